@@ -1,0 +1,1 @@
+"""Paraf. Imports point down the layers listed in pyproject.toml."""

@@ -1,0 +1,1 @@
+"""The hash-chained log of changes, sign-ins, decisions and refusals."""

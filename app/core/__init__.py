@@ -1,0 +1,1 @@
+"""What every other package stands on: database, tenant scope, money, clock, errors, jobs."""

@@ -1,0 +1,104 @@
+"""The database session, and the tenant that each of its transactions is confined to."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+from uuid import UUID
+
+from sqlalchemy import URL, Connection, Engine, Select, create_engine, event, make_url, text
+from sqlalchemy.orm import Session, SessionTransaction, scoped_session, sessionmaker
+
+# Operators, their audit chain and their onboarding flows live in a tenant of their own.
+PLATFORM_ID = UUID(int=0)
+
+session_factory = sessionmaker(expire_on_commit=False)
+session = scoped_session(session_factory)
+
+_SET_TENANT = text("SELECT set_config('paraf.tenant', :tenant, true)")
+Rows = TypeVar("Rows", bound=Select[Any])
+
+
+class NoTenant(RuntimeError):
+    """Tenant data was touched outside any tenant's scope: always a bug."""
+
+
+def psycopg_url(url: str) -> URL:
+    return make_url(url).set(drivername="postgresql+psycopg")
+
+
+def connect(url: str) -> Engine:
+    engine = create_engine(
+        psycopg_url(url),
+        pool_pre_ping=True,
+        hide_parameters=True,
+        # PgBouncer in transaction mode hands out another server connection for each transaction.
+        connect_args={"prepare_threshold": None, "connect_timeout": 5},
+    )
+    disconnect()
+    session_factory.configure(bind=engine)
+    return engine
+
+
+def disconnect() -> None:
+    session.remove()
+    if engine := session_factory.kw.get("bind"):
+        engine.dispose()
+
+
+@event.listens_for(session_factory, "after_begin")
+def _confine(current: Session, transaction: SessionTransaction, connection: Connection) -> None:
+    if not transaction.nested and current.info.get("tenant_id"):
+        connection.execute(_SET_TENANT, {"tenant": str(current.info["tenant_id"])})
+
+
+def current_tenant_id() -> UUID:
+    tenant_id = session.info.get("tenant_id")
+    if tenant_id is None:
+        raise NoTenant
+    return tenant_id
+
+
+def enter_tenant(tenant_id: UUID | None) -> None:
+    """Confines this and every later transaction of the session."""
+    if session.info.get("tenant_id") == tenant_id:
+        return
+    if session().in_transaction():
+        session.flush()
+        session.execute(_SET_TENANT, {"tenant": str(tenant_id or "")})
+    session.info["tenant_id"] = tenant_id
+
+
+@contextmanager
+def tenant_scope(tenant_id: UUID) -> Iterator[None]:
+    """Visits another tenant inside the current transaction."""
+    home = session.info.get("tenant_id")
+    try:
+        # On failure the savepoint's rollback is what puts the database's setting back.
+        with session.begin_nested():
+            enter_tenant(tenant_id)
+            yield
+            enter_tenant(home)
+    finally:
+        session.info["tenant_id"] = home
+
+
+@contextmanager
+def transaction(tenant_id: UUID | None) -> Iterator[None]:
+    """One action outside a web request: all of it commits, or none."""
+    try:
+        enter_tenant(tenant_id)
+        yield
+        session.commit()
+    finally:
+        session.remove()
+
+
+def locked(statement: Rows, of: Any = None) -> Rows:
+    """Locks the selected rows and rereads them. Rows that merely refer to them can still be written."""
+    return statement.with_for_update(key_share=True, of=of).execution_options(populate_existing=True)
+
+
+def serialize_on(name: str) -> None:
+    """Makes transactions of one tenant that give the same name run one after another."""
+    key = f"{current_tenant_id()}:{name}"
+    session.execute(text("SELECT pg_advisory_xact_lock(hashtextextended(:key, 0))"), {"key": key})

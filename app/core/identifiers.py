@@ -1,0 +1,51 @@
+"""Tax numbers, phone numbers and email addresses: checked, and stored in one spelling."""
+
+import re
+
+import phonenumbers
+from email_validator import EmailNotValidError, validate_email
+
+from app.core.errors import Invalid
+from app.core.i18n import _
+
+
+def _luhn_digit(digits: str) -> int:
+    doubled = (int(digit) * (1 + position % 2) for position, digit in enumerate(digits))
+    return -sum(value - 9 if value > 9 else value for value in doubled) % 10
+
+
+def normalize_npwp(text: str) -> str:
+    """Sixteen digits. An old 15-digit number gets its leading zero; only those carry a check digit."""
+    digits = re.sub(r"[\s.-]", "", text)
+    if not re.fullmatch(r"[0-9]{15,16}", digits) or not int(digits):
+        raise Invalid(_("An NPWP has 15 or 16 digits, and they are not all zero."))
+    digits = digits.zfill(16)
+    if digits[0] == "0" and _luhn_digit(digits[1:9]) != int(digits[9]):
+        raise Invalid(_("This NPWP's check digit does not match. Look for a mistyped digit."))
+    return digits
+
+
+def format_npwp(digits: str) -> str:
+    return " ".join(digits[start : start + 4] for start in range(0, len(digits), 4))
+
+
+def normalize_phone(text: str) -> str:
+    try:
+        number = phonenumbers.parse(text, "ID")
+    except phonenumbers.NumberParseException:
+        number = None
+    if number is None or number.extension or not phonenumbers.is_valid_number(number):
+        raise Invalid(_("Enter a phone number such as 0812 3456 7890 or +62 21 555 0123."))
+    return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+
+
+def format_phone(stored: str) -> str:
+    number = phonenumbers.parse(stored)
+    return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.INTERNATIONAL)
+
+
+def normalize_email(text: str) -> str:
+    try:
+        return validate_email(text, check_deliverability=False, test_environment=True).normalized.lower()
+    except EmailNotValidError:
+        raise Invalid(_("Enter an email address such as name@company.co.id.")) from None

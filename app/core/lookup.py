@@ -1,0 +1,48 @@
+"""Finding a record by a key that came from outside."""
+
+import re
+from typing import Any, TypeVar
+from uuid import UUID
+
+from sqlalchemy import Integer, exists, select
+
+from app.core.db import locked, session
+from app.core.errors import ForeignRecord, NotFound, Refusal
+from app.core.i18n import _
+from app.core.models import record_directory
+
+Row = TypeVar("Row")
+
+
+def parse_key(model: Any, key: object) -> UUID | int | None:
+    """The primary key that this text spells, or None if it spells none."""
+    if isinstance(model.id.type, Integer):
+        return int(str(key)) if re.fullmatch(r"[0-9]{1,9}", str(key)) else None
+    try:
+        return UUID(str(key))
+    except ValueError:
+        return None
+
+
+def not_found() -> NotFound:
+    return NotFound(_("This record does not exist, or it has been deleted."))
+
+
+def fetch(model: type[Row], key: object, *, lock: bool = False) -> Row:
+    """The current tenant's record; otherwise a refusal that says whether it is another tenant's."""
+    mapped: Any = model
+    primary_key = parse_key(model, key)
+    if primary_key is None:
+        raise not_found()
+    statement = select(model).where(mapped.id == primary_key)
+    record = session.scalar(locked(statement, of=model) if lock else statement)
+    if record is None:
+        raise _absence(mapped.__table__.name, str(primary_key))
+    return record
+
+
+def _absence(table: str, key: str) -> Refusal:
+    entry = exists().where(record_directory.c.table_name == table, record_directory.c.record_id == key)
+    if session.scalar(select(entry)):
+        return ForeignRecord(_("This record belongs to another organisation."))
+    return not_found()

@@ -1,0 +1,1 @@
+"""One declaration per model gives pages, API, permissions and a menu entry."""

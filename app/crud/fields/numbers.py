@@ -1,0 +1,91 @@
+import re
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from typing import Any
+
+from flask import g
+from sqlalchemy import Column
+
+from app.core.errors import Invalid
+from app.core.formatting import format_money, format_number
+from app.core.i18n import _, language
+from app.core.money import LARGEST_AMOUNT, plain
+from app.core.spelling import read_number
+from app.crud.fields.base import Field, Source
+
+_LONGEST_SPELLING = 40
+
+
+@dataclass
+class Number(Field):
+    _: KW_ONLY
+    places: int = 2
+    positive: bool = False  # otherwise zero is allowed too
+    maximum: Decimal = LARGEST_AMOUNT
+    unit: str = ""
+
+    widget = "number"
+    schema = {"type": "string", "format": "decimal", "example": "1250000.5"}
+    numeric = True
+
+    def learn(self, column: Column[Any]) -> None:
+        super().learn(column)
+        if precision := getattr(column.type, "precision", None):
+            self.places = getattr(column.type, "scale", 0)
+            self.maximum = min(self.maximum, Decimal(10 ** (precision - self.places) - 1))
+
+    def convert(self, raw: Any, source: Source) -> Any:
+        value = self.filter_value(raw, source)
+        if value < 0 or (self.positive and not value):
+            raise Invalid(
+                _("This must be more than zero.") if self.positive else _("This cannot be negative.")
+            )
+        if value > self.maximum:
+            raise Invalid(_("This cannot be more than %(limit)s.", limit=format_number(self.maximum)))
+        if value != round(value, self.places):
+            too_fine = _("Use at most %(places)s decimal places.", places=self.places)
+            raise Invalid(too_fine if self.places else _("This must be a whole number."))
+        return abs(value)
+
+    def filter_value(self, raw: Any, source: Source) -> Decimal:
+        value = None
+        if isinstance(raw, str | int | float | Decimal) and len(text := str(raw)) <= _LONGEST_SPELLING:
+            if source.typed:
+                value = read_number(text, language())
+            elif re.fullmatch(r"-?[0-9]+(\.[0-9]+)?(E[+-]?[0-9]{1,2})?", text, re.IGNORECASE):
+                value = Decimal(text)
+        if value is None:
+            example = format_number(Decimal("1250000.5")) if source.typed else "1250000.5"
+            raise Invalid(_("Enter a number such as %(example)s.", example=example))
+        return value
+
+    def to_input(self, value: Any) -> str:
+        return "" if value is None else format_number(value)
+
+    def to_json(self, value: Any) -> Any:
+        return None if value is None else plain(value)
+
+    def show(self, value: Any, record: Any) -> str:
+        return f"{format_number(value)} {self.unit}".strip()
+
+
+class Money(Number):
+    """Shown in the record's own currency, or the tenant's if it has none."""
+
+    def show(self, value: Any, record: Any) -> str:
+        return format_money(value, getattr(record, "currency", None) or g.actor.currency)
+
+
+@dataclass
+class Integer(Number):
+    _: KW_ONLY
+    places: int = 0
+    maximum: Decimal = Decimal(999_999_999)
+
+    schema = {"type": "integer"}
+
+    def convert(self, raw: Any, source: Source) -> int:
+        return int(super().convert(raw, source))
+
+    def to_json(self, value: Any) -> Any:
+        return value

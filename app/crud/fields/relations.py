@@ -1,0 +1,221 @@
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from flask import g
+from markupsafe import Markup
+from sqlalchemy import func, select
+
+from app.core import clock
+from app.core.db import session
+from app.core.errors import Invalid
+from app.core.i18n import _
+from app.core.lookup import parse_key
+from app.crud import registry
+from app.crud.fields.base import Field, Source, parse_values
+
+_SUGGESTIONS = 20
+
+
+@dataclass
+class Reference(Field):
+    """Another record of the tenant: picked by typing in forms, and given by id or `lookup` in the API."""
+
+    _: KW_ONLY
+    lookup: str | None = None  # a unique column that may name it instead of its id
+    fills: Callable[[Any], Mapping[str, Any]] | None = None  # other inputs to fill when it is picked
+    target: Any = None
+    offered: Callable[[], Sequence[Any]] = tuple  # narrows the suggestions
+
+    widget = "reference"
+
+    @property
+    def column_name(self) -> str:
+        return f"{self.name}_id"
+
+    def bind(self, model: Any) -> None:
+        super().bind(model)
+        self.model = model
+
+    @property
+    def target_model(self) -> Any:
+        # Relationships can only be inspected once every model is imported.
+        return self.target or getattr(self.model, self.name).property.mapper.class_
+
+    @property
+    def suggests(self) -> bool:
+        return (self.filtered or not self.readonly) and registry.resource_for(self.target_model) is not None
+
+    def find(self, raw: Any) -> Any:
+        """The record that the input names, deleted or not."""
+        model = self.target_model
+        raw = raw.get("id") if isinstance(raw, dict) else raw
+        key = parse_key(model, raw)
+        if key is not None and (record := session.get(model, key)):
+            return record
+        if self.lookup and isinstance(raw, str) and raw.isprintable():
+            named = func.lower(getattr(model, self.lookup)) == raw.lower()
+            return session.scalar(select(model).where(named, *registry.not_deleted(model)))
+        return None
+
+    def convert(self, raw: Any, source: Source) -> Any:
+        record = self.find(raw)
+        if record is None:
+            raise Invalid(_("There is no such record. Pick one from the list."))
+        return record
+
+    def write(self, record: Any, value: Any) -> None:
+        """A record may keep what it already points at; it cannot newly point at something retired."""
+        if value is not None and getattr(record, self.column_name) != value.id:
+            self.require_usable(value)
+        setattr(record, self.name, value)
+        setattr(record, self.column_name, value and value.id)
+
+    def require_usable(self, value: Any) -> None:
+        if not registry.is_usable(value):
+            message = _("%(name)s is inactive or deleted.", name=str(value))
+            raise Invalid(f"{self.label}: {message}", {self.name: message})
+
+    def suggest(self, term: str) -> list[dict[str, Any]]:
+        resource = registry.resource_for(self.target_model)
+        model = resource.model
+        statement = select(model).where(*registry.usable(model), *resource.matching(term), *self.offered())
+        records = session.scalars(statement.order_by(getattr(model, resource.order[0])).limit(_SUGGESTIONS))
+        return [
+            {"id": str(record.id), "name": str(record), "fills": self.fills(record) if self.fills else {}}
+            for record in records
+        ]
+
+    def filter_value(self, raw: Any, source: Source) -> Any:
+        return self.convert(raw, source).id
+
+    def to_input(self, value: Any) -> str:
+        return "" if value is None else str(value.id)
+
+    def to_json(self, value: Any) -> Any:
+        if value is None:
+            return None
+        natural = {self.lookup: getattr(value, self.lookup)} if self.lookup else {}
+        return {"id": value.id if isinstance(value.id, int) else str(value.id), "name": str(value), **natural}
+
+    def describe(self, writing: bool) -> dict[str, Any]:
+        if writing:
+            return {"description": f"An id{f', or its {self.lookup}' if self.lookup else ''}"}
+        return {"type": "object", "properties": {"id": {}, "name": {"type": "string"}}}
+
+    def show(self, value: Any, record: Any) -> str:
+        address = registry.address_of(value, g.actor)
+        return Markup('<a href="{}">{}</a>').format(address, str(value)) if address else str(value)
+
+
+@dataclass
+class Lines(Field):
+    """Child rows, edited with their parent and kept in order by `position`."""
+
+    line_model: Any = None
+    fields: Sequence[Field] = field(default_factory=tuple)
+    _: KW_ONLY
+    limit: int = 200
+    addable: bool = True  # whether forms offer a new, empty row
+    required: bool | None = True
+    wide: bool = True
+
+    widget = "lines"
+    empty = ()
+
+    def bind(self, model: Any) -> None:
+        super().bind(model)
+        for child in self.fields:
+            child.bind(self.line_model)
+
+    @property
+    def inputs(self) -> list[Field]:
+        return [child for child in self.fields if not child.readonly]
+
+    def child(self, name: str) -> Field | None:
+        return next((child for child in self.fields if child.name == name), None)
+
+    def parse(self, raw: Any, source: Source) -> Any:
+        if self.required and raw in (None, []):
+            raise Invalid(_("Add at least one line."))
+        return super().parse(raw, source)
+
+    def convert(self, raw: Any, source: Source) -> list[dict[str, Any]]:
+        if not isinstance(raw, list) or not all(isinstance(row, dict) for row in raw):
+            raise Invalid(_("This must be a list of objects."))
+        if len(raw) > self.limit:
+            raise Invalid(_("Use at most %(limit)s lines; this has %(n)s.", limit=self.limit, n=len(raw)))
+        ignored = {"id", *(child.name for child in self.fields if child.readonly)}
+        rows, problems = [], {}
+        for index, row in enumerate(raw):
+            try:
+                given = {name: value for name, value in row.items() if name not in ignored}
+                rows.append(parse_values(self.inputs, given, source))
+            except Invalid as problem:
+                problems[index] = problem
+        if problems:
+            raise self._by_line(problems, "")
+        return rows
+
+    def _by_line(self, problems: dict[int, Invalid], prefix: str) -> Invalid:
+        summary = [_("Line %(n)s, %(problem)s", n=i + 1, problem=str(p)) for i, p in problems.items()]
+        fields = {f"{prefix}{i}.{name}": text for i, p in problems.items() for name, text in p.fields.items()}
+        return Invalid(" ".join(summary[:5]), fields)
+
+    def write(self, record: Any, value: Any) -> None:
+        """Changes rows in place, so that the audit log shows which value changed."""
+        lines = self.read(record)
+        if value != [{child.name: child.read(line) for child in self.inputs} for line in lines]:
+            record.updated_at = clock.now()
+        del lines[len(value) :]
+        for index, row in enumerate(value):
+            if index == len(lines):
+                lines.append(self.line_model(position=index + 1))
+            try:
+                for child in self.inputs:
+                    child.write(lines[index], row[child.name])
+            except Invalid as problem:
+                raise self._by_line({index: problem}, f"{self.name}.") from None
+
+    def posted_rows(self, form: Any) -> dict[int, dict[str, str]]:
+        rows: dict[int, dict[str, str]] = {}
+        for key in form:
+            if match := re.fullmatch(rf"{self.name}\.([0-9]{{1,6}})\.(\w+)", key):
+                rows.setdefault(int(match[1]), {})[match[2]] = form[key]
+        return dict(sorted(rows.items()))
+
+    def from_form(self, form: Any) -> list[dict[str, str]]:
+        return [row for row in self.posted_rows(form).values() if not self._is_untouched(row)]
+
+    def _is_untouched(self, row: Mapping[str, str]) -> bool:
+        blank = self.blank_row()
+        return all(
+            row.get(child.name, "").strip() in ("", blank[child.name]) or child.widget == "select"
+            for child in self.inputs
+        )
+
+    def blank_row(self) -> dict[str, str]:
+        return {child.name: child.to_input(child.initial(None)) for child in self.inputs}
+
+    def to_input(self, value: Any) -> list[dict[str, str]]:
+        return [{c.name: c.to_input(c.read(line)) for c in self.inputs} for line in value or ()]
+
+    def to_json(self, value: Any) -> Any:
+        return [
+            {"id": str(line.id), **{child.name: child.to_json(child.read(line)) for child in self.fields}}
+            for line in value
+        ]
+
+    def describe(self, writing: bool) -> dict[str, Any]:
+        children = self.inputs if writing else self.fields
+        item: dict[str, Any] = {
+            "type": "object",
+            "properties": {child.name: {**child.describe(writing), "nullable": True} for child in children},
+        }
+        if required := [child.name for child in children if child.required and child.default is None]:
+            item["required"] = required
+        return {"type": "array", "maxItems": self.limit, "items": item}
+
+    def show(self, value: Any, record: Any) -> str:
+        return "; ".join(str(line) for line in value)

@@ -1,0 +1,116 @@
+import re
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
+
+from markupsafe import Markup
+from sqlalchemy import Column
+
+from app.core import identifiers
+from app.core.errors import Invalid
+from app.core.i18n import Label, _, _l
+from app.crud.fields.base import Field, Source
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass
+class Text(Field):
+    _: KW_ONLY
+    length: int | None = None
+    pattern: str | None = None
+    pattern_message: Label = ""
+
+    input_type: ClassVar[str] = "text"
+
+    def learn(self, column: Column[Any]) -> None:
+        super().learn(column)
+        self.length = self.length or getattr(column.type, "length", None)
+
+    def convert(self, raw: Any, source: Source) -> str:
+        text = self.normalize(self.filter_value(raw, source))
+        limit = self.length or 200
+        if len(text) > limit:
+            raise Invalid(_("Use at most %(limit)s characters; this has %(n)s.", limit=limit, n=len(text)))
+        if self.pattern and not re.fullmatch(self.pattern, text):
+            raise Invalid(self.pattern_message)
+        return text
+
+    def normalize(self, text: str) -> str:
+        return " ".join(text.split())
+
+    def filter_value(self, raw: Any, source: Source) -> str:
+        if not isinstance(raw, str):
+            raise Invalid(_("This must be text."))
+        if _UNPRINTABLE.search(raw):
+            raise Invalid(_("This contains a character that cannot be stored."))
+        return raw
+
+    def describe(self, writing: bool) -> dict[str, Any]:
+        return {**self.schema, "maxLength": self.length or 200}
+
+
+@dataclass
+class LongText(Text):
+    _: KW_ONLY
+    length: int | None = 4000
+    wide: bool = True
+
+    widget = "textarea"
+
+    def normalize(self, text: str) -> str:
+        return text.replace("\r\n", "\n")
+
+    def show(self, value: Any, record: Any) -> str:
+        return Markup('<span class="prose">{}</span>').format(value)
+
+
+@dataclass
+class Code(Text):
+    _: KW_ONLY
+    pattern: str | None = r"[A-Z0-9][A-Z0-9_]*"
+    pattern_message: Label = _l("Use letters, digits and underscores, with no spaces.")
+
+    def normalize(self, text: str) -> str:
+        return text.upper()
+
+
+class Email(Text):
+    input_type = "email"
+
+    def normalize(self, text: str) -> str:
+        return identifiers.normalize_email(text)
+
+
+class Phone(Text):
+    input_type = "tel"
+
+    def normalize(self, text: str) -> str:
+        return identifiers.normalize_phone(text)
+
+    def show(self, value: Any, record: Any) -> str:
+        return identifiers.format_phone(value)
+
+
+class Npwp(Text):
+    def normalize(self, text: str) -> str:
+        return identifiers.normalize_npwp(text)
+
+    def show(self, value: Any, record: Any) -> str:
+        return identifiers.format_npwp(value)
+
+
+@dataclass
+class Password(Text):
+    _: KW_ONLY
+    autocomplete: str = "new-password"
+    required: bool | None = True
+    wide: bool = True
+
+    widget = "password"
+
+    def parse(self, raw: Any, source: Source) -> Any:
+        """Spaces at either end are part of a password."""
+        return self.convert(raw, source) if raw else super().parse(raw, source)
+
+    def normalize(self, text: str) -> str:
+        return text

@@ -1,0 +1,52 @@
+"""Registering resources and other pages with Flask-AppBuilder."""
+
+from typing import Any
+
+from flask import g
+
+from app.core.i18n import Label
+from app.core.permissions import MODULES, Module
+from app.crud.api import ResourceApi, action_route
+from app.crud.resource import Resource
+from app.crud.views import ResourceView
+
+
+def add_menu_groups(appbuilder: Any) -> None:
+    for module in MODULES:
+        appbuilder.menu.add_category(module.slug, label=module.label)
+
+
+def add_menu_entry(
+    appbuilder: Any,
+    endpoint: str,
+    label: Label,
+    icon: str,
+    module: Module,
+    permission: tuple[str, str] | None,
+) -> None:
+    appbuilder.add_link(
+        endpoint,
+        href=endpoint,
+        label=label,
+        icon=icon,
+        category=module.slug,
+        cond=lambda: permission is None or g.actor.can(*permission),
+    )
+
+
+def install(
+    appbuilder: Any,
+    resource: Resource,
+    view: type[ResourceView] = ResourceView,
+    api: type[ResourceApi] = ResourceApi,
+) -> None:
+    """Gives a resource its pages, API and menu entry. Pass a subclass of `view` or `api` to add routes."""
+    name = resource.key.title().replace("_", "")
+    routes = {f"do_{action.name}": action_route(action) for action in resource.actions}
+    appbuilder.add_api(type(f"{name}Api", (api,), {"resource": resource, **routes}))
+    if not resource.has_pages:
+        return
+    appbuilder.add_view_no_menu(type(f"{name}View", (view,), {"resource": resource}), endpoint=resource.key)
+    if resource.in_menu:
+        entry = (resource.plural, resource.icon, resource.module, (resource.key, "read"))
+        add_menu_entry(appbuilder, f"{resource.key}.list", *entry)

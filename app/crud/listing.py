@@ -1,0 +1,106 @@
+"""Flask-AppBuilder's data interface, confined to what the actor may see and never committing."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from flask_appbuilder.models.sqla import filters as fab
+from flask_appbuilder.models.sqla.interface import SQLAInterface
+from sqlalchemy import func
+
+from app.core.errors import Invalid
+from app.core.i18n import _
+from app.crud import registry
+from app.crud.fields import Field, Reference, Source
+from app.crud.resource import Resource
+from app.web.context import current_actor
+
+_EQUALITY = [fab.FilterEqual, fab.FilterNotEqual, fab.FilterIn, fab.FilterNotIn]
+_RELATION_OPERATORS = {"rel_o_m": "eq", "nrel_o_m": "neq"}
+LAST_PAGE = 1_000_000
+
+
+class FilterConverter(fab.SQLAFilterConverter):
+    """FAB knows no filters for UUID and array columns, and its relation filters load the row."""
+
+    conversion_table = (
+        ("is_relation", _EQUALITY),
+        *fab.SQLAFilterConverter.conversion_table,
+        ("is_anything", _EQUALITY),
+    )
+
+
+class ResourceInterface(SQLAInterface):
+    filter_converter_class = FilterConverter
+
+    def __init__(self, resource: Resource) -> None:
+        super().__init__(resource.model)
+        self.resource = resource
+
+    def is_anything(self, _name: str) -> bool:
+        return True
+
+    def filterable(self) -> list[str]:
+        return [field.name for field in self.resource.fields if field.column is not None]
+
+    def filters_of(self, conditions: Iterable[tuple[Field, str, Any]]) -> Any:
+        """A new set each time: FAB's own is shared between requests."""
+        filters = self.get_filters()
+        for field, operator, value in conditions:
+            offered = {type(one).arg_name: type(one) for one in FilterConverter(self).convert(field.name)}
+            if operator not in offered:
+                raise Invalid(
+                    _(
+                        "%(field)s can be filtered with: %(operators)s.",
+                        field=field.name,
+                        operators=", ".join(offered),
+                    )
+                )
+            filters.add_filter(field.column_name, offered[operator], value)
+        return filters
+
+    def api_filters(self, requested: Sequence[dict[str, Any]]) -> Any:
+        source, conditions = Source(current_actor()), []
+        for one in requested:
+            field = self.resource.field(one["col"])
+            if field is None or field.column is None:
+                raise Invalid(_("Filter by one of: %(fields)s.", fields=", ".join(self.filterable())))
+            operator, raw = one["opr"], one["value"]
+            if isinstance(field, Reference):
+                operator = _RELATION_OPERATORS.get(operator, operator)
+            if operator in ("in", "not_in"):
+                value = [
+                    field.filter_value(item, source) for item in (raw if isinstance(raw, list) else [raw])
+                ]
+            else:
+                value = field.filter_value(raw, source)
+            conditions.append((field, operator, value))
+        return self.filters_of(conditions)
+
+    def query(
+        self,
+        filters: Any = None,
+        order_column: str = "",
+        order_direction: str = "",
+        page: int | None = None,
+        page_size: int | None = None,
+        select_columns: Sequence[str] | None = None,
+        outer_default_load: bool = False,
+        *,
+        where: Sequence[Any] = (),
+        deleted: bool = False,
+    ) -> tuple[int, list[Any]]:
+        resource, model, actor = self.resource, self.obj, current_actor()
+        actor.require(resource.key, "read")
+        existence = [model.deleted_at.is_not(None)] if deleted else registry.not_deleted(model)
+        query = self.session.query(model).filter(*resource.visible(actor), *existence, *where)
+        query = self.apply_filters(query, filters)
+        count = query.with_entities(func.count(model.id)).scalar()
+        query = self.apply_order_by(query, order_column, order_direction or "asc", add_pk=True)
+        query = self.apply_pagination(query, min(max(page or 0, 0), LAST_PAGE), page_size)
+        wanted = [field for field in resource.fields if field.name in (select_columns or ())]
+        return count, query.options(*resource.loader_options(wanted)).all()
+
+    def add(self, *_arguments: Any, **_options: Any) -> None:
+        raise NotImplementedError("FAB's writes commit by themselves; use app.crud.records")
+
+    edit = delete = delete_all = add

@@ -1,0 +1,157 @@
+"""The verbs behind every generated page and route. They check permission, and never commit."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import exists, select
+from sqlalchemy.exc import IntegrityError
+
+from app.core import clock
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
+from app.core.i18n import _
+from app.core.lookup import fetch, not_found
+from app.core.models import Base
+from app.crud import registry
+from app.crud.fields import Field, Reference, Source, parse_values
+from app.crud.resource import Action, Resource
+
+
+def read(resource: Resource, actor: Actor, key: object, *, lock: bool = False, deleted: bool = False) -> Any:
+    actor.require(resource.key, "read")
+    if lock:
+        resource.before_write(actor)
+    record = fetch(resource.model, key, lock=lock)
+    if getattr(record, "deleted_at", None) and not deleted:
+        raise not_found()
+    criteria = resource.visible(actor)
+    if criteria and not session.scalar(select(exists().where(resource.model.id == record.id, *criteria))):
+        raise Forbidden(_("This record is not yours to see."))
+    return record
+
+
+def create(resource: Resource, actor: Actor, raw: Mapping[str, Any], *, typed: bool = False) -> Any:
+    actor.require(resource.key, "create")
+    resource.before_write(actor)
+    fields = resource.inputs(adding=True)
+    values = parse_values(fields, raw, Source(actor, typed))
+    return _save(resource, actor, resource.model(), fields, values, adding=True)
+
+
+def update(
+    resource: Resource,
+    actor: Actor,
+    key: object,
+    raw: Mapping[str, Any],
+    *,
+    version: object = None,
+    typed: bool = False,
+) -> Any:
+    """Changes the given fields. Given the `version` that was read, it refuses to overwrite a later save."""
+    actor.require(resource.key, "update")
+    record = read(resource, actor, key, lock=True)
+    resource.guard(actor, record, "update")
+    if version is not None and str(version) != str(getattr(record, "version", "")):
+        raise StaleRecord(_("Someone else saved this record after you opened it."))
+    fields = resource.inputs(adding=False)
+    values = parse_values(fields, _without_echoes(resource, record, raw), Source(actor, typed), partial=True)
+    return _save(resource, actor, record, fields, values, adding=False)
+
+
+def delete(resource: Resource, actor: Actor, key: object) -> Any:
+    actor.require(resource.key, "delete")
+    record = read(resource, actor, key, lock=True)
+    resource.guard(actor, record, "delete")
+    _require_unused(record)
+    if hasattr(record, "deleted_at"):
+        record.deleted_at = clock.now()
+    else:
+        session.delete(record)
+    session.flush()
+    resource.after_delete(actor, record)
+    return record
+
+
+def restore(resource: Resource, actor: Actor, key: object) -> Any:
+    actor.require(resource.key, "delete")
+    record = read(resource, actor, key, lock=True, deleted=True)
+    if not (resource.restores and record.deleted_at):
+        raise Conflict(_("This record is not deleted, or cannot be restored."))
+    for field in resource.fields:
+        if isinstance(field, Reference) and getattr(target := field.read(record), "deleted_at", None):
+            raise Conflict(_("Restore %(name)s first.", name=str(target)))
+    record.deleted_at = None
+    return _save(resource, actor, record, [], {}, adding=False)
+
+
+def perform(resource: Resource, action: Action, actor: Actor, key: object) -> Any:
+    actor.require(resource.key, action.permission)
+    record = read(resource, actor, key, lock=action.locks)
+    action.run(actor, record)
+    session.flush()
+    return record
+
+
+def _save(
+    resource: Resource,
+    actor: Actor,
+    record: Any,
+    fields: list[Field],
+    values: dict[str, Any],
+    *,
+    adding: bool,
+) -> Any:
+    with session.no_autoflush:
+        for field in fields:
+            if field.name in values:
+                field.write(record, values[field.name])
+        resource.before_save(actor, record, adding)
+    with _duplicates_explained(resource):
+        session.add(record)
+        session.flush()
+    resource.after_save(actor, record, adding)
+    session.flush()
+    return record
+
+
+def _without_echoes(resource: Resource, record: Any, raw: Mapping[str, Any]) -> dict[str, Any]:
+    """Lets a client send back what it read, while a change to what cannot change is refused."""
+    given = {name: value for name, value in raw.items() if name not in ("id", "version")}
+    for field in resource.fields:
+        if field.name in given and (field.readonly or field.fixed):
+            stored = field.to_json(field.read(record))
+            if given.pop(field.name) != stored:
+                message = _("This cannot be changed.")
+                raise Invalid(f"{field.label}: {message}", {field.name: message})
+    return given
+
+
+@contextmanager
+def _duplicates_explained(resource: Resource) -> Iterator[None]:
+    """The unique index is the check: it alone holds when two people save at once."""
+    try:
+        yield
+    except IntegrityError as error:
+        violated = getattr(getattr(error.orig, "diag", None), "constraint_name", None)
+        for index in resource.model.__table__.indexes:
+            if index.name == violated and (field := resource.field(index.info.get("field", ""))):
+                message = _("This is already in use.")
+                raise Invalid(f"{field.label}: {message}", {field.name: message}) from None
+        raise
+
+
+def _require_unused(record: Any) -> None:
+    """Documents may go on pointing at a deleted record; other master data may not."""
+    for mapper in sorted(Base.registry.mappers, key=lambda mapper: mapper.class_.__name__):
+        user = registry.resource_for(mapper.class_)
+        if user is None or not hasattr(user.model, "deleted_at"):
+            continue
+        for column in user.model.__table__.columns:
+            if column.info.get("references") == record.__table__.name and session.scalar(
+                select(exists().where(column == record.id, *registry.not_deleted(user.model)))
+            ):
+                raise Conflict(
+                    _("%(name)s is still in use under “%(where)s”.", name=str(record), where=str(user.plural))
+                )

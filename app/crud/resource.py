@@ -1,0 +1,151 @@
+"""The declaration from which a model gets its pages, API, permissions and menu entry."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
+
+from sqlalchemy import or_
+from sqlalchemy.orm import joinedload, selectinload
+
+from app.core.actor import Actor
+from app.core.errors import Refusal
+from app.core.i18n import Label, _l
+from app.core.permissions import Module, Subject, declare
+from app.crud import registry
+from app.crud.fields import Computed, Field, Lines, Moment, Reference
+
+
+@dataclass(frozen=True)
+class Action:
+    """A verb on one record: a button on its page, and `POST /ID/name` in the API."""
+
+    name: str
+    label: Label
+    run: Callable[[Actor, Any], Any]
+    _: KW_ONLY
+    done: Label | Callable[[Any], str]
+    permission: str = "update"
+    offered: Callable[[Actor, Any], bool] = lambda actor, record: True
+    confirm: Label = ""
+    style: str = ""
+    locks: bool = True  # False if the verb must lock something else first
+
+
+class Resource:
+    """Subclass this to declare one. The methods are hooks for rules that the fields cannot express."""
+
+    model: ClassVar[Any]
+    key: ClassVar[str]  # names its permissions; with hyphens, its addresses
+    module: ClassVar[Module]
+    icon: ClassVar[str]
+    name: ClassVar[Label]
+    plural: ClassVar[Label]
+    purpose: ClassVar[Label] = ""  # under the title, and what an empty list says
+    fields: Sequence[Field]
+    search: ClassVar[Sequence[str]] = ()
+    order: ClassVar[tuple[str, str]] = ("name", "asc")
+    permissions: ClassVar[tuple[str, ...]] = ("read", "create", "update", "delete")
+    requests_spending: ClassVar[bool] = False
+    actions: Sequence[Action] = ()
+    add_label: ClassVar[Label] = _l("Add")
+    delete_label: ClassVar[Label] = _l("Delete")
+    restorable: ClassVar[bool] = True
+    has_pages: ClassVar[bool] = True
+    in_menu: ClassVar[bool] = True
+    show_template: ClassVar[str] = "crud/show.html"
+    form_template: ClassVar[str] = "crud/form.html"
+    list_template: ClassVar[str] = "crud/list.html"
+
+    def __init__(self) -> None:
+        declared = {field.name for field in self.fields}
+        stamps = [
+            Moment(name, label, readonly=True, shown=False)
+            for name, label in (("created_at", _l("Created")), ("updated_at", _l("Last changed")))
+            if hasattr(self.model, name) and name not in declared
+        ]
+        self.fields = [*self.fields, *stamps]
+        for field in self.fields:
+            field.bind(self.model)
+        self.table: str = self.model.__table__.name
+        self.path = self.key.replace("_", "-")
+        self.restores = self.restorable and "delete" in self.permissions and hasattr(self.model, "deleted_at")
+        declare(Subject(self.key, self.plural, self.module, self.permissions, self.requests_spending))
+        registry.RESOURCES[self.key] = self
+
+    def field(self, name: str) -> Field | None:
+        return next((field for field in self.fields if field.name == name), None)
+
+    def inputs(self, *, adding: bool) -> list[Field]:
+        return [field for field in self.fields if not field.readonly and (adding or not field.fixed)]
+
+    def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
+        return [field for field in self.inputs(adding=record is None) if field.shown]
+
+    def absent_routes(self) -> set[str]:
+        """The generated pages and API routes that this resource has no use for."""
+        wanted = {
+            ("add", "post"): "create" in self.permissions,
+            ("edit", "put"): "update" in self.permissions,
+            ("delete",): "delete" in self.permissions,
+            ("restore",): self.restores,
+            ("act",): bool(self.actions),
+        }
+        return {route for routes, present in wanted.items() if not present for route in routes}
+
+    def sortable(self) -> list[str]:
+        return [
+            f.name for f in self.fields if f.column is not None and not isinstance(f, Reference | Computed)
+        ]
+
+    def loader_options(self, fields: Sequence[Field]) -> list[Any]:
+        """Loads what these fields show along with the records, whatever their number."""
+        options: list[Any] = []
+        for field in fields:
+            if isinstance(field, Reference):
+                options.append(joinedload(getattr(self.model, field.name)))
+            elif isinstance(field, Lines):
+                options.append(selectinload(getattr(self.model, field.name)))
+            options.extend(getattr(field, "eager", ()))
+        return options
+
+    def matching(self, term: str) -> list[Any]:
+        """Criteria for the search box: each word is found in one of the `search` columns."""
+        columns = [getattr(self.model, name) for name in self.search]
+        words = term[:200].split()[:8] if columns else []
+        return [or_(*(column.icontains(word, autoescape=True) for column in columns)) for word in words]
+
+    def can_change(self, actor: Actor, record: Any, action: str) -> bool:
+        if not actor.can(self.key, action) or getattr(record, "deleted_at", None):
+            return False
+        try:
+            self.guard(actor, record, action)
+        except Refusal:
+            return False
+        return True
+
+    def visible(self, actor: Actor) -> list[Any]:
+        """Criteria for the tenant's records that this actor may see."""
+        return []
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        """Refuses an "update" or "delete" that the record's state or owner rules out."""
+
+    def before_write(self, actor: Actor) -> None:
+        """Runs before any record is read for changing: the place for a lock that covers several."""
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        """Completes and checks a record whose fields are set. Nothing is flushed yet."""
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        """Runs once the record is flushed, in the same transaction."""
+
+    def after_delete(self, actor: Actor, record: Any) -> None:
+        """Runs once the deletion is flushed, in the same transaction."""
+
+    def revealed(self, record: Any) -> dict[str, str]:
+        """Secrets that the last change made, which are shown this once."""
+        return {}
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        """More variables for the show template."""
+        return {}

@@ -1,0 +1,211 @@
+"""A resource's pages: Flask-AppBuilder's model view, with our verbs behind it and our theme in front."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from flask import flash, jsonify, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import ModelView, expose, has_access, permission_name
+from flask_appbuilder.forms import DynamicForm
+
+from app.core.errors import Invalid, StaleRecord
+from app.core.i18n import Label, _
+from app.core.lookup import not_found
+from app.crud import records
+from app.crud.fields import Lines, Reference, Source
+from app.crud.forms import MENDABLE, Form, in_sections
+from app.crud.listing import ResourceInterface
+from app.crud.paging import Page
+from app.crud.resource import Resource
+from app.web.context import current_actor, local_path, note_refusal
+
+
+class ResourceView(ModelView):
+    resource: ClassVar[Resource]
+    # Forms come from the declaration's fields. FAB's own would load every related row.
+    add_form = edit_form = search_form = DynamicForm
+
+    def __init__(self) -> None:
+        resource = self.resource
+        self.datamodel = ResourceInterface(resource)
+        self.route_base = f"/{resource.path}"
+        self.class_permission_name = resource.key
+        self.base_permissions = [f"can_{action}" for action in resource.permissions]
+        self.list_columns = [field.name for field in resource.fields if field.listed]
+        self.search_columns = self.datamodel.filterable()
+        self.exclude_route_methods = resource.absent_routes() | {"download", "action", "action_post"}
+        super().__init__()
+
+    def page(self, template: str, **context: Any) -> str:
+        return self.render_template(template, resource=self.resource, **context)
+
+    def address(self, record: Any) -> str:
+        return url_for(f"{self.endpoint}.show", pk=record.id)
+
+    @expose("/")
+    @has_access
+    @permission_name("read")
+    def list(self) -> ResponseReturnValue:
+        resource, actor, arguments = self.resource, current_actor(), request.args
+        filterable = [field for field in resource.fields if field.filtered]
+        source = Source(actor, typed=True)
+        conditions = [(f, *pair) for f in filterable for pair in f.page_filters(arguments, source)]
+        order = resource.order
+        if arguments.get("sort", "").lstrip("-") in resource.sortable():
+            order = (arguments["sort"].lstrip("-"), "desc" if arguments["sort"][0] == "-" else "asc")
+        deleted = resource.restores and bool(arguments.get("deleted")) and actor.can(resource.key, "delete")
+        term, page = arguments.get("search", ""), Page.requested()
+        page.count, rows = self.datamodel.query(
+            self.datamodel.filters_of(conditions),
+            *order,
+            page.number - 1,
+            page.size,
+            self.list_columns,
+            where=resource.matching(term),
+            deleted=deleted,
+        )
+        return self.page(
+            resource.list_template,
+            rows=rows,
+            columns=[field for field in resource.fields if field.listed],
+            filters=[field for field in filterable if field.shown],
+            narrowed=bool(conditions or term or deleted or page.count),
+            deleted=deleted,
+            order=order,
+            page=page,
+        )
+
+    @expose("/show/<pk>")
+    @has_access
+    @permission_name("read")
+    def show(self, pk: str) -> ResponseReturnValue:
+        resource, actor = self.resource, current_actor()
+        record = records.read(resource, actor, pk, deleted=True)
+        actions = [
+            action
+            for action in resource.actions
+            if actor.can(resource.key, action.permission) and action.offered(actor, record)
+        ]
+        return self.page(
+            resource.show_template,
+            record=record,
+            sections=in_sections(resource.fields),
+            actions=actions,
+            **resource.page_context(actor, record),
+        )
+
+    @expose("/add", methods=("GET", "POST"))
+    @has_access
+    @permission_name("create")
+    def add(self) -> ResponseReturnValue:
+        resource, actor = self.resource, current_actor()
+        fields = resource.form_fields(actor)
+        if request.method == "GET":
+            fresh = self.new_form(Form.showing(fields, {}, actor))
+            return self.page(resource.form_template, form=fresh) if isinstance(fresh, Form) else fresh
+        form = Form.posted(fields)
+        try:
+            return self.saved(records.create(resource, actor, form.inputs, typed=True))
+        except MENDABLE as refusal:
+            form.refuse(refusal)
+        return self.page(resource.form_template, form=form), form.status
+
+    def new_form(self, form: Form) -> Form | ResponseReturnValue:
+        """A link can fill in a new record's plain fields, as in `add?user=7`."""
+        for field in form.fields:
+            if field.name in request.args and not isinstance(field, Lines):
+                form.inputs[field.name] = field.from_form(request.args)
+        return form
+
+    @expose("/edit/<pk>", methods=("GET", "POST"))
+    @has_access
+    @permission_name("update")
+    def edit(self, pk: str) -> ResponseReturnValue:
+        resource, actor = self.resource, current_actor()
+        record = records.read(resource, actor, pk)
+        fields = resource.form_fields(actor, record)
+        if request.method == "GET":
+            resource.guard(actor, record, "update")
+            form = Form.of_record(fields, record)
+            return self.page(resource.form_template, form=form, record=record, version=record.version)
+        form, version, theirs = Form.posted(fields), request.form.get("version", ""), None
+        try:
+            return self.saved(records.update(resource, actor, pk, form.inputs, version=version, typed=True))
+        except MENDABLE as refusal:
+            form.refuse(refusal)
+            if isinstance(refusal, StaleRecord):
+                # Having seen the other person's values, they may save over them on purpose.
+                version, stored = record.version, Form.of_record(fields, record).inputs
+                theirs = [field for field in fields if stored[field.name] != form.inputs[field.name]]
+        context = {"form": form, "record": record, "version": version, "theirs": theirs}
+        return self.page(resource.form_template, **context), form.status
+
+    def saved(self, record: Any) -> ResponseReturnValue:
+        """A form's second button names an action to run with the save, all or nothing."""
+        follow_up = next((a for a in self.resource.actions if a.name == request.form.get("then")), None)
+        if follow_up:
+            records.perform(self.resource, follow_up, current_actor(), record.id)
+        self.announce(record, follow_up.done if follow_up else _("%(name)s was saved.", name=str(record)))
+        return redirect(local_path(request.args.get("next"), self.address(record)))
+
+    def announce(self, record: Any, message: Label | Callable[[Any], str]) -> None:
+        flash(message(record) if callable(message) else str(message), "success")
+        for kind, secret in self.resource.revealed(record).items():
+            flash(secret, kind)
+
+    def attempt(
+        self, pk: str, verb: Callable[[], Any], done: Label, then: str | None = None
+    ) -> ResponseReturnValue:
+        """Runs a button's verb, and returns to the record with the outcome either way."""
+        try:
+            self.announce(verb(), done)
+        except MENDABLE as refusal:
+            note_refusal(refusal)
+            flash(str(refusal), "danger")
+            then = None
+        return redirect(local_path(request.form.get("next"), then or url_for(f"{self.endpoint}.show", pk=pk)))
+
+    @expose("/delete/<pk>", methods=("POST",))
+    @has_access
+    @permission_name("delete")
+    def delete(self, pk: str) -> ResponseReturnValue:
+        resource, actor = self.resource, current_actor()
+        done = (
+            _("Deleted. You can restore it from the deleted records.") if resource.restores else _("Removed.")
+        )
+        return self.attempt(
+            pk, lambda: records.delete(resource, actor, pk), done, url_for(f"{self.endpoint}.list")
+        )
+
+    @expose("/restore/<pk>", methods=("POST",))
+    @has_access
+    @permission_name("delete")
+    def restore(self, pk: str) -> ResponseReturnValue:
+        return self.attempt(pk, lambda: records.restore(self.resource, current_actor(), pk), _("Restored."))
+
+    @expose("/act/<name>/<pk>", methods=("POST",))
+    @has_access
+    @permission_name("read")
+    def act(self, name: str, pk: str) -> ResponseReturnValue:
+        action = next((action for action in self.resource.actions if action.name == name), None)
+        if action is None:
+            raise not_found()
+        return self.attempt(
+            pk, lambda: records.perform(self.resource, action, current_actor(), pk), action.done
+        )
+
+    @expose("/options/<name>")
+    @has_access
+    @permission_name("read")
+    def options(self, name: str) -> ResponseReturnValue:
+        """Suggestions for a picker: a filter's, or a form's for those who may fill the form in."""
+        parent, _dot, child = name.partition(".")
+        field = self.resource.field(parent)
+        if isinstance(field, Lines):
+            field = field.child(child)
+        if not isinstance(field, Reference) or not field.suggests:
+            raise Invalid(_("This field has no suggestions."))
+        actor = current_actor()
+        if not (field.filtered or actor.can(self.resource.key, "create")):
+            actor.require(self.resource.key, "update" if "update" in self.resource.permissions else "create")
+        return jsonify(result=field.suggest(request.args.get("search", "")))

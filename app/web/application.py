@@ -1,0 +1,69 @@
+"""The Flask application: one transaction per request, exact JSON, and the browser's safeguards."""
+
+import json
+from datetime import date
+from decimal import Decimal
+from typing import Any
+from urllib.parse import urlsplit
+
+from flask import Flask, Response, current_app, request
+from flask.json.provider import DefaultJSONProvider
+from flask.sessions import SecureCookieSessionInterface
+
+from app.core.db import session
+from app.core.money import plain
+
+CONTENT_SECURITY_POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
+)
+_LOOPBACK = {"localhost", "127.0.0.1", "::1"}
+
+
+class ExactJson(DefaultJSONProvider):
+    sort_keys = False
+
+    @staticmethod
+    def default(value: Any) -> Any:
+        if isinstance(value, Decimal):
+            return plain(value)
+        return value.isoformat() if isinstance(value, date) else DefaultJSONProvider.default(value)
+
+    def loads(self, s: str | bytes, **kwargs: Any) -> Any:
+        return json.loads(s, parse_float=Decimal, **kwargs)
+
+
+def needs_https() -> bool:
+    """Plain HTTP is for this machine only, unless the installation allows it."""
+    local = urlsplit(request.host_url).hostname in _LOOPBACK
+    return request.is_secure or not (local or current_app.config["PARAF"].allow_http)
+
+
+class Cookies(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return needs_https()
+
+
+class Application(Flask):
+    json_provider_class = ExactJson
+    session_interface = Cookies()
+
+    def dispatch_request(self) -> Response:
+        """Commits here, not after the response is built, so that a failed commit gets an error page."""
+        response = self.make_response(super().dispatch_request())
+        if response.status_code < 400:
+            session.commit()
+        return response
+
+    def process_response(self, response: Response) -> Response:
+        response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["Referrer-Policy"] = "same-origin"
+        response.headers.setdefault("Cache-Control", "no-store")
+        if request.is_secure:
+            response.headers["Strict-Transport-Security"] = "max-age=31536000"
+        return super().process_response(response)
+
+    def do_teardown_request(self, *arguments: Any, **options: Any) -> None:
+        session.remove()
+        super().do_teardown_request(*arguments, **options)

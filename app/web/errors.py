@@ -1,0 +1,80 @@
+"""Turns every failure into a translated page or JSON body that shows nothing of the internals."""
+
+import logging
+
+from flask import Flask, current_app, g, jsonify, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import CSRFError
+from sqlalchemy.exc import OperationalError
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from app.core.actor import missing_permission
+from app.core.db import session
+from app.core.errors import Forbidden, Invalid, NotSignedIn, Refusal, TooLarge
+from app.core.i18n import _
+from app.web.application import needs_https
+from app.web.context import is_api_request, note_refusal
+
+log = logging.getLogger(__name__)
+
+
+def _respond(status: int, message: str, fields: dict[str, str] | None = None) -> ResponseReturnValue:
+    if is_api_request() or request.accept_mimetypes.best == "application/json":
+        return jsonify(message=message, **({"errors": fields} if fields else {})), status
+    # The navigation needs the database, which may be what failed.
+    layout = "layout/app.html" if g.get("actor") and status < 500 else "layout/public.html"
+    return render_template("error.html", layout=layout, status=status, message=message), status
+
+
+def _refused(refusal: Refusal) -> ResponseReturnValue:
+    note_refusal(refusal)
+    if isinstance(refusal, NotSignedIn) and not is_api_request():
+        wanted = request.full_path.rstrip("?") if request.method == "GET" and request.path != "/" else None
+        return redirect(url_for("SignInView.login", next=wanted))
+    return _respond(refusal.status, str(refusal), refusal.fields)
+
+
+def _csrf_failed(_error: CSRFError) -> ResponseReturnValue:
+    message = _("This form has expired or came from another site. Go back, reload the page and try again.")
+    if needs_https() and not request.is_secure:
+        message = _("Paraf only accepts sign-ins over HTTPS. Open it with https://, or ask its operator.")
+    note_refusal(Refusal(message))
+    return _respond(400, message)
+
+
+def _http_error(error: HTTPException) -> ResponseReturnValue:
+    if error.code == 403:
+        denied = g.get("denied_permission")
+        return _refused(missing_permission(*denied) if denied else Forbidden(_("You may not do this.")))
+    if error.code == 413:
+        limit = (request.max_content_length or 0) // 1024
+        return _refused(TooLarge(_("The request is larger than the limit of %(size)s KB.", size=limit)))
+    messages = {
+        404: _("There is no page at this address."),
+        405: _("This address does not accept that kind of request."),
+    }
+    return _respond(error.code or 400, messages.get(error.code or 0, _("The request could not be read.")))
+
+
+def _unexpected(error: Exception) -> ResponseReturnValue:
+    log.error("%s %s failed", request.method, request.url_rule, exc_info=error)
+    session.remove()
+    if isinstance(error, OperationalError):
+        return _respond(503, _("The database is not answering. Try again in a moment."))
+    if current_app.testing:
+        raise error
+    return _respond(500, _("Something went wrong on our side, and nothing was saved. Try again."))
+
+
+def refuse_unreadable_requests() -> None:
+    if (request.content_length or 0) > (request.max_content_length or 0):
+        raise RequestEntityTooLarge
+    if "\x00" in request.path or any("\x00" in "".join(values) for values in request.args.listvalues()):
+        raise Invalid(_("The address contains a character that is not allowed."))
+
+
+def handle_errors(application: Flask) -> None:
+    application.register_error_handler(Refusal, _refused)
+    application.register_error_handler(CSRFError, _csrf_failed)
+    application.register_error_handler(HTTPException, _http_error)
+    application.register_error_handler(Exception, _unexpected)

@@ -1,0 +1,71 @@
+"""What every template can use."""
+
+import functools
+import hashlib
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import Flask, g, request, url_for
+
+from app.core import formatting
+from app.core.i18n import LANGUAGES, language, localized
+from app.core.paths import PACKAGE
+
+
+@functools.cache
+def _fingerprint(filename: str) -> str:
+    return hashlib.sha256((PACKAGE / "static" / filename).read_bytes()).hexdigest()[:10]
+
+
+def asset(filename: str) -> str:
+    """An address that changes with the file, so browsers can keep it for long."""
+    return url_for("static", filename=filename, v=_fingerprint(filename))
+
+
+def with_arguments(**changes: object) -> str:
+    """This page's address with some query arguments changed; None removes one."""
+    arguments = {**request.args.to_dict(), **changes}
+    query = urlencode({name: value for name, value in arguments.items() if value not in (None, "")})
+    return request.script_root + request.path + (f"?{query}" if query else "")
+
+
+def current_menu_address(menu: Any) -> str:
+    """The entry that this page belongs under: the longest whose address starts its own."""
+    addresses = (item.get_url() for group in menu.get_list() for item in group.childs)
+    here = request.script_root + request.path
+    return max(
+        (one for one in addresses if here == one or (len(one) > 1 and here.startswith(one))),
+        key=len,
+        default="",
+    )
+
+
+def _moment(value: datetime) -> str:
+    return formatting.format_moment(value, g.actor.timezone)
+
+
+def _initials(name: str) -> str:
+    return "".join(word[0] for word in name.split()[:2]).upper()
+
+
+def equip_templates(application: Flask) -> None:
+    environment = application.jinja_env
+    environment.trim_blocks = environment.lstrip_blocks = True
+    environment.globals.update(
+        asset=asset,
+        current_menu_address=current_menu_address,
+        with_arguments=with_arguments,
+        language=language,
+        LANGUAGES=LANGUAGES,
+    )
+    environment.filters.update(
+        money=formatting.format_money,
+        number=formatting.format_number,
+        day=formatting.format_date,
+        relative=formatting.format_relative,
+        listed=formatting.format_list,
+        moment=_moment,
+        localized=localized,
+        initials=_initials,
+    )
