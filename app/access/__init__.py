@@ -1,0 +1,1 @@
+"""Users, roles, sign-ins and segregation of duties."""

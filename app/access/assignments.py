@@ -1,0 +1,99 @@
+"""Giving roles to people and taking them back."""
+
+from typing import Any
+
+from markupsafe import Markup
+from sqlalchemy import select
+
+from app.access import sod
+from app.access.grants import pairs_of
+from app.access.models import RoleAssignment, User
+from app.audit import trail
+from app.core import clock
+from app.core.actor import Actor, Level
+from app.core.db import session
+from app.core.errors import Conflict, Forbidden, invalid_field
+from app.core.i18n import _, _l
+from app.core.permissions import ACCESS, Category, permissions_in
+from app.crud.fields import Moment, Reference, badge
+from app.crud.resource import Resource
+
+
+def require_authority_over(actor: Actor, user: User) -> None:
+    """Only a higher level changes a lower one. The owner, who has nobody above, may also change themself."""
+    if not (actor.level.outranks(user.level) or (actor.level is Level.OWNER and actor.user_id == user.id)):
+        raise Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
+
+
+def is_for_admins(role: Any) -> bool:
+    return bool(pairs_of(role) & permissions_in(Category.COMPANY))
+
+
+class Expiry(Moment):
+    def show(self, value: Any, record: Any) -> str:
+        moment = super().show(value, record)
+        return Markup("{} {}").format(moment, badge(_("Expired"), "bad")) if record.expired else moment
+
+
+class RoleAssignments(Resource):
+    model = RoleAssignment
+    key = "role_assignments"
+    module = ACCESS
+    icon = "id-badge"
+    name = _l("Role assignment")
+    plural = _l("Role assignments")
+    purpose = _l("Who holds which role, since when, and until when.")
+    add_label = _l("Assign a role")
+    delete_label = _l("Revoke")
+    restorable = False
+    order = ("created_at", "desc")
+    fields = (
+        Reference("user", _l("User"), lookup="email", listed=True, filtered=True, fixed=True),
+        Reference("role", _l("Role"), lookup="code", listed=True, filtered=True, fixed=True),
+        Expiry("expires_at", _l("Ends"), listed=True, hint=_l("Leave empty for no end.")),
+        Reference("granted_by", _l("Granted by"), listed=True, readonly=True),
+        Moment("created_at", _l("Granted"), listed=True, readonly=True),
+    )
+
+    def before_write(self, actor: Actor) -> None:
+        sod.lock_access()
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        require_authority_over(actor, record.user)
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        require_authority_over(actor, record.user)
+        if record.expired:
+            raise invalid_field("expires_at", _("The end must be in the future."))
+        if adding:
+            if record.user.level == Level.STAFF and is_for_admins(record.role):
+                raise Conflict(
+                    _("%(role)s is for admins. Change this user's level first.", role=str(record.role))
+                )
+            self._retire_expired(record)
+            record.granted_by_id = actor.user_id
+
+    def _retire_expired(self, record: RoleAssignment) -> None:
+        earlier = session.scalar(
+            select(RoleAssignment).filter_by(user_id=record.user_id, role_id=record.role_id, deleted_at=None)
+        )
+        if earlier and not earlier.expired:
+            raise Conflict(
+                _("%(user)s already holds %(role)s.", user=str(record.user), role=str(record.role))
+            )
+        if earlier:
+            earlier.deleted_at = clock.now()
+            session.flush()
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if record.user_id == actor.user_id:
+            trail.record("self_grant", record, new={"role": record.role.code})
+        self.after_delete(actor, record)
+
+    def after_delete(self, actor: Actor, record: Any) -> None:
+        record.user.updated_at = clock.now()  # a user form opened earlier holds the old roles
+        session.expire(record.user, ["assignments"])
+        sod.settle_access(record.user_id)
+
+
+ROLE_ASSIGNMENTS = RoleAssignments()

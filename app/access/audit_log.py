@@ -1,0 +1,140 @@
+"""The audit log's pages and API."""
+
+from typing import Any
+
+from flask import flash, redirect, url_for
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import expose, has_access, permission_name
+
+from app.audit import chain
+from app.audit.models import AuditEntry
+from app.core.actor import Actor
+from app.core.i18n import Label, _, _l
+from app.core.permissions import OVERSIGHT
+from app.crud import registry
+from app.crud.fields import Choice, Computed, Flag, Integer, Moment, Status, Text
+from app.crud.resource import Resource
+from app.crud.views import ResourceView
+
+ACTIONS = {
+    "create": _l("Added"),
+    "update": _l("Changed"),
+    "delete": _l("Deleted"),
+    "restore": _l("Restored"),
+    "sign_in": _l("Sign-in"),
+    "sign_out": _l("Sign-out"),
+    "invite": _l("Invited"),
+    "self_grant": _l("Granted to self"),
+    "submit": _l("Submitted"),
+    "approve": _l("Approved"),
+    "reject": _l("Rejected"),
+    "revise": _l("Sent back"),
+    "confirm": _l("Confirmed"),
+    "withdraw": _l("Withdrawn"),
+    "cancel": _l("Cancelled"),
+    "retry": _l("Retried"),
+    "refuse": _l("Refused"),
+}
+_TONES = {"refuse": "bad", "self_grant": "waiting", "approve": "good", "reject": "bad", "revise": "waiting"}
+
+
+def _declared_fields(table: str | None) -> list[Any]:
+    for resource in registry.RESOURCES.values():
+        if resource.table == table:
+            return list(resource.fields)
+        for field in resource.fields:
+            if field.widget == "lines" and field.line_model.__table__.name == table:
+                return list(field.fields)
+    return []
+
+
+def _record_kinds() -> dict[str, Label]:
+    kinds = {}
+    for resource in registry.RESOURCES.values():
+        kinds[resource.table] = resource.name
+        for field in resource.fields:
+            if field.widget == "lines":
+                kinds[field.line_model.__table__.name] = f"{resource.name}: {field.label}"
+    return dict(sorted(kinds.items(), key=lambda kind: str(kind[1])))
+
+
+def _changes(entry: AuditEntry) -> list[tuple[Label, str, str]]:
+    """Rows of (field, before, after), with references by name and choices in the reader's language."""
+    fields = {field.column_name: field for field in _declared_fields(entry.resource_type)}
+    old, new = entry.old_values or {}, entry.new_values or {}
+
+    def shown(name: str, value: Any) -> str:
+        field = fields.get(name)
+        if value is None:
+            return ""
+        if isinstance(value, bool):
+            return _("Yes") if value else _("No")
+        if isinstance(value, list):
+            return ", ".join(shown(name, item) for item in value)
+        if field is not None and field.widget == "reference":
+            return str(field.find(value) or value)
+        return str(field.options().get(value, value) if isinstance(field, Choice) else value)
+
+    return [
+        (
+            fields[name].label if name in fields else name,
+            shown(name, old.get(name)),
+            shown(name, new.get(name)),
+        )
+        for name in {**old, **new}
+        if name in fields or not name.endswith(("_id", "_ids", "_fk"))
+    ]
+
+
+class AuditLog(Resource):
+    model = AuditEntry
+    key = "audit_log"
+    module = OVERSIGHT
+    icon = "clipboard-list"
+    name = _l("Audit entry")
+    plural = _l("Audit log")
+    purpose = _l("Every change, sign-in, decision and refusal. Each entry seals the one before it.")
+    permissions = ("read",)
+    order = ("sequence", "desc")
+    search = ("user_email", "resource_label")
+    show_template = "access/audit_entry.html"
+    list_template = "access/audit_log.html"
+    fields = (
+        Integer("sequence", _l("No."), listed=True),
+        Moment("created_at", _l("Time"), listed=True, filtered=True),
+        Text("user_email", _l("By"), listed=True),
+        Status("action", _l("Action"), ACTIONS, _TONES),
+        Choice("resource_type", _l("Record type"), _record_kinds, listed=True, filtered=True),
+        Text("resource_label", _l("Record"), listed=True),
+        Flag("success", _l("Succeeded"), listed=True, filtered=True),
+        Text("error_message", _l("Reason"), wide=True),
+        Text("ip_address", _l("Network address"), section=_l("Origin")),
+        Text("user_agent", _l("Client")),
+        Text("previous_hash", _l("Previous hash"), section=_l("Chain"), wide=True),
+        Text("current_hash", _l("Hash"), wide=True),
+        Integer("user_id", _l("User"), shown=False),
+        Text("resource_id", _l("Record"), shown=False, filtered=True),
+        Text("session_id", _l("Sign-in"), shown=False),
+        Computed("old_values", _l("Before"), shown=False),
+        Computed("new_values", _l("After"), shown=False),
+        Computed("context", _l("Origin"), shown=False),
+    )
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        return {"changes": _changes(record)}
+
+
+class AuditLogView(ResourceView):
+    @expose("/verify", methods=("POST",))
+    @has_access
+    @permission_name("read")
+    def verify(self) -> ResponseReturnValue:
+        verdict = chain.verify()
+        if verdict.problem:
+            flash(_("Entry %(n)s is bad: %(why)s.", n=verdict.first_bad, why=verdict.problem), "danger")
+        else:
+            flash(_("The chain is intact: all %(n)s entries match.", n=verdict.entries), "success")
+        return redirect(url_for(".list"))
+
+
+AUDIT_LOG = AuditLog()

@@ -1,0 +1,165 @@
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from flask_appbuilder.security.sqla.models import User as FabUser
+from sqlalchemy import CheckConstraint, ColumnElement, Index, String, and_, or_, text
+from sqlalchemy.orm import Mapped, mapped_column, relationship, validates
+
+from app.access.fab_tables import Role
+from app.core import clock
+from app.core.actor import Level
+from app.core.db import PLATFORM_ID
+from app.core.i18n import DEFAULT_LANGUAGE
+from app.core.models import (
+    MOMENT,
+    MasterRecord,
+    TenantRow,
+    Versioned,
+    add_tenant_keys,
+    one_of,
+    reference,
+    tenant_column,
+)
+from app.tenants.models import Branch, Tenant
+
+__all__ = ["Invitation", "Role", "RoleAssignment", "SignIn", "SignInFailure", "SodRule", "User"]
+
+INVITED, ACTIVE, INACTIVE = "invited", "active", "inactive"
+
+
+class TenantUser(Versioned, FabUser):
+    """FAB finds its own class by the name "User", so this one has another and an alias."""
+
+    __tablename__ = "ab_user"
+
+    tenant_id: Mapped[UUID] = tenant_column()
+    tenant: Mapped[Tenant] = relationship(foreign_keys=tenant_id)
+    full_name: Mapped[str] = mapped_column(String(150))
+    level: Mapped[str] = mapped_column(String(10), default=Level.STAFF.value)
+    status: Mapped[str] = mapped_column(String(10), default=INVITED)
+    language: Mapped[str] = mapped_column(String(5), default=DEFAULT_LANGUAGE)
+    phone_number: Mapped[str | None] = mapped_column(String(20))
+    branch_id: Mapped[UUID | None] = reference("branches")
+    branch: Mapped[Branch | None] = relationship(foreign_keys=branch_id)
+    assignments: Mapped[list["RoleAssignment"]] = relationship(
+        primaryjoin="and_(foreign(RoleAssignment.user_id) == TenantUser.id,"
+        " RoleAssignment.deleted_at.is_(None))",
+        viewonly=True,
+    )
+
+    @validates("full_name", "email", "status")
+    def _keep_fab_columns_in_step(self, key: str, value: str) -> str:
+        if key == "full_name":
+            first, _space, last = value.partition(" ")
+            self.first_name, self.last_name = first[:64], last[:64]
+        elif key == "email":
+            self.username = value[:128]
+        else:
+            self.active = value == ACTIVE
+        return value
+
+    def __str__(self) -> str:
+        return self.full_name
+
+
+User = TenantUser
+add_tenant_keys(User.__table__)
+for _constraint in (
+    Index("uq_ab_user_email", text("lower(email)"), unique=True, info={"field": "email"}),
+    Index("uq_ab_user_one_owner", "tenant_id", unique=True, postgresql_where=text("level = 'owner'")),
+    one_of("ab_user", "level", Level),
+    CheckConstraint(f"(level = 'operator') = (tenant_id = '{PLATFORM_ID}')", name="ck_ab_user_operator"),
+):
+    User.__table__.append_constraint(_constraint)
+
+
+class RoleAssignment(MasterRecord):
+    __tablename__ = "role_assignments"
+    __table_args__ = (
+        Index(
+            "uq_role_assignments_held",
+            "tenant_id",
+            "user_id",
+            "role_id",
+            unique=True,
+            postgresql_where=text("deleted_at IS NULL"),
+            info={"field": "role"},
+        ),
+    )
+
+    user_id: Mapped[int] = reference("ab_user")
+    user: Mapped[User] = relationship(User, foreign_keys=user_id)
+    role_id: Mapped[int] = reference("ab_role")
+    role: Mapped[Any] = relationship(Role, foreign_keys=role_id)
+    expires_at: Mapped[datetime | None] = mapped_column(MOMENT)
+    granted_by_id: Mapped[int | None] = reference("ab_user")
+    granted_by: Mapped[User | None] = relationship(User, foreign_keys=granted_by_id)
+
+    @classmethod
+    def in_force(cls) -> ColumnElement[bool]:
+        return and_(cls.deleted_at.is_(None), or_(cls.expires_at.is_(None), cls.expires_at > clock.now()))
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= clock.now()
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.role}"
+
+
+class SodRule(MasterRecord):
+    """Two roles that no one person may hold."""
+
+    __tablename__ = "sod_rules"
+    __table_args__ = (CheckConstraint("role_a_id <> role_b_id", name="ck_sod_rules_two_roles"),)
+
+    role_a_id: Mapped[int] = reference("ab_role")
+    role_a: Mapped[Any] = relationship(Role, foreign_keys=role_a_id)
+    role_b_id: Mapped[int] = reference("ab_role")
+    role_b: Mapped[Any] = relationship(Role, foreign_keys=role_b_id)
+    reason: Mapped[str | None] = mapped_column(String(300))
+    is_system: Mapped[bool] = mapped_column(default=False)
+
+    def __str__(self) -> str:
+        return f"{self.role_a} × {self.role_b}"
+
+
+class SignIn(TenantRow):
+    """Every cookie and token names one of these, so revoking it ends them at once."""
+
+    __tablename__ = "sign_ins"
+    __table_args__ = (Index("ix_sign_ins_expires_at", "tenant_id", "expires_at"),)
+    audited = False
+
+    user_id: Mapped[int] = reference("ab_user")
+    user: Mapped[User] = relationship(User, foreign_keys=user_id)
+    channel: Mapped[str] = mapped_column(String(10))
+    ip_address: Mapped[str | None] = mapped_column(String(45))
+    user_agent: Mapped[str | None] = mapped_column(String(300))
+    created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
+    expires_at: Mapped[datetime] = mapped_column(MOMENT)
+    revoked_at: Mapped[datetime | None] = mapped_column(MOMENT)
+
+
+class SignInFailure(TenantRow):
+    """Kept in the platform's tenant, because the address tried may belong to nobody."""
+
+    __tablename__ = "sign_in_failures"
+    __table_args__ = (Index("ix_sign_in_failures_created_at", "tenant_id", "created_at"),)
+    audited = False
+
+    email_hash: Mapped[str] = mapped_column(String(64))
+    ip_address: Mapped[str] = mapped_column(String(45))
+    created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
+
+
+class Invitation(TenantRow):
+    __tablename__ = "invitations"
+    __table_args__ = (Index("uq_invitations_token_hash", "tenant_id", "token_hash", unique=True),)
+    audited = False
+
+    user_id: Mapped[int] = reference("ab_user")
+    user: Mapped[User] = relationship(User, foreign_keys=user_id)
+    token_hash: Mapped[str] = mapped_column(String(64))
+    expires_at: Mapped[datetime] = mapped_column(MOMENT)

@@ -1,0 +1,173 @@
+"""Roles, and the rules that keep them apart."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import and_, exists, or_, select
+
+from app.access import sod
+from app.access.default_roles import DEFAULT_ROLES
+from app.access.grants import pairs_of, permission_rows
+from app.access.models import Role, RoleAssignment, SodRule, User
+from app.audit import trail
+from app.core import clock
+from app.core.actor import Actor, Level
+from app.core.db import session
+from app.core.errors import Conflict, Forbidden, invalid_field
+from app.core.i18n import _, _l
+from app.core.permissions import ACCESS, ACTION_LABELS, Category, describe_permission, subjects_in
+from app.crud.fields import Choices, Code, Flag, LongText, Reference, Text
+from app.crud.resource import Resource
+
+
+def _grantable() -> dict[str, tuple[str, str]]:
+    subjects = subjects_in(Category.ERP, Category.COMPANY)
+    return {subject.slug(action): (subject.key, action) for subject in subjects for action in subject.actions}
+
+
+def role_description(role: Any) -> str:
+    return str(DEFAULT_ROLES[role.code].description) if role.is_system_role else role.description or ""
+
+
+@dataclass
+class Permissions(Choices):
+    """A role's FAB permissions, named `module:resource:action`."""
+
+    widget = "permissions"
+
+    def options(self) -> dict[str, str]:
+        return {slug: describe_permission(*pair) for slug, pair in _grantable().items()}
+
+    def matrix(self) -> tuple[list[Any], dict[str, Any]]:
+        return list(subjects_in(Category.ERP, Category.COMPANY)), ACTION_LABELS
+
+    def read(self, record: Any) -> list[str]:
+        held = pairs_of(record)
+        return [slug for slug, pair in _grantable().items() if pair in held]
+
+    def write(self, record: Any, value: Any) -> None:
+        grantable = _grantable()
+        pairs = {grantable[slug] for slug in value}
+        pairs |= {(subject, "read") for subject, _action in pairs}  # every other action starts by reading
+        before = self.read(record)
+        record.permissions = permission_rows(pairs)
+        if before != self.read(record):
+            record.permissions_before, record.updated_at = before, clock.now()
+
+
+class RoleText(Text):
+    """The default roles' names are stored in English and shown in the reader's language."""
+
+    def show(self, value: Any, record: Any) -> str:
+        return str(record)
+
+
+class RoleDescription(LongText):
+    def display(self, record: Any) -> str:
+        return role_description(record)
+
+
+PERMISSIONS = Permissions("permissions", _l("Permissions"), section=_l("Permissions"))
+
+
+class Roles(Resource):
+    model = Role
+    key = "roles"
+    module = ACCESS
+    icon = "user-shield"
+    name = _l("Role")
+    plural = _l("Roles")
+    purpose = _l("What people may do. The built-in roles are protected; add your own for anything else.")
+    add_label = _l("Add role")
+    search = ("name", "code")
+    order = ("code", "asc")
+    fields = (
+        RoleText("name", _l("Name"), listed=True),
+        Code(
+            "code",
+            _l("Code"),
+            listed=True,
+            fixed=True,
+            hint=_l("A flow gives tasks to the role by this code."),
+        ),
+        RoleDescription("description", _l("Description"), listed=True, length=500),
+        Flag("is_system_role", _l("Built in"), listed=True, filtered=True, readonly=True),
+        Flag("is_active", _l("Active"), listed=True),
+        PERMISSIONS,
+    )
+
+    def matching(self, term: str) -> list[Any]:
+        if not term.strip():
+            return []
+        translated = [code for code, role in DEFAULT_ROLES.items() if term.lower() in str(role.name).lower()]
+        return [or_(and_(*super().matching(term)), Role.code.in_(translated))]
+
+    def before_write(self, actor: Actor) -> None:
+        sod.lock_access()
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        if record.is_system_role:
+            raise Conflict(_("Built-in roles cannot be changed. Add a role of your own instead."))
+        held_above_staff = exists().where(
+            RoleAssignment.role_id == record.id,
+            RoleAssignment.in_force(),
+            User.id == RoleAssignment.user_id,
+            User.level != Level.STAFF.value,
+        )
+        if actor.level is not Level.OWNER and session.scalar(select(held_above_staff)):
+            raise Forbidden(_("An admin or the owner holds this role, so only the owner can change it."))
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if (before := record.__dict__.pop("permissions_before", None)) is not None:
+            trail.record(
+                "update", record, old={"permissions": before}, new={"permissions": PERMISSIONS.read(record)}
+            )
+        sod.require_one_duty(record)
+        sod.settle_access()
+
+
+class SodRules(Resource):
+    model = SodRule
+    key = "sod_rules"
+    module = ACCESS
+    icon = "scale-balanced"
+    name = _l("Segregation rule")
+    plural = _l("Segregation of duties")
+    purpose = _l(
+        "Pairs of roles that one person may not hold. Whatever these say, nobody approves their own document."
+    )
+    add_label = _l("Add rule")
+    order = ("created_at", "asc")
+    search = ("reason",)
+    fields = (
+        Reference("role_a", _l("Role"), lookup="code", listed=True, fixed=True),
+        Reference("role_b", _l("Conflicts with"), lookup="code", listed=True, fixed=True),
+        Text("reason", _l("Reason"), listed=True, wide=True),
+        Flag("is_system", _l("Built in"), listed=True, readonly=True),
+    )
+
+    def before_write(self, actor: Actor) -> None:
+        sod.lock_access()
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        if record.is_system:
+            raise Conflict(_("Built-in rules cannot be changed."))
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        pair = (record.role_a_id, record.role_b_id)
+        if pair[0] == pair[1]:
+            raise invalid_field("role_b", _("Choose two different roles."))
+        twin = exists().where(
+            SodRule.role_a_id.in_(pair),
+            SodRule.role_b_id.in_(pair),
+            SodRule.deleted_at.is_(None),
+            SodRule.id != record.id,
+        )
+        if session.scalar(select(twin)):
+            raise invalid_field("role_b", _("There is already a rule for these two roles."))
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        sod.settle_access()
+
+
+ROLES, SOD_RULES = Roles(), SodRules()

@@ -1,0 +1,60 @@
+"""Giving tenants the default roles, when they are created and when an upgrade changes them."""
+
+import hashlib
+from collections.abc import Iterable
+
+from sqlalchemy import select
+
+from app.access.default_roles import APPROVING_ROLES, DEFAULT_ROLES, REQUESTER
+from app.access.grants import pair_of, pairs_of, permission_rows, roles_by_code, store_declared_permissions
+from app.access.models import Role, SodRule
+from app.audit import trail
+from app.core.db import PLATFORM_ID, session, tenant_scope, transaction
+from app.core.i18n import in_all_languages
+from app.core.permissions import Category, permissions_in
+from app.tenants.models import Setting, Tenant
+
+_FINGERPRINT = "permissions_fingerprint"
+
+
+def seed_roles() -> None:
+    existing, rows = roles_by_code(), permission_rows(permissions_in(*Category))
+    for code, default in DEFAULT_ROLES.items():
+        role = existing.get(code)
+        if role is None:
+            role = Role(code=code, name=in_all_languages(default.name)["en"], is_system_role=True)
+            session.add(role)
+        before, after = pairs_of(role), default.permissions()
+        if role.is_system_role and before != after:
+            role.permissions = [row for row in rows if pair_of(row) in after]
+            if before:
+                trail.record(
+                    "update", role, old={"permissions": sorted(before)}, new={"permissions": sorted(after)}
+                )
+    session.flush()
+
+
+def seed_sod_rules(also_apart_from_approvers: Iterable[str] = ()) -> None:
+    roles = roles_by_code()
+    for code in (REQUESTER, *also_apart_from_approvers):
+        for approving in APPROVING_ROLES:
+            session.add(SodRule(role_a=roles[code], role_b=roles[approving], is_system=code == REQUESTER))
+
+
+def sync_permissions() -> None:
+    """Does nothing, in one query, unless this version declares other permissions than the last."""
+    declared = [sorted(permissions_in(*Category))]
+    declared += [[(code, ""), *sorted(role.permissions())] for code, role in DEFAULT_ROLES.items()]
+    fingerprint = hashlib.sha256(repr(declared).encode()).hexdigest()
+    with transaction(PLATFORM_ID):
+        stored = session.scalar(select(Setting).where(Setting.key == _FINGERPRINT)) or Setting(
+            key=_FINGERPRINT
+        )
+        if stored.value == fingerprint:
+            return
+        store_declared_permissions()
+        for tenant_id in session.scalars(select(Tenant.id).where(Tenant.id != PLATFORM_ID)).all():
+            with tenant_scope(tenant_id):
+                seed_roles()
+        stored.value = fingerprint
+        session.add(stored)

@@ -1,0 +1,110 @@
+"""Signing in and out, and the limit on failed attempts."""
+
+import hashlib
+from datetime import timedelta
+from uuid import UUID
+
+from flask import current_app
+from sqlalchemy import delete, func, select, update
+from sqlalchemy.orm import joinedload
+
+from app.access.actors import user_with_email
+from app.access.models import ACTIVE, SignIn, SignInFailure, User
+from app.access.passwords import password_matches
+from app.audit import trail
+from app.core import clock
+from app.core.db import PLATFORM_ID, enter_tenant, serialize_on, session
+from app.core.errors import NotSignedIn, Refusal, TooManyAttempts
+from app.core.i18n import _
+
+WINDOW = timedelta(minutes=15)
+# The first limit is the tight one, so that a stranger elsewhere cannot easily lock an account's owner out.
+LIMIT_PER_EMAIL_AND_ADDRESS, LIMIT_PER_EMAIL, LIMIT_PER_ADDRESS = 5, 20, 100
+
+
+def _over_limit(email_hash: str, address: str) -> bool:
+    same_email, same_address = SignInFailure.email_hash == email_hash, SignInFailure.ip_address == address
+    both, by_email, by_address = session.execute(
+        select(
+            func.count().filter(same_email, same_address),
+            func.count().filter(same_email),
+            func.count().filter(same_address),
+        ).where(SignInFailure.created_at > clock.now() - WINDOW)
+    ).one()
+    return (
+        both >= LIMIT_PER_EMAIL_AND_ADDRESS or by_email >= LIMIT_PER_EMAIL or by_address >= LIMIT_PER_ADDRESS
+    )
+
+
+def attempt(email: str, password: str) -> SignIn | Refusal:
+    """Returns a refusal rather than raising it, because the failure has to be committed."""
+    email = trail.clipped(email.strip().lower(), 320) or ""
+    email_hash, address = hashlib.sha256(email.encode()).hexdigest(), trail.origin().ip_address or ""
+    enter_tenant(PLATFORM_ID)
+    serialize_on(f"sign-in:{email_hash}")  # or parallel guesses would all be counted too late
+    user = user_with_email(email)
+    refusal: Refusal | None = None
+    if _over_limit(email_hash, address):
+        minutes = int(WINDOW.total_seconds() // 60)
+        refusal = TooManyAttempts(_("Too many failed attempts. Try again in %(n)s minutes.", n=minutes))
+    elif not password_matches(user, password) or user is None:
+        session.add(SignInFailure(email_hash=email_hash, ip_address=address))
+        refusal = NotSignedIn(_("The email address or password is wrong."))
+    elif user.status != ACTIVE or not user.tenant.is_active:
+        refusal = NotSignedIn(_("This account or its organisation has been deactivated."))
+    else:
+        session.execute(delete(SignInFailure).filter_by(email_hash=email_hash, ip_address=address))
+        return begin(user)
+    if user:
+        enter_tenant(user.tenant_id)
+    trail.record("sign_in", user, error=str(refusal))
+    return refusal
+
+
+def begin(user: User) -> SignIn:
+    enter_tenant(user.tenant_id)
+    source = trail.origin()
+    sign_in = SignIn(
+        user=user,
+        channel=source.channel,
+        ip_address=trail.clipped(source.ip_address, 45),
+        user_agent=trail.clipped(source.user_agent, 300),
+        expires_at=clock.now() + timedelta(hours=current_app.config["PARAF"].sign_in_hours),
+    )
+    session.add(sign_in)
+    session.flush()
+    # Not through the object: signing in must not make an admin's open form for this user stale.
+    session.execute(
+        update(User.__table__)
+        .where(User.id == user.id)
+        .values(
+            last_login=clock.now().replace(tzinfo=None), login_count=func.coalesce(User.login_count, 0) + 1
+        )
+    )
+    trail.set_origin(user_id=user.id, user_email=user.email, session_id=str(sign_in.id))
+    trail.record("sign_in", user)
+    return sign_in
+
+
+def resume(tenant_id: UUID, sign_in_id: UUID) -> SignIn | None:
+    """The sign-in, if it, its user and its tenant are all still good."""
+    enter_tenant(tenant_id)
+    sign_in = session.scalar(
+        select(SignIn)
+        .where(SignIn.id == sign_in_id, SignIn.revoked_at.is_(None), SignIn.expires_at > clock.now())
+        .options(joinedload(SignIn.user).joinedload(User.tenant))
+    )
+    if sign_in and sign_in.user.status == ACTIVE and sign_in.user.tenant.is_active:
+        return sign_in
+    enter_tenant(None)
+    return None
+
+
+def end(sign_in: SignIn) -> None:
+    sign_in.revoked_at = clock.now()
+    trail.record("sign_out", sign_in.user)
+
+
+def revoke_sign_ins(user: User, *, keep: SignIn | None = None) -> None:
+    live = update(SignIn).where(SignIn.user_id == user.id, SignIn.revoked_at.is_(None))
+    session.execute((live.where(SignIn.id != keep.id) if keep else live).values(revoked_at=clock.now()))

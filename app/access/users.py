@@ -1,0 +1,240 @@
+"""A tenant's people, as its admins and the operator see them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import inspect
+from sqlalchemy.orm import selectinload
+
+from app.access import invitations, sod
+from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins, require_authority_over
+from app.access.default_roles import COMPANY_ADMIN
+from app.access.grants import roles_by_code
+from app.access.models import ACTIVE, INACTIVE, INVITED, RoleAssignment, User
+from app.access.roles import role_description
+from app.access.sign_ins import revoke_sign_ins
+from app.core.actor import Actor, Level
+from app.core.db import PLATFORM_ID, tenant_scope
+from app.core.errors import Conflict, Forbidden
+from app.core.i18n import _, _l
+from app.core.permissions import ACCESS, PLATFORM
+from app.crud import records
+from app.crud.fields import Choice, Choices, Email, Field, Moment, Phone, Reference, Status, Text
+from app.crud.resource import Action, Resource
+from app.tenants.settings import configuration
+
+LEVELS = {"operator": _l("Operator"), "owner": _l("Owner"), "admin": _l("Admin"), "staff": _l("Staff")}
+
+
+def _status_field() -> Status:
+    return Status(
+        "status",
+        _l("Status"),
+        {INVITED: _l("Invited"), ACTIVE: _l("Active"), INACTIVE: _l("Inactive")},
+        {INVITED: "waiting", ACTIVE: "good"},
+    )
+
+
+class LevelChoice(Choice):
+    """Shows any level, and offers only those that can be given."""
+
+    def options(self) -> dict[str, Any]:
+        return {level: LEVELS[level] for level in ("staff", "admin")}
+
+    def convert(self, raw: Any, source: Any) -> Any:
+        return raw if isinstance(raw, str) and raw in LEVELS else super().convert(raw, source)
+
+    def show(self, value: Any, record: Any) -> str:
+        return str(LEVELS[value])
+
+
+@dataclass
+class HeldRoles(Choices):
+    """The user's assignments as tick boxes. `Users.after_save` makes the assignments match."""
+
+    @property
+    def eager(self) -> list[Any]:
+        return [selectinload(User.assignments).joinedload(RoleAssignment.role)]
+
+    def options(self) -> dict[str, str]:
+        return {code: str(role) for code, role in roles_by_code().items()}
+
+    def explanations(self) -> dict[str, str]:
+        return {code: role_description(role) for code, role in roles_by_code().items()}
+
+    def read(self, record: Any) -> list[str]:
+        return [one.role.code for one in self._held(record)]
+
+    def _held(self, user: User) -> list[RoleAssignment]:
+        return sorted((one for one in user.assignments if not one.expired), key=lambda one: one.role_id)
+
+    def write(self, record: Any, value: Any) -> None:
+        record.wanted_roles = set(value)
+
+    def show(self, value: Any, record: Any) -> str:
+        return ", ".join(str(one.role) for one in self._held(record))
+
+
+def _may_manage(actor: Actor, user: User) -> bool:
+    return actor.level.outranks(user.level)
+
+
+def _require_may_manage(actor: Actor, user: User) -> None:
+    if not _may_manage(actor, user):
+        raise Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
+
+
+def deactivate(actor: Actor, user: User) -> None:
+    _require_may_manage(actor, user)
+    if user.status == INACTIVE:
+        raise Conflict(_("%(name)s is already inactive.", name=str(user)))
+    user.status = INACTIVE
+    revoke_sign_ins(user)
+    invitations.withdraw(user)
+    sod.settle_access(user.id)
+
+
+def activate(actor: Actor, user: User) -> None:
+    _require_may_manage(actor, user)
+    if user.status != INACTIVE:
+        raise Conflict(_("%(name)s is not inactive.", name=str(user)))
+    user.status = ACTIVE if user.password else INVITED
+    sod.settle_access(user.id)
+
+
+def invite_again(actor: Actor, user: User) -> None:
+    """Only before the first sign-in: a link for a live account would let an admin act as that person."""
+    _require_may_manage(actor, user)
+    if user.status != INVITED:
+        raise Conflict(_("%(name)s is not waiting for an invitation.", name=str(user)))
+    with tenant_scope(user.tenant_id):
+        invitations.invite(user)
+
+
+_INVITE = Action(
+    "invite",
+    _l("New invitation link"),
+    invite_again,
+    done=_l("Earlier invitation links no longer work."),
+    offered=lambda actor, user: user.status == INVITED and _may_manage(actor, user),
+)
+
+
+class Users(Resource):
+    model = User
+    key = "users"
+    module = ACCESS
+    icon = "users"
+    name = _l("User")
+    plural = _l("Users")
+    purpose = _l("The people in your organisation. Each sets their own password through an invitation link.")
+    add_label = _l("Add user")
+    permissions = ("read", "create", "update")
+    search = ("full_name", "email")
+    order = ("full_name", "asc")
+    fields = (
+        Text("full_name", _l("Full name"), listed=True),
+        Email("email", _l("Email"), listed=True, length=128),
+        LevelChoice("level", _l("Level"), listed=True, hint=_l("Admins manage staff, roles and settings.")),
+        Phone("phone_number", _l("Phone")),
+        Reference("branch", _l("Usual branch"), hint=_l("Filled in on their new documents.")),
+        _status_field(),
+        Moment("created_at", _l("Created"), readonly=True),
+        HeldRoles("role_codes", _l("Roles"), listed=True, section=_l("Roles")),
+    )
+    actions = (
+        _INVITE,
+        Action(
+            "activate",
+            _l("Activate"),
+            activate,
+            done=_l("The user is no longer inactive."),
+            offered=lambda actor, user: user.status == INACTIVE and _may_manage(actor, user),
+        ),
+        Action(
+            "deactivate",
+            _l("Deactivate"),
+            deactivate,
+            done=_l("The user is signed out and can no longer sign in."),
+            offered=lambda actor, user: user.status != INACTIVE and _may_manage(actor, user),
+            confirm=_l("Deactivate this user? They are signed out at once, and their tasks go to others."),
+            style="danger",
+        ),
+    )
+
+    def visible(self, actor: Actor) -> list[Any]:
+        return [User.tenant_id == actor.tenant_id]
+
+    def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
+        sets_level = actor.level is Level.OWNER and (record is None or record.id != actor.user_id)
+        return [field for field in super().form_fields(actor, record) if field.name != "level" or sets_level]
+
+    def before_write(self, actor: Actor) -> None:
+        sod.lock_access()
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        require_authority_over(actor, record)
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        changed = inspect(record).attrs
+        if changed.level.history.has_changes():
+            if record.id == actor.user_id or not actor.level.outranks(record.level):
+                raise Forbidden(_("You can only give a level below your own."))
+            record.level_changed = True
+        if adding:
+            record.status, record.language = INVITED, configuration().language
+            record.created_by_fk = actor.user_id
+        elif changed.email.history.has_changes() and record.password and record.id != actor.user_id:
+            # Otherwise an admin could have a password reset sent to themself, and approve as this person.
+            raise Conflict(_("The email address cannot be changed once its owner has set a password."))
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        held = {one.role.code: one for one in record.assignments if not one.expired}
+        wanted = record.__dict__.pop("wanted_roles", set(held))
+        if record.__dict__.pop("level_changed", False):
+            if record.level == Level.ADMIN:
+                wanted.add(COMPANY_ADMIN)
+            else:
+                wanted -= {code for code, one in held.items() if is_for_admins(one.role)}
+        for code in set(held) - wanted:
+            records.delete(ROLE_ASSIGNMENTS, actor, held[code].id)
+        for code, role in roles_by_code().items():
+            if code in wanted and code not in held:
+                records.create(ROLE_ASSIGNMENTS, actor, {"user": record.id, "role": role.id})
+        if adding:
+            invitations.invite(record)
+
+    def revealed(self, record: Any) -> dict[str, str]:
+        return invitations.fresh_link(record)
+
+
+class TenantUsers(Resource):
+    """The operator sees who has an account, and can invite an owner again. Roles stay out of sight."""
+
+    model = User
+    key = "tenant_users"
+    module = PLATFORM
+    icon = "users"
+    name = _l("User")
+    plural = _l("Users")
+    purpose = _l("The accounts in every tenant.")
+    permissions = ("read", "update")
+    search = Users.search
+    order = Users.order
+    fields = (
+        Text("full_name", _l("Full name"), listed=True),
+        Email("email", _l("Email"), listed=True, readonly=True),
+        Reference("tenant", _l("Tenant"), listed=True, filtered=True, readonly=True),
+        LevelChoice("level", _l("Level"), listed=True, readonly=True),
+        _status_field(),
+    )
+    actions = (_INVITE,)
+
+    def visible(self, actor: Actor) -> list[Any]:
+        return [User.tenant_id != PLATFORM_ID]
+
+    def revealed(self, record: Any) -> dict[str, str]:
+        return invitations.fresh_link(record)
+
+
+USERS, TENANT_USERS = Users(), TenantUsers()

@@ -1,0 +1,138 @@
+"""Signing in, accepting an invitation, and one's own account."""
+
+from typing import Any
+
+import flask
+from flask import flash, g, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import BaseView, expose
+
+from app.access import invitations, sign_ins
+from app.access.authentication import identify, remember_in_cookie
+from app.access.passwords import SHORTEST, password_matches, set_password
+from app.core.db import session
+from app.core.errors import Refusal, invalid_field
+from app.core.i18n import LANGUAGES, _, _l
+from app.crud.fields import Password, Phone, Text
+from app.crud.forms import MENDABLE, Form
+from app.web.context import local_path, public
+
+
+class LoginEmail(Text):
+    input_type = "email"
+
+
+_CREDENTIALS = (
+    LoginEmail("username", _l("Email"), required=True, length=320, wide=True),
+    Password("password", _l("Password"), length=1000, autocomplete="current-password"),
+)
+NEW_PASSWORD = (
+    Password("password", _l("New password"), hint=_l("At least %(n)s characters.", n=SHORTEST)),
+    Password("password_again", _l("New password, again")),
+)
+_PASSWORD_CHANGE = (
+    Password("current_password", _l("Current password"), length=1000, autocomplete="current-password"),
+    *NEW_PASSWORD,
+)
+_PROFILE = (Text("full_name", _l("Full name"), required=True, length=150), Phone("phone_number", _l("Phone")))
+
+
+def confirmed_password(values: dict[str, Any]) -> str:
+    if values["password"] != values["password_again"]:
+        raise invalid_field("password_again", _("The two passwords differ."))
+    return values["password"]
+
+
+class SignInView(BaseView):
+    route_base = ""
+
+    @public
+    @expose("/login/", methods=("GET", "POST"))
+    def login(self) -> ResponseReturnValue:
+        form = Form.posted(_CREDENTIALS)
+        if request.method == "POST":
+            try:
+                values = form.values()
+                outcome = sign_ins.attempt(values["username"], values["password"])
+            except MENDABLE as refusal:
+                outcome = refusal
+            if not isinstance(outcome, Refusal):
+                remember_in_cookie(outcome)
+                return redirect(local_path(request.args.get("next")))
+            session.commit()
+            form.refuse(outcome)
+        return self.render_template("access/login.html", form=form), form.status
+
+    @expose("/logout/", methods=("POST",))
+    def logout(self) -> ResponseReturnValue:
+        sign_ins.end(g.sign_in)
+        flask.session.clear()
+        flask.session["language"] = g.actor.language
+        return redirect(url_for("SignInView.login"))
+
+    @public
+    @expose("/invitation/<token>", methods=("GET", "POST"))
+    def invitation(self, token: str) -> ResponseReturnValue:
+        user = invitations.invited_user(token)
+        chosen = flask.session.get("language_chosen")
+        if not chosen:
+            flask.session["language"] = user.language
+        form = Form.posted(NEW_PASSWORD)
+        if request.method == "POST":
+            try:
+                user = invitations.accept(token, confirmed_password(form.values()))
+                user.language = flask.session["language"]
+                remember_in_cookie(sign_ins.begin(user))
+                return redirect("/")
+            except MENDABLE as refusal:
+                form.refuse(refusal)
+        return self.render_template("access/invitation.html", form=form, user=user), form.status
+
+    @public
+    @expose("/language", methods=("POST",))
+    def language(self) -> ResponseReturnValue:
+        identify()
+        if (code := request.form.get("language")) in LANGUAGES:
+            flask.session.update(language=code, language_chosen=True)
+            if g.get("sign_in"):
+                g.sign_in.user.language = code
+        return redirect(local_path(request.form.get("next")))
+
+
+class AccountView(BaseView):
+    route_base = "/account"
+
+    def page(self, profile: Form | None = None, password: Form | None = None) -> ResponseReturnValue:
+        profile = profile or Form.of_record(_PROFILE, g.sign_in.user)
+        password = password or Form.showing(_PASSWORD_CHANGE, {})
+        page = self.render_template("access/account.html", profile=profile, password=password)
+        return page, max(profile.status, password.status)
+
+    @expose("/", methods=("GET", "POST"))
+    def profile(self) -> ResponseReturnValue:
+        if request.method == "GET":
+            return self.page()
+        form = Form.posted(_PROFILE)
+        try:
+            for name, value in form.values().items():
+                setattr(g.sign_in.user, name, value)
+        except MENDABLE as refusal:
+            form.refuse(refusal)
+            return self.page(profile=form)
+        flash(_("Your details were saved."), "success")
+        return redirect(url_for("AccountView.profile"))
+
+    @expose("/password", methods=("POST",))
+    def password(self) -> ResponseReturnValue:
+        form, user = Form.posted(_PASSWORD_CHANGE), g.sign_in.user
+        try:
+            values = form.values()
+            if not password_matches(user, values["current_password"]):
+                raise invalid_field("current_password", _("This is not your current password."))
+            set_password(user, confirmed_password(values))
+        except MENDABLE as refusal:
+            form.refuse(refusal)
+            return self.page(password=form)
+        sign_ins.revoke_sign_ins(user, keep=g.sign_in)
+        flash(_("Your password was changed, and your other devices were signed out."), "success")
+        return redirect(url_for("AccountView.profile"))

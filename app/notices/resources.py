@@ -1,0 +1,73 @@
+from typing import Any
+
+from flask import redirect, url_for
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import expose, has_access, permission_name
+from sqlalchemy import func, select, update
+
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.i18n import _l, localized
+from app.core.permissions import PERSONAL
+from app.crud import records
+from app.crud.fields import Computed, Flag, Text
+from app.crud.resource import Action, Resource
+from app.crud.views import ResourceView
+from app.notices.models import Notification
+from app.web.context import current_actor, local_path
+
+
+def unread_count(actor: Actor) -> int:
+    return session.scalars(
+        select(func.count()).where(Notification.user_id == actor.user_id, ~Notification.is_read)
+    ).one()
+
+
+def _mark_read(actor: Actor, notification: Notification) -> None:
+    notification.is_read = True
+
+
+_READ = Action("read", _l("Mark as read"), _mark_read, done=_l("Marked as read."), permission="read")
+
+
+class Notifications(Resource):
+    model = Notification
+    key = "notifications"
+    module = PERSONAL
+    icon = "bell"
+    name = _l("Notification")
+    plural = _l("Notifications")
+    purpose = _l("New tasks, and decisions on your documents, appear here.")
+    permissions = ("read",)
+    order = ("created_at", "desc")
+    in_menu = False
+    list_template = "notices/list.html"
+    fields = (
+        Computed("title", _l("Title"), lambda notification: localized(notification.title)),
+        Computed("body", _l("Message"), lambda notification: localized(notification.body)),
+        Text("link", _l("Address"), readonly=True, shown=False),
+        Flag("is_read", _l("Read"), readonly=True),
+    )
+    actions = (_READ,)
+
+    def visible(self, actor: Actor) -> list[Any]:
+        return [Notification.user_id == actor.user_id]
+
+
+NOTIFICATIONS = Notifications()
+
+
+class NotificationView(ResourceView):
+    @expose("/open/<pk>", methods=("POST",))
+    @has_access
+    @permission_name("read")
+    def open(self, pk: str) -> ResponseReturnValue:
+        return redirect(local_path(records.perform(NOTIFICATIONS, _READ, current_actor(), pk).link))
+
+    @expose("/read-all", methods=("POST",))
+    @has_access
+    @permission_name("read")
+    def read_all(self) -> ResponseReturnValue:
+        mine = NOTIFICATIONS.visible(current_actor())
+        session.execute(update(Notification).where(*mine, ~Notification.is_read).values(is_read=True))
+        return redirect(url_for(".list"))

@@ -1,0 +1,11 @@
+from typing import Any
+
+from flask import current_app
+
+from app.crud.install import install
+from app.notices.resources import NOTIFICATIONS, NotificationView, unread_count
+
+
+def register(appbuilder: Any) -> None:
+    install(appbuilder, NOTIFICATIONS, NotificationView)
+    current_app.add_template_global(unread_count)

@@ -1,0 +1,1 @@
+"""Tenants, their companies and branches, and their settings."""

@@ -1,0 +1,85 @@
+from uuid import UUID, uuid4
+
+from sqlalchemy import Index, String, Text, text
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.core.models import Base, MasterRecord, Record, Versioned, reference, unique_per_tenant
+
+
+class Tenant(Versioned, Base):
+    __tablename__ = "tenants"
+    __table_args__ = (
+        Index("uq_tenants_slug", "slug", unique=True, info={"field": "slug"}),
+        Index("uq_tenants_name", text("lower(name)"), unique=True, info={"field": "name"}),
+    )
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    slug: Mapped[str] = mapped_column(String(40))
+    name: Mapped[str] = mapped_column(String(150))
+    is_active: Mapped[bool] = mapped_column(default=True)
+    created_by: Mapped[int | None]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Company(MasterRecord):
+    __tablename__ = "companies"
+    __table_args__ = (unique_per_tenant("companies", "code"), unique_per_tenant("companies", "name"))
+
+    code: Mapped[str] = mapped_column(String(10))
+    name: Mapped[str] = mapped_column(String(150))
+    company_type: Mapped[str] = mapped_column(String(20), default="PT")
+    tax_id: Mapped[str | None] = mapped_column(String(16), info={"audit": "masked"})
+    business_license: Mapped[str | None] = mapped_column(String(50))
+    address: Mapped[str | None] = mapped_column(Text)
+    province: Mapped[str | None] = mapped_column(String(2))
+    city: Mapped[str | None] = mapped_column(String(5))
+    postal_code: Mapped[str | None] = mapped_column(String(5))
+    phone: Mapped[str | None] = mapped_column(String(20))
+    email: Mapped[str | None] = mapped_column(String(254))
+    is_active: Mapped[bool] = mapped_column(default=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Branch(MasterRecord):
+    __tablename__ = "branches"
+    __table_args__ = (unique_per_tenant("branches", "code", "company_id"),)
+
+    company_id: Mapped[UUID] = reference("companies")
+    company: Mapped[Company] = relationship(foreign_keys=company_id, lazy="joined")
+    code: Mapped[str] = mapped_column(String(10))
+    name: Mapped[str] = mapped_column(String(150))
+    kind: Mapped[str] = mapped_column(String(20), default="office")
+    address: Mapped[str | None] = mapped_column(Text)
+    is_active: Mapped[bool] = mapped_column(default=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.company.code})"
+
+
+class Setting(Record):
+    """One value for the whole tenant or, with a company, for that company alone."""
+
+    __tablename__ = "settings"
+    __table_args__ = (
+        Index(
+            "uq_settings_key",
+            "tenant_id",
+            "key",
+            "company_id",
+            unique=True,
+            postgresql_nulls_not_distinct=True,
+            info={"field": "key"},
+        ),
+    )
+
+    company_id: Mapped[UUID | None] = reference("companies")
+    company: Mapped[Company | None] = relationship(foreign_keys=company_id)
+    key: Mapped[str] = mapped_column(String(60))
+    value: Mapped[str] = mapped_column(String(200))
+
+    def __str__(self) -> str:
+        return self.key

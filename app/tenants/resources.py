@@ -1,0 +1,120 @@
+from typing import Any
+
+from app.core.actor import Actor
+from app.core.db import PLATFORM_ID
+from app.core.errors import invalid_field
+from app.core.i18n import _, _l
+from app.core.permissions import ORGANIZATION, PLATFORM
+from app.crud.fields import Choice, Code, Email, Flag, LongText, Moment, Npwp, Phone, Reference, Text
+from app.crud.resource import Resource
+from app.tenants import regions
+from app.tenants.models import Branch, Company, Tenant
+
+COMPANY_TYPES = {"PT": "PT", "CV": "CV", "Firma": "Firma", "UD": "UD", "Koperasi": "Koperasi"}
+BRANCH_KINDS = {"office": _l("Office"), "outlet": _l("Outlet"), "warehouse": _l("Warehouse")}
+
+
+def settle_province(province: str | None, city: str | None) -> str | None:
+    if city and province and not city.startswith(province):
+        raise invalid_field("city", _("This city is not in the chosen province."))
+    return city[:2] if city else province
+
+
+class Tenants(Resource):
+    model = Tenant
+    key = "tenants"
+    module = PLATFORM
+    icon = "city"
+    name = _l("Tenant")
+    plural = _l("Tenants")
+    purpose = _l("The organisations that use this installation. A new one starts under Onboarding.")
+    permissions = ("read", "update")
+    search = ("name", "slug")
+    fields = (
+        Text("name", _l("Name"), listed=True),
+        Text(
+            "slug",
+            _l("Short name"),
+            listed=True,
+            fixed=True,
+            hint=_l("Used in addresses and commands. It cannot be changed later."),
+            pattern=r"[a-z][a-z0-9-]*[a-z0-9]",
+            pattern_message=_l(
+                "Use two or more lower-case letters, digits or hyphens, starting with a letter."
+            ),
+        ),
+        Flag(
+            "is_active",
+            _l("Active"),
+            listed=True,
+            filtered=True,
+            hint=_l("When off, nobody in it can sign in."),
+        ),
+        Moment("created_at", _l("Created"), listed=True, readonly=True),
+    )
+
+    def visible(self, actor: Actor) -> list[Any]:
+        return [Tenant.id != PLATFORM_ID]
+
+
+class Companies(Resource):
+    model = Company
+    key = "companies"
+    module = ORGANIZATION
+    icon = "building"
+    name = _l("Company")
+    plural = _l("Companies")
+    purpose = _l("Your legal entities. Each has its own branches and document numbers.")
+    add_label = _l("Add company")
+    search = ("code", "name")
+    fields = (
+        Text("name", _l("Legal name"), listed=True),
+        Code(
+            "code",
+            _l("Code"),
+            listed=True,
+            fixed=True,
+            hint=_l("Appears in document numbers, as in PR-MJU-2026-00001."),
+        ),
+        Choice("company_type", _l("Legal form"), COMPANY_TYPES, listed=True),
+        Npwp("tax_id", _l("NPWP"), listed=True),
+        Text("business_license", _l("NIB or SIUP")),
+        Flag("is_active", _l("Active"), listed=True, filtered=True),
+        LongText("address", _l("Address"), section=_l("Contact"), length=500),
+        Choice("province", _l("Province"), regions.provinces),
+        Choice("city", _l("City or regency"), regions.cities),
+        Text(
+            "postal_code",
+            _l("Postal code"),
+            pattern=r"[0-9]{5}",
+            pattern_message=_l("A postal code has five digits."),
+        ),
+        Phone("phone", _l("Phone")),
+        Email("email", _l("Email")),
+    )
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        record.province = settle_province(record.province, record.city)
+
+
+class Branches(Resource):
+    model = Branch
+    key = "branches"
+    module = ORGANIZATION
+    icon = "store"
+    name = _l("Branch")
+    plural = _l("Branches")
+    purpose = _l("Offices, outlets and warehouses. Every document belongs to one.")
+    add_label = _l("Add branch")
+    search = ("code", "name")
+    fields = (
+        Text("name", _l("Name"), listed=True),
+        Code("code", _l("Code"), listed=True),
+        Reference("company", _l("Company"), listed=True, filtered=True, fixed=True),
+        Choice("kind", _l("Kind"), BRANCH_KINDS, listed=True, filtered=True),
+        LongText("address", _l("Address"), length=500),
+        Flag("is_active", _l("Active"), listed=True),
+    )
+
+
+TENANTS, COMPANIES, BRANCHES = Tenants(), Companies(), Branches()

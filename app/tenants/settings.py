@@ -1,0 +1,127 @@
+"""Configuration of a tenant, which each of its companies can override."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import or_, select
+
+from app.core.actor import Actor, Level
+from app.core.db import serialize_on, session
+from app.core.errors import Forbidden, Invalid, invalid_field
+from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _, _l
+from app.core.money import CURRENCIES
+from app.core.permissions import ORGANIZATION
+from app.crud.fields import Choice, Field, Number, Reference, Source, Text
+from app.crud.resource import Resource
+from app.tenants.models import Setting
+
+TIMEZONES = {
+    "Asia/Jakarta": _l("WIB (Jakarta, UTC+7)"),
+    "Asia/Makassar": _l("WITA (Makassar, UTC+8)"),
+    "Asia/Jayapura": _l("WIT (Jayapura, UTC+9)"),
+    "Asia/Manila": _l("Philippines (Manila, UTC+8)"),
+}
+OPTIONS: dict[str, Field] = {
+    field.name: field
+    for field in (
+        Choice(
+            "timezone",
+            _l("Time zone"),
+            TIMEZONES,
+            default="Asia/Jakarta",
+            hint=_l("Decides a document's date, and the year in its number."),
+        ),
+        Choice(
+            "currency",
+            _l("Currency"),
+            {code: currency.name for code, currency in CURRENCIES.items()},
+            default="IDR",
+            hint=_l("For new documents. Approval tiers are not converted."),
+        ),
+        Choice(
+            "language",
+            _l("Language"),
+            LANGUAGES,
+            default=DEFAULT_LANGUAGE,
+            hint=_l("For new users. Each can choose their own."),
+        ),
+        Number(
+            "order_tolerance",
+            _l("Ordering tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("How far orders may exceed the quantity that was requested."),
+        ),
+        Number(
+            "auto_approve_limit",
+            _l("Limit for approval without a person"),
+            default=Decimal(0),
+            hint=_l("A flow may skip every approver only for totals below this. The shipped flows never do."),
+        ),
+    )
+}
+TENANT_ONLY = {"language"}
+# Both change which approvals an amount needs.
+OWNER_ONLY = {"auto_approve_limit", "currency"}
+
+
+@dataclass(frozen=True)
+class Configuration:
+    timezone: str
+    currency: str
+    language: str
+    order_tolerance: Decimal
+    auto_approve_limit: Decimal
+
+
+def configuration(company_id: UUID | None = None) -> Configuration:
+    stored = session.execute(
+        select(Setting.key, Setting.value)
+        .where(Setting.key.in_(OPTIONS), or_(Setting.company_id.is_(None), Setting.company_id == company_id))
+        .order_by(Setting.company_id.nulls_first())
+    )
+    values = {name: field.default for name, field in OPTIONS.items()}
+    values.update({key: OPTIONS[key].convert(value, Source()) for key, value in stored})
+    return Configuration(**values)
+
+
+def may_set(actor: Actor, key: str) -> bool:
+    return key not in OWNER_ONLY or actor.level is Level.OWNER
+
+
+class Settings(Resource):
+    model = Setting
+    key = "settings"
+    module = ORGANIZATION
+    icon = "sliders"
+    name = _l("Setting")
+    plural = _l("Settings")
+    order = ("key", "asc")
+    has_pages = False
+    fields = (
+        Choice("key", _l("Setting"), {name: field.label for name, field in OPTIONS.items()}, fixed=True),
+        Reference("company", _l("Company"), fixed=True),
+        Text("value", _l("Value")),
+    )
+
+    def before_write(self, actor: Actor) -> None:
+        serialize_on("settings")
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        if not may_set(actor, record.key):
+            raise Forbidden(_("Only the owner can change “%(name)s”.", name=str(OPTIONS[record.key].label)))
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        self.guard(actor, record, "update")
+        if record.company_id and record.key in TENANT_ONLY:
+            raise invalid_field("company", _("This setting applies to the whole organisation."))
+        option = OPTIONS[record.key]
+        try:
+            record.value = option.to_json(option.parse(record.value, Source(actor)))
+        except Invalid as problem:
+            raise invalid_field("value", str(problem)) from None
+
+
+SETTINGS = Settings()

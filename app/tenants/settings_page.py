@@ -1,0 +1,96 @@
+"""All of a tenant's or company's settings on one form."""
+
+from dataclasses import replace
+from typing import Any
+
+from flask import flash, redirect, request
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import BaseView, expose, has_access, permission_name
+from sqlalchemy import select
+
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import StaleRecord
+from app.core.i18n import _
+from app.core.lookup import fetch
+from app.crud import records
+from app.crud.fields import Choice, Field, Source
+from app.crud.forms import MENDABLE, Form
+from app.tenants.models import Company, Setting
+from app.tenants.settings import OPTIONS, SETTINGS, TENANT_ONLY, configuration, may_set
+from app.web.context import current_actor
+
+
+def _stored(company: Company | None) -> dict[str, Setting]:
+    scope = Setting.company_id == company.id if company else Setting.company_id.is_(None)
+    return {row.key: row for row in session.scalars(select(Setting).where(scope).order_by(Setting.key))}
+
+
+def _version(company: Company | None) -> str:
+    return ",".join(f"{key}:{row.version}" for key, row in _stored(company).items())
+
+
+def _fields(actor: Actor, company: Company | None) -> list[Field]:
+    allowed = [field for name, field in OPTIONS.items() if may_set(actor, name)]
+    if company is None:
+        return [replace(field, required=True) for field in allowed]
+    inherited = _("Same as the organisation")
+    return [
+        replace(field, default=None, blank=inherited)
+        if isinstance(field, Choice)
+        else replace(field, default=None)
+        for field in allowed
+        if field.name not in TENANT_ONLY
+    ]
+
+
+def _save(actor: Actor, company: Company | None, values: dict[str, Any], version: str) -> None:
+    actor.require(SETTINGS.key, "update")
+    SETTINGS.before_write(actor)
+    if version != _version(company):
+        raise StaleRecord(_("Someone else saved this record after you opened it."))
+    stored = _stored(company)
+    for key, value in values.items():
+        text = OPTIONS[key].to_json(value)
+        if key in stored and value is None:
+            records.delete(SETTINGS, actor, stored[key].id)
+        elif key in stored:
+            records.update(SETTINGS, actor, stored[key].id, {"value": text})
+        elif value is not None:
+            records.create(SETTINGS, actor, {"key": key, "company": company and company.id, "value": text})
+
+
+class SettingsView(BaseView):
+    route_base = "/settings"
+    class_permission_name = SETTINGS.key
+
+    @expose("/", methods=("GET", "POST"))
+    @has_access
+    @permission_name("read")
+    def edit(self) -> ResponseReturnValue:
+        actor = current_actor()
+        company = fetch(Company, request.args["company"]) if request.args.get("company") else None
+        fields = _fields(actor, company)
+        if request.method == "POST":
+            form = Form.posted(fields)
+            try:
+                _save(actor, company, form.values(actor), request.form.get("version", ""))
+                flash(_("The settings were saved."), "success")
+                return redirect(request.full_path)
+            except MENDABLE as refusal:
+                form.refuse(refusal)
+        elif company:
+            own = {key: OPTIONS[key].convert(row.value, Source()) for key, row in _stored(company).items()}
+            form = Form.showing(fields, own)
+        else:
+            form = Form.of_record(fields, configuration())
+        companies = session.scalars(
+            select(Company).where(Company.deleted_at.is_(None)).order_by(Company.name)
+        )
+        context = {
+            "form": form,
+            "company": company,
+            "companies": companies.all(),
+            "version": _version(company),
+        }
+        return self.render_template("tenants/settings.html", **context), form.status
