@@ -1,0 +1,1 @@
+"""The BPMN engine, its guards, and approval rounds. Knows no particular document."""

@@ -1,0 +1,74 @@
+"""The columns of any document that goes through approval."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from uuid import UUID
+
+from sqlalchemy import Index, Integer, String
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
+
+from app.access.models import User
+from app.core.i18n import _l
+from app.core.models import MOMENT, MONEY, Record, one_of, reference
+from app.tenants.models import Branch, Company
+
+DRAFT, PENDING, APPROVED, REJECTED, CANCELLED = "draft", "pending", "approved", "rejected", "cancelled"
+STATUSES = {
+    DRAFT: _l("Draft"),
+    PENDING: _l("Awaiting approval"),
+    APPROVED: _l("Approved"),
+    REJECTED: _l("Rejected"),
+    CANCELLED: _l("Cancelled"),
+}
+STATUS_TONES = {PENDING: "waiting", APPROVED: "good", REJECTED: "bad"}
+
+
+class Approvable(Record):
+    """Never deleted, so that numbers have no gaps: an unwanted one is cancelled."""
+
+    __abstract__ = True
+
+    number: Mapped[str] = mapped_column(String(40))
+    title: Mapped[str] = mapped_column(String(200))
+    document_date: Mapped[date]
+    status: Mapped[str] = mapped_column(String(10), default=DRAFT)
+    round: Mapped[int] = mapped_column(default=0)
+    is_returned: Mapped[bool] = mapped_column(default=False)  # a draft that an approver sent back
+    currency: Mapped[str] = mapped_column(String(3))
+    total: Mapped[Decimal] = mapped_column(MONEY)
+    company_id: Mapped[UUID] = reference("companies")
+    branch_id: Mapped[UUID] = reference("branches")
+    requester_id: Mapped[int] = reference("ab_user")
+    # Everyone who ever created, edited or submitted it. None of them can approve it.
+    contributor_ids: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    submitted_at: Mapped[datetime | None] = mapped_column(MOMENT)
+    decided_at: Mapped[datetime | None] = mapped_column(MOMENT)
+
+    @declared_attr.directive
+    def __table_args__(cls) -> tuple[object, ...]:
+        table = cls.__tablename__
+        return (
+            Index(f"uq_{table}_number", "tenant_id", "company_id", "number", unique=True),
+            Index(f"ix_{table}_newest", "tenant_id", "created_at"),
+            Index(f"ix_{table}_status", "tenant_id", "status", "created_at"),
+            one_of(table, "status", STATUSES),
+        )
+
+    @declared_attr
+    def company(cls) -> Mapped[Company]:
+        return relationship(Company, foreign_keys=f"{cls.__name__}.company_id")
+
+    @declared_attr
+    def branch(cls) -> Mapped[Branch]:
+        return relationship(Branch, foreign_keys=f"{cls.__name__}.branch_id")
+
+    @declared_attr
+    def requester(cls) -> Mapped[User]:
+        return relationship(User, foreign_keys=f"{cls.__name__}.requester_id")
+
+    def add_contributors(self, *user_ids: int) -> None:
+        self.contributor_ids = sorted({*(self.contributor_ids or ()), *user_ids})
+
+    def __str__(self) -> str:
+        return self.number

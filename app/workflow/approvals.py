@@ -1,0 +1,135 @@
+"""What people do with a document: submit it, decide on it, take it back. Each expects nothing of the caller
+but a transaction, and checks everything with the document locked."""
+
+from typing import Any
+
+from sqlalchemy import select
+
+from app.core import clock
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import Conflict, Forbidden, invalid_field
+from app.core.i18n import _, _l
+from app.core.lookup import fetch
+from app.crud import registry
+from app.crud.fields import Choice, LongText, Source, parse_values
+from app.workflow import history, instances, tasks
+from app.workflow.approvable import CANCELLED, DRAFT, PENDING, STATUSES, Approvable
+from app.workflow.eligibility import require_eligible
+from app.workflow.kinds import KINDS
+from app.workflow.models import CONFIRMATION, DONE, OPEN, REVISION, RUNNING, DocumentEvent, Task
+from app.workflow.versions import current_version
+
+MOST_ROUNDS = 50
+DECISION_FIELDS = (
+    Choice(
+        "decision",
+        _l("Decision"),
+        {"approve": _l("Approve"), "reject": _l("Reject"), "revise": _l("Send back")},
+        required=True,
+    ),
+    LongText("comment", _l("Comment"), length=2000),
+)
+
+
+def require_status(document: Approvable, *allowed: str) -> None:
+    if document.status not in allowed:
+        status = str(STATUSES[document.status]).lower()
+        raise Conflict(
+            _("That cannot be done while %(number)s is %(status)s.", number=document.number, status=status)
+        )
+
+
+def submit(actor: Actor, document: Approvable) -> None:
+    """Freezes a locked draft and starts a round, always from the start of its flow."""
+    resource = registry.resource_for(type(document))
+    actor.require(resource.key, "submit")
+    require_status(document, DRAFT)
+    if document.round >= MOST_ROUNDS:
+        raise Conflict(_("A document can be submitted at most %(n)s times. Start a new one.", n=MOST_ROUNDS))
+    resource.before_submit(actor, document)
+    previous = instances.latest_instance(document.id) if document.is_returned else None
+    version = previous.flow_version if previous else current_version(resource.key, document.company_id)
+    if previous:
+        tasks.close(tasks.open_tasks(document.id), DONE)
+    document.add_contributors(actor.user_id)
+    document.status, document.is_returned, document.submitted_at = PENDING, False, clock.now()
+    document.round += 1
+    history.note(document, "submit", actor)
+    instances.start(version, document, round=document.round, snapshot=resource.snapshot(document))
+
+
+def withdraw(actor: Actor, document: Approvable) -> None:
+    """Back to a draft. Approvals so far no longer count."""
+    _take_back(actor, document, "withdraw", DRAFT, PENDING)
+
+
+def cancel(actor: Actor, document: Approvable) -> None:
+    _take_back(actor, document, "cancel", CANCELLED, DRAFT, PENDING)
+
+
+def may_take_back(actor: Actor, document: Approvable) -> bool:
+    resource = registry.resource_for(type(document))
+    return actor.can(resource.key, "submit") and (
+        actor.user_id == document.requester_id or actor.can(resource.key, "read_all")
+    )
+
+
+def _take_back(actor: Actor, document: Approvable, action: str, status: str, *allowed: str) -> None:
+    if not may_take_back(actor, document):
+        raise Forbidden(_("Only its requester can take this document back."))
+    require_status(document, *allowed)
+    instance = instances.latest_instance(document.id)
+    if instance and instance.status == RUNNING:
+        instances.end(instance, action)
+    tasks.close(tasks.open_tasks(document.id))
+    document.status, document.is_returned = status, False
+    history.note(document, action, actor)
+
+
+def locked_task(task_id: object) -> tuple[Task, Any]:
+    """A task and its document, as they stand once the document is locked."""
+    task = fetch(Task, task_id)
+    document = KINDS[task.document_type].lock(task.document_id)
+    session.refresh(task)
+    return task, document
+
+
+def decide(actor: Actor, task_id: object, raw: dict[str, Any]) -> Task:
+    task, document = locked_task(task_id)
+    if task.status != OPEN:
+        actor.require(task.document_type, "read")
+        raise Conflict(why_closed(task))
+    decisions = history.decisions_in_round(document)
+    require_eligible(actor, task, document, decisions)
+    values = parse_values(DECISION_FIELDS, raw, Source(actor))
+    decision, comment = values["decision"], values["comment"]
+    if task.kind == REVISION:
+        raise Conflict(_("Edit the document and submit it again, or cancel it."))
+    if decision != "approve" and not comment:
+        raise invalid_field("comment", _("Say why, so that the requester knows what to do."))
+    action = "confirm" if task.kind == CONFIRMATION and decision == "approve" else decision
+    history.note(document, action, actor, task, comment)
+    instance = task.instance
+    session.refresh(instance)
+    if decision != "approve":
+        tasks.close(other for other in tasks.open_tasks(document.id) if other is not task)
+    elif 1 + sum(event.task_id == task.id for event in decisions) < task.quorum:
+        instances.advance(instance, document)
+        return task
+    tasks.close([task], DONE)
+    assert task.engine_task_id is not None  # only a revision has none
+    instances.advance(instance, document, (task.engine_task_id, {"decision": decision}))
+    return task
+
+
+def why_closed(task: Task) -> str:
+    last = session.scalar(
+        select(DocumentEvent)
+        .where(DocumentEvent.task_id == task.id, DocumentEvent.action.in_(history.DECISIONS))
+        .order_by(DocumentEvent.position.desc())
+        .limit(1)
+    )
+    if task.status == DONE and last:
+        return _("%(name)s has already decided on this task.", name=str(last.user))
+    return _("This task no longer needs a decision: the document has moved on or was taken back.")

@@ -1,0 +1,160 @@
+"""DMN decision tables. SpiffWorkflow's own evaluator turns cells into Python and misreads several forms."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from app.core.i18n import _l
+from app.workflow import feel
+from app.workflow.errors import FlowError
+from app.workflow.xml import Element, children, read_xml, tag_of, text_of
+
+_MANY_HITS = {"COLLECT", "RULE ORDER", "OUTPUT ORDER"}
+_AGGREGATIONS: dict[str, Callable[[list[Decimal]], Any]] = {"SUM": sum, "MIN": min, "MAX": max}
+HIT_POLICIES = {"UNIQUE", "FIRST", "ANY", "PRIORITY", *_MANY_HITS}
+
+
+@dataclass(frozen=True)
+class Output:
+    name: str
+    label: str
+    priorities: str  # its allowed values, the most important first
+    default: str
+
+
+@dataclass(frozen=True)
+class Rule:
+    id: str
+    tests: tuple[str, ...]
+    results: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DecisionTable:
+    id: str
+    name: str
+    hit_policy: str
+    aggregation: str
+    inputs: tuple[str, ...]
+    outputs: tuple[Output, ...]
+    rules: tuple[Rule, ...]
+    requires: tuple[str, ...]  # decisions whose outputs it reads
+
+    def decide(self, variables: Mapping[str, Any]) -> dict[str, Any]:
+        values = [feel.evaluate(expression, variables) for expression in self.inputs]
+        hits = [
+            [feel.evaluate(result or "null", variables) for result in rule.results]
+            for rule in self.rules
+            if all(
+                feel.matches(test, value, variables) for test, value in zip(rule.tests, values, strict=True)
+            )
+        ]
+        if self.hit_policy in ("PRIORITY", "OUTPUT ORDER"):
+            hits.sort(key=self._rank)
+        if self.hit_policy in _MANY_HITS:
+            row = [self._collected([hit[index] for hit in hits]) for index in range(len(self.outputs))]
+        else:
+            row = self._single(hits, variables)
+        return {output.name: value for output, value in zip(self.outputs, row, strict=True)}
+
+    def _single(self, hits: list[list[Any]], variables: Mapping[str, Any]) -> list[Any]:
+        if not hits:
+            if not all(output.default for output in self.outputs):
+                raise FlowError(_l("No rule of the table “%(name)s” fits this document.", name=self.name))
+            return [feel.evaluate(output.default, variables) for output in self.outputs]
+        disagree = any(hit != hits[0] for hit in hits)
+        if (self.hit_policy == "UNIQUE" and len(hits) > 1) or (self.hit_policy == "ANY" and disagree):
+            raise FlowError(_l("Several rules of the table “%(name)s” fit this document.", name=self.name))
+        return hits[0]
+
+    def _rank(self, hit: list[Any]) -> list[int]:
+        ranks = []
+        for output, value in zip(self.outputs, hit, strict=True):
+            order = feel.evaluate(f"[{output.priorities}]", {})
+            ranks.append(order.index(value) if value in order else len(order))
+        return ranks
+
+    def _collected(self, values: list[Any]) -> Any:
+        if not self.aggregation:
+            return values
+        if self.aggregation == "COUNT":
+            return Decimal(len(values))
+        if not all(isinstance(value, Decimal) for value in values):
+            raise FlowError(_l("The table “%(name)s” can only aggregate numbers.", name=self.name))
+        return _AGGREGATIONS[self.aggregation](values) if values else None
+
+
+def _read_table(decision: Element, table: Element) -> DecisionTable:
+    key = decision.get("id", "")
+    result = DecisionTable(
+        id=key,
+        name=decision.get("name") or key,
+        hit_policy=table.get("hitPolicy", "UNIQUE"),
+        aggregation=table.get("aggregation", ""),
+        inputs=tuple(text_of(column, "inputExpression/text") for column in children(table, "input")),
+        outputs=tuple(
+            Output(
+                column.get("name") or key,
+                column.get("label") or column.get("name") or key,
+                text_of(column, "outputValues/text"),
+                text_of(column, "defaultOutputEntry/text"),
+            )
+            for column in children(table, "output")
+        ),
+        rules=tuple(
+            Rule(
+                rule.get("id", key),
+                tuple(text_of(cell, "text") for cell in children(rule, "inputEntry")),
+                tuple(text_of(cell, "text") for cell in children(rule, "outputEntry")),
+            )
+            for rule in children(table, "rule")
+        ),
+        requires=tuple(
+            link.get("href", "").lstrip("#")
+            for link in decision.iterfind("{*}informationRequirement/{*}requiredDecision")
+        ),
+    )
+    if result.hit_policy not in HIT_POLICIES or result.aggregation not in ("", "COUNT", *_AGGREGATIONS):
+        raise FlowError(_l("The table “%(name)s” has an unknown hit policy.", name=result.name), key)
+    for rule in result.rules:
+        if (len(rule.tests), len(rule.results)) != (len(result.inputs), len(result.outputs)):
+            raise FlowError(_l("A rule of the table “%(name)s” lacks a cell.", name=result.name), rule.id)
+    return result
+
+
+def read_tables(source: bytes | str) -> dict[str, DecisionTable]:
+    root = read_xml(source)
+    if tag_of(root) != "definitions" or "/DMN/" not in root.tag:
+        raise FlowError(_l("This is not a DMN file."))
+    tables = (
+        _read_table(decision, table)
+        for decision in children(root, "decision")
+        for table in children(decision, "decisionTable")
+    )
+    return {table.id: table for table in tables}
+
+
+def decide(tables: Mapping[str, DecisionTable], key: str, variables: Mapping[str, Any]) -> dict[str, Any]:
+    """The outputs of a table, and of those it requires."""
+    results: dict[str, Any] = {}
+    for table in in_order(tables, key):
+        results.update(table.decide({**variables, **results}))
+    return results
+
+
+def in_order(tables: Mapping[str, DecisionTable], key: str) -> list[DecisionTable]:
+    ordered: dict[str, DecisionTable] = {}
+
+    def visit(wanted: str, needed_by: tuple[str, ...]) -> None:
+        if wanted not in tables:
+            raise FlowError(_l("There is no decision table called “%(name)s”.", name=wanted))
+        if wanted in needed_by or len(needed_by) > 20:
+            raise FlowError(_l("The table “%(name)s” depends on itself.", name=wanted))
+        if wanted not in ordered:
+            for required in tables[wanted].requires:
+                visit(required, (*needed_by, wanted))
+            ordered[wanted] = tables[wanted]
+
+    visit(key, ())
+    return list(ordered.values())

@@ -1,0 +1,70 @@
+"""A diagram and its tables, parsed once and shared by every instance that runs them."""
+
+import copy
+import functools
+from typing import Any
+
+from SpiffWorkflow.bpmn.parser.BpmnParser import BpmnParser
+from SpiffWorkflow.bpmn.parser.TaskParser import TaskParser
+from SpiffWorkflow.bpmn.parser.util import full_tag
+from SpiffWorkflow.bpmn.specs.defaults import ServiceTask
+
+from app.core.i18n import _l
+from app.workflow.decisions import read_tables
+from app.workflow.diagram import BPMN, Diagram
+from app.workflow.errors import FlowError
+from app.workflow.xml import Element
+
+# The engine tries a gateway's conditions in the order that their targets are drawn, so it gets no drawing.
+# Data elements mean nothing here, and a dangling one can hang its parser.
+_WITHHELD = (
+    "BPMNDiagram", "dataInputAssociation", "dataOutputAssociation", "dataObject", "dataObjectReference",
+    "dataStore", "dataStoreReference", "ioSpecification", "extensionElements", "collaboration",
+)  # fmt: skip
+
+
+class _AutomaticStep(ServiceTask):
+    """The engine only passes through it; `Run` does the work just before."""
+
+    def _run_hook(self, my_task: Any) -> bool:
+        return True
+
+
+class _Parser(BpmnParser):
+    OVERRIDE_PARSER_CLASSES = {
+        full_tag("serviceTask"): (TaskParser, _AutomaticStep),
+        full_tag("businessRuleTask"): (TaskParser, _AutomaticStep),
+    }
+
+
+def _for_engine(diagram: Diagram) -> Element:
+    root = copy.deepcopy(diagram.root)
+    for element in list(root.iter(*(f"{{*}}{tag}" for tag in _WITHHELD))):
+        element.getparent().remove(element)
+    for process in root.iter(f"{{{BPMN}}}process"):
+        process.set("isExecutable", "true")
+    for duration in root.iter(f"{{{BPMN}}}timeDuration"):
+        duration.text = '"{}"'.format((duration.text or "").strip().strip('"'))
+    return root
+
+
+class Definition:
+    def __init__(self, bpmn: bytes | str, dmn: bytes | str | None = None) -> None:
+        self.diagram = Diagram(bpmn)
+        self.tables = read_tables(dmn) if dmn else {}
+
+    @functools.cached_property
+    def specs(self) -> tuple[Any, dict[str, Any]]:
+        """SpiffWorkflow's form of the process, and of its subprocesses."""
+        try:
+            parser, process = _Parser(), self.diagram.processes[0].get("id")
+            parser.add_bpmn_xml(_for_engine(self.diagram))
+            return parser.get_spec(process), parser.get_subprocess_specs(process)
+        except Exception as error:
+            element = getattr(error, "id", None)
+            raise FlowError(_l("The engine cannot run this diagram."), element) from error
+
+
+@functools.lru_cache(maxsize=128)
+def definition_of(bpmn: str, dmn: str | None) -> Definition:
+    return Definition(bpmn, dmn)

@@ -1,0 +1,157 @@
+"""The declaration of a document that is approved: a resource that also numbers, freezes and submits."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from markupsafe import Markup
+from sqlalchemy import select
+
+from app.core import clock
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import Conflict, invalid_field
+from app.core.i18n import _, _l
+from app.core.numbering import next_in_series
+from app.crud import registry
+from app.crud.fields import Reference, Status, badge
+from app.crud.resource import Action, Resource
+from app.tenants.models import Branch, Company
+from app.tenants.settings import configuration
+from app.workflow import approvals
+from app.workflow.approvable import DRAFT, PENDING, STATUS_TONES, STATUSES, Approvable
+from app.workflow.kinds import KINDS, Variable
+from app.workflow.progress import progress_of
+from app.workflow.rounds import ApprovalFlow
+
+COMMON_VARIABLES = {
+    "total": Variable(_l("Total"), Decimal, lambda document: document.total),
+    "currency": Variable(_l("Currency"), str, lambda document: document.currency),
+    "title": Variable(_l("Title"), str, lambda document: document.title),
+    "company": Variable(_l("Company code"), str, lambda document: document.company.code),
+    "branch": Variable(_l("Branch code"), str, lambda document: document.branch.code),
+    "round": Variable(_l("Round"), Decimal, lambda document: Decimal(document.round)),
+    "auto_approve_limit": Variable(
+        _l("Limit for approval without a person"),
+        Decimal,
+        lambda document: configuration(document.company_id).auto_approve_limit,
+    ),
+}
+
+
+def usual_branch(actor: Actor) -> Branch | None:
+    usable = select(Branch).join(Branch.company).where(*registry.usable(Branch), *registry.usable(Company))
+    return session.scalar(usable.order_by(Branch.id != actor.branch_id, Branch.created_at).limit(1))
+
+
+class DocumentStatus(Status):
+    def __init__(self) -> None:
+        super().__init__("status", _l("Status"), STATUSES, STATUS_TONES)
+
+    def show(self, value: Any, record: Any) -> Markup | str:
+        return badge(_("Needs revision"), "attention") if record.is_returned else super().show(value, record)
+
+
+class DocumentResource(Resource):
+    prefix: ClassVar[str]  # of its numbers
+    variables: ClassVar[Mapping[str, Variable]] = {}  # what flows can read, besides the common ones
+    permissions = ("read", "read_all", "create", "update", "submit", "approve")
+    order = ("created_at", "desc")
+    search = ("number", "title")
+    show_template = "workflow/document.html"
+    body_template: ClassVar[str]  # the document itself, on its page and on its tasks' pages
+    actions = (
+        Action(
+            "submit",
+            _l("Submit for approval"),
+            approvals.submit,
+            done=_l("Submitted. It cannot be edited while it awaits approval."),
+            permission="submit",
+            offered=lambda actor, document: document.status == DRAFT,
+            style="primary",
+        ),
+        Action(
+            "withdraw",
+            _l("Withdraw"),
+            approvals.withdraw,
+            done=_l("Withdrawn. It is a draft again."),
+            permission="submit",
+            offered=lambda actor, document: document.status == PENDING,
+            confirm=_l("Withdraw this document? It becomes a draft, and approvals so far no longer count."),
+        ),
+        Action(
+            "cancel",
+            _l("Cancel document"),
+            approvals.cancel,
+            done=_l("Cancelled. It keeps its number."),
+            permission="submit",
+            offered=lambda actor, document: document.status == DRAFT,
+            confirm=_l("Cancel this document? This cannot be undone."),
+            style="danger",
+        ),
+    )
+
+    def __init__(self) -> None:
+        super().__init__()
+        KINDS[self.key] = ApprovalFlow(
+            self.key, self.name, self.model, {**COMMON_VARIABLES, **self.variables}
+        )
+
+    def visible(self, actor: Actor) -> list[Any]:
+        if actor.can(self.key, "read_all") or actor.can(self.key, "approve"):
+            return []
+        return [self.model.requester_id == actor.user_id]
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        if record.status == PENDING:
+            raise Conflict(
+                _(
+                    "%(number)s awaits approval, so it is frozen. Withdraw it to change it.",
+                    number=record.number,
+                )
+            )
+        approvals.require_status(record, DRAFT)
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if adding:
+            settings = configuration(record.branch.company_id)
+            record.company, record.company_id = record.branch.company, record.branch.company_id
+            record.requester_id, record.currency = actor.user_id, settings.currency
+            record.document_date = clock.today(settings.timezone)
+        elif record.branch.company_id != record.company_id:
+            raise invalid_field(
+                "branch",
+                _(
+                    "Choose a branch of %(company)s, whose number this document has.",
+                    company=str(record.company),
+                ),
+            )
+        if not registry.is_usable(record.company):
+            raise invalid_field("branch", _("%(name)s is inactive or deleted.", name=str(record.company)))
+        record.add_contributors(actor.user_id)
+        self.complete(actor, record)
+        if adding:
+            year = record.document_date.year
+            serial = next_in_series(self.prefix, record.company_id, year)
+            record.number = f"{self.prefix}-{record.company.code}-{year}-{serial:05}"
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        """Checks the content and sets `total`. Runs at each save, and again at submission."""
+        raise NotImplementedError
+
+    def before_submit(self, actor: Actor, document: Approvable) -> None:
+        for field in self.fields:
+            if (
+                isinstance(field, Reference)
+                and field.name != "requester"
+                and (target := field.read(document))
+            ):
+                field.require_usable(target)
+        self.complete(actor, document)
+
+    def snapshot(self, document: Approvable) -> dict[str, Any]:
+        fields = [field for field in self.fields if not field.readonly or field.name == "total"]
+        return {field.name: field.to_json(field.read(document)) for field in fields}
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        return {"progress": progress_of(actor, record)}

@@ -1,0 +1,170 @@
+"""Where FEEL would quietly give null for an unknown name or a mismatch of types, this raises.
+
+A typo must stop a flow visibly, not send a document down the default path.
+"""
+
+import decimal
+import operator
+import re
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from app.core.i18n import Label, _l
+from app.workflow.errors import FlowError
+from app.workflow.feel.functions import FUNCTIONS
+from app.workflow.feel.syntax import Node, parse_expression, parse_tests
+
+_DECIMAL128 = decimal.Context(prec=34, rounding=decimal.ROUND_HALF_EVEN)
+_ARITHMETIC = {
+    "+": _DECIMAL128.add,
+    "-": _DECIMAL128.subtract,
+    "*": _DECIMAL128.multiply,
+    "/": _DECIMAL128.divide,
+}
+_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_KINDS: dict[type, Label] = {
+    Decimal: _l("a number"),
+    str: _l("text"),
+    bool: _l("true or false"),
+    date: _l("a date"),
+    list: _l("a list"),
+    type(None): _l("nothing"),
+}
+_INPUT = "?"
+Variables = Mapping[str, Any]
+
+
+def evaluate(text: str, variables: Variables) -> Any:
+    return _value(parse_expression(text), variables)
+
+
+def matches(text: str, value: Any, variables: Variables) -> bool:
+    value = _adopted(value)
+    return _passes(parse_tests(text), value, {**variables, _INPUT: value})
+
+
+def _adopted(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_adopted(item) for item in value]
+    return Decimal(value) if type(value) is int else value
+
+
+def _require(value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise FlowError(
+            _l("Expected %(wanted)s, found %(found)s.", wanted=_KINDS[kind], found=_KINDS[type(value)])
+        )
+    return value
+
+
+def _compare(left: Any, sign: str, right: Any) -> bool:
+    if left is None or right is None:
+        return sign not in _ORDERINGS and (left is right) == (sign != "!=")
+    _require(right, type(left))
+    if sign not in _ORDERINGS:
+        return (left == right) == (sign != "!=")
+    if not isinstance(left, str | date):
+        _require(left, Decimal)
+    return _ORDERINGS[sign](left, right)
+
+
+def _truth(node: Node, variables: Variables) -> bool | None:
+    value = _value(node, variables)
+    return None if value is None else _require(value, bool)
+
+
+def _connected(nodes: list[Node], variables: Variables, *, decisive: bool) -> bool | None:
+    """`and` is settled by a false, `or` by a true; otherwise a null makes the answer null."""
+    answer: bool | None = not decisive
+    for node in nodes:
+        truth = _truth(node, variables)
+        if truth is decisive:
+            return decisive
+        if truth is None:
+            answer = None
+    return answer
+
+
+def _call(name: str, arguments: list[Node], variables: Variables) -> Any:
+    if name == "not" and len(arguments) == 1:
+        truth = _truth(arguments[0], variables)
+        return None if truth is None else not truth
+    if name == "not":
+        raise FlowError(_l("“%(name)s” takes %(n)s value(s).", name=name, n=1))
+    function, values = FUNCTIONS[name], [_value(argument, variables) for argument in arguments]
+    if any(value is None for value in values):
+        return None
+    return function.run(*(_require(value, kind) for value, kind in zip(values, function.takes, strict=True)))
+
+
+def _calculate(left: Any, sign: str, right: Any) -> Any:
+    if left is None or right is None:
+        return None
+    if sign == "+" and isinstance(left, str):
+        return left + _require(right, str)
+    if sign == "/" and not _require(right, Decimal):
+        raise FlowError(_l("The expression divides by zero."))
+    return _ARITHMETIC[sign](_require(left, Decimal), _require(right, Decimal))
+
+
+def _value(node: Node, variables: Variables) -> Any:
+    parts: list[Any] = node.children
+    match node.data:
+        case "number":
+            return Decimal(parts[0])
+        case "string":
+            return re.sub(r"\\(.)", r"\1", parts[0][1:-1])
+        case "true" | "false" | "null":
+            return {"true": True, "false": False, "null": None}[node.data]
+        case "name" | "input":
+            name = str(parts[0]) if parts else _INPUT
+            if name not in variables:
+                raise FlowError(_l("There is no variable called “%(name)s”.", name=name))
+            return _adopted(variables[name])
+        case "list":
+            return [_value(part, variables) for part in parts]
+        case "group" if len(parts) == 1:
+            return _value(parts[0], variables)
+        case "call":
+            return _call(str(parts[0]), parts[1:], variables)
+        case "negative":
+            return _calculate(Decimal(0), "-", _value(parts[1], variables))
+        case "arithmetic":
+            return _calculate(_value(parts[0], variables), parts[1], _value(parts[2], variables))
+        case "compare":
+            return _compare(_value(parts[0], variables), parts[1], _value(parts[2], variables))
+        case "between":
+            value, low, high = (_value(part, variables) for part in parts)
+            return _compare(value, ">=", low) and _compare(value, "<=", high)
+        case "within":
+            value = _value(parts[0], variables)
+            return _passes(parts[1], value, {**variables, _INPUT: value})
+        case "conjunction" | "disjunction":
+            return _connected(parts, variables, decisive=node.data == "disjunction")
+        case "choice":
+            return _value(parts[1] if _truth(parts[0], variables) else parts[2], variables)
+    raise FlowError(_l("A range or a list of tests can only follow “in”, or fill a table's input cell."))
+
+
+def _passes(node: Node, value: Any, variables: Variables) -> bool:
+    parts: list[Any] = node.children
+    match node.data:
+        case "anything":
+            return True
+        case "tests" | "group" | "list":
+            return any(_passes(part, value, variables) for part in parts)
+        case "call" if parts[0] == "not":
+            return not any(_passes(part, value, variables) for part in parts[1:])
+        case "bound":
+            return _compare(value, parts[0], _value(parts[1], variables))
+        case "from_inclusive" | "from_exclusive":
+            above = ">=" if node.data == "from_inclusive" else ">"
+            below = "<=" if parts[2].children[0] == "]" else "<"
+            low, high = _value(parts[0], variables), _value(parts[1], variables)
+            return _compare(value, above, low) and _compare(value, below, high)
+    if any(node.find_data("input")):
+        return bool(_truth(node, variables))
+    expected = _value(node, variables)
+    return any(_compare(value, "=", one) for one in (expected if isinstance(expected, list) else [expected]))

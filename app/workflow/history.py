@@ -1,0 +1,56 @@
+"""What has happened to a document."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import joinedload
+
+from app.audit import trail
+from app.core.actor import Actor
+from app.core.db import session
+from app.workflow.approvable import Approvable
+from app.workflow.models import DocumentEvent, Task
+
+DECISIONS = ("approve", "confirm", "reject", "revise")
+
+
+def note(
+    document: Approvable,
+    action: str,
+    actor: Actor | None = None,
+    task: Task | None = None,
+    comment: str | None = None,
+) -> None:
+    """Adds to the document's history, and to the audit log if a person did it."""
+    session.add(
+        DocumentEvent(
+            document_id=document.id,
+            round=document.round,
+            action=action,
+            user_id=actor.user_id if actor else None,
+            task=task,
+            comment=comment,
+        )
+    )
+    if actor:
+        facts = {
+            "round": document.round,
+            "total": document.total,
+            "step": task and task.name,
+            "comment": comment,
+        }
+        trail.record(
+            action, document, new={name: value for name, value in facts.items() if value is not None}
+        )
+
+
+def decisions_in_round(document: Approvable) -> list[DocumentEvent]:
+    made = select(DocumentEvent).filter_by(document_id=document.id, round=document.round)
+    return list(
+        session.scalars(made.where(DocumentEvent.action.in_(DECISIONS)).order_by(DocumentEvent.position))
+    )
+
+
+def events_of(document: Approvable) -> list[DocumentEvent]:
+    events = select(DocumentEvent).filter_by(document_id=document.id).order_by(DocumentEvent.position)
+    return list(
+        session.scalars(events.options(joinedload(DocumentEvent.user), joinedload(DocumentEvent.task)))
+    )

@@ -1,0 +1,52 @@
+"""What a flow can be about. Each kind tells the engine what it needs to know of its documents."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from app.core.i18n import Label
+from app.workflow.engine import Run, Step
+
+
+@dataclass(frozen=True)
+class Variable:
+    label: Label
+    type: type
+    read: Callable[[Any], Any]
+
+
+@dataclass(frozen=True)
+class ServiceStep:
+    """Something a diagram can ask for by name, with `paraf:step`."""
+
+    label: Label
+    run: Callable[[Any, Step], None]
+
+
+class FlowKind(ABC):
+    key: str
+    label: Label
+    variables: Mapping[str, Variable]
+    steps: Mapping[str, ServiceStep]
+    answers: tuple[str, ...]  # the variables that its user tasks set
+    needs_approval: bool
+
+    def variables_of(self, document: Any) -> dict[str, Any]:
+        unanswered = dict.fromkeys(self.answers)
+        return unanswered | {name: variable.read(document) for name, variable in self.variables.items()}
+
+    @abstractmethod
+    def lock(self, document_id: UUID) -> Any:
+        """The document, locked. Everything that touches its flow starts here."""
+
+    @abstractmethod
+    def link(self, document_id: UUID) -> str: ...
+
+    @abstractmethod
+    def settle(self, instance: Any, run: Run, document: Any) -> None:
+        """Brings the document and its tasks in line with where the run now stands."""
+
+
+KINDS: dict[str, FlowKind] = {}

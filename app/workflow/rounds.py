@@ -1,0 +1,181 @@
+"""An approval round as a kind of flow, with the controls that lie below every diagram.
+
+A rejection or a request for revision ends the round wherever the diagram would go next, and an
+"approved" end event counts only if a person approved in this round.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from uuid import UUID
+
+from app.access.actors import admin_ids
+from app.core import clock
+from app.core.i18n import Label, _, _l, in_all_languages
+from app.core.lookup import fetch
+from app.notices.notify import notify
+from app.tenants.settings import configuration
+from app.workflow import history, instances, tasks
+from app.workflow.approvable import APPROVED, DRAFT, REJECTED, Approvable
+from app.workflow.diagram import REQUESTER_LANE
+from app.workflow.eligibility import approver_ids, barred_ids, eligible_users
+from app.workflow.engine import Run, Step, Waiting
+from app.workflow.errors import FlowError
+from app.workflow.kinds import KINDS, FlowKind, ServiceStep, Variable
+from app.workflow.models import APPROVAL, CONFIRMATION, REVISION, DocumentEvent, FlowInstance, Task
+
+RETURNED = "returned"
+
+
+def _timed_tasks(document: Approvable, step: Step) -> list[Task]:
+    return [task for task in tasks.open_tasks(document.id) if task.engine_task_id == step.timed_task_id]
+
+
+def _remind(document: Approvable, step: Step) -> None:
+    for task in _timed_tasks(document, step):
+        history.note(document, "reminded", task=task)
+        notify(
+            [user.id for user in eligible_users(task)],
+            lambda: _("Reminder: %(number)s is waiting for you", number=document.number),
+            lambda: tasks.summary(document),
+            tasks.task_link(task),
+        )
+
+
+def _escalate(document: Approvable, step: Step) -> None:
+    for task in _timed_tasks(document, step):
+        history.note(document, "escalated", task=task)
+        notify(
+            [*admin_ids(), document.requester_id],
+            lambda task=task: _("%(number)s is overdue at “%(step)s”", number=task.number, step=task.name),  # type: ignore[misc]
+            lambda: tasks.summary(document),
+            KINDS[task.document_type].link(document.id),
+        )
+
+
+STEPS = {
+    "remind": ServiceStep(_l("Remind those who can decide"), _remind),
+    "escalate": ServiceStep(_l("Tell the admins and the requester that it is overdue"), _escalate),
+}
+
+
+class ApprovalFlow(FlowKind):
+    answers = ("decision",)
+    needs_approval = True
+    steps = STEPS
+
+    def __init__(
+        self, key: str, label: Label, model: type[Approvable], variables: Mapping[str, Variable]
+    ) -> None:
+        self.key, self.label, self.model, self.variables = key, label, model, variables
+
+    def lock(self, document_id: UUID) -> Any:
+        return fetch(self.model, document_id, lock=True)
+
+    def link(self, document_id: UUID) -> str:
+        return f"/{self.key.replace('_', '-')}/show/{document_id}"
+
+    def settle(self, instance: FlowInstance, run: Run, document: Approvable) -> None:
+        decisions = history.decisions_in_round(document)
+        objection = next((event for event in decisions if event.action in ("reject", "revise")), None)
+        if not decisions:
+            _pass_preparation(run)
+        if objection and objection.action == "revise":
+            self._send_back(instance, run, document, objection)
+        elif objection or run.reached_end("rejected"):
+            self._finish(instance, document, REJECTED, objection)
+        elif run.finished:
+            _require_real_approval(run, document, decisions)
+            self._finish(instance, document, APPROVED, None)
+        elif run.waiting():
+            _mirror_tasks(instance, run, document, decisions)
+        else:
+            raise FlowError(_l("The flow waits for nobody and cannot go on. A join may be missing a branch."))
+
+    def _finish(
+        self, instance: FlowInstance, document: Approvable, status: str, objection: DocumentEvent | None
+    ) -> None:
+        tasks.close(tasks.open_tasks(document.id))
+        instances.end(instance, status)
+        document.status, document.decided_at = status, clock.now()
+        if objection is None:
+            history.note(document, status)
+        titles = {
+            APPROVED: _l("%(number)s was approved", number=document.number),
+            REJECTED: _l("%(number)s was rejected", number=document.number),
+        }
+        notify(
+            [document.requester_id],
+            lambda: str(titles[status]),
+            lambda: f"{objection.user}: {objection.comment}" if objection else tasks.summary(document),
+            self.link(document.id),
+        )
+
+    def _send_back(
+        self, instance: FlowInstance, run: Run, document: Approvable, objection: DocumentEvent
+    ) -> None:
+        tasks.close(tasks.open_tasks(document.id))
+        instances.end(instance, RETURNED)
+        document.status, document.is_returned = DRAFT, True
+        node = next((one.node for one in run.waiting() if one.node.lane == REQUESTER_LANE), None)
+        tasks.open_task(
+            instance,
+            document,
+            kind=REVISION,
+            assignee_id=document.requester_id,
+            element_id=node and node.id,
+            names=node.names if node else in_all_languages(_l("Revise")),
+        )
+        notify(
+            [document.requester_id],
+            lambda: _("%(number)s needs a revision", number=document.number),
+            lambda: f"{objection.user}: {objection.comment}",
+            self.link(document.id),
+        )
+
+
+def _pass_preparation(run: Run) -> None:
+    """A requester's task at the very start is the preparing that the submission has just finished."""
+    while own := [one for one in run.waiting() if one.node.lane == REQUESTER_LANE]:
+        for one in own:
+            run.answer(one.id, {})
+        run.advance()
+
+
+def _require_real_approval(run: Run, document: Approvable, decisions: Sequence[DocumentEvent]) -> None:
+    if not run.reached_end("approved"):
+        raise FlowError(_l("The flow ended without reaching an “approved” or “rejected” end event."))
+    if (
+        not approver_ids(decisions)
+        and document.total >= configuration(document.company_id).auto_approve_limit
+    ):
+        raise FlowError(_l("A path reaches approval without any person approving."))
+
+
+def _facts_of(waiting: Waiting, document: Approvable) -> dict[str, Any]:
+    node = waiting.node
+    if node.kind != "userTask" or not node.lane:
+        raise FlowError(_l("“%(name)s” is in no lane, so no role would get it.", name=node.name), node.id)
+    facts = {
+        "engine_task_id": waiting.id,
+        "element_id": node.id,
+        "names": node.names,
+        "due_at": waiting.due_at,
+    }
+    if node.is_approval:
+        return {**facts, "kind": APPROVAL, "role_code": node.lane, "quorum": node.quorum}
+    return {**facts, "kind": CONFIRMATION, "assignee_id": document.requester_id}
+
+
+def _mirror_tasks(
+    instance: FlowInstance, run: Run, document: Approvable, decisions: Sequence[DocumentEvent]
+) -> None:
+    waiting = {one.id: one for one in run.waiting()}
+    rows = {task.engine_task_id: task for task in tasks.open_tasks(document.id)}
+    tasks.close(task for key, task in rows.items() if key not in waiting)
+    barred = barred_ids(document, decisions)
+    for key, one in waiting.items():
+        task = rows.get(key) or tasks.open_task(
+            instance, document, barred_ids=barred, **_facts_of(one, document)
+        )
+        task.barred_ids = barred
+        tasks.offer(task, document, is_new=key not in rows)

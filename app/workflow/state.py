@@ -1,0 +1,57 @@
+"""A running workflow as bytes. The diagram is left out: the instance names its version.
+
+Never store this as jsonb. Task data is saved as differences that depend on the order of keys.
+"""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from SpiffWorkflow.bpmn import BpmnEvent, BpmnWorkflow
+from SpiffWorkflow.bpmn.serializer import BpmnWorkflowSerializer
+from SpiffWorkflow.bpmn.serializer.default import workflow as converters
+from SpiffWorkflow.bpmn.util.subworkflow import BpmnSubWorkflow
+from SpiffWorkflow.task import Task
+
+from app.workflow.definition import Definition
+
+
+class _WithoutSpecs(converters.BpmnWorkflowConverter):
+    def to_dict(self, workflow: Any) -> dict[str, Any]:
+        state = converters.WorkflowConverter.to_dict(self, workflow)
+        return {**state, "subprocesses": self.mapping_to_dict(workflow.subprocesses)}
+
+    def from_dict(self, state: dict[str, Any]) -> Any:
+        workflow = BpmnWorkflow(*self.registry.definition.specs, deserializing=True)
+        workflow.tasks = self.mapping_from_dict(state["tasks"], UUID, workflow=workflow)
+        workflow.task_tree = workflow.tasks.get(UUID(state["root"]))
+        self.set_default_attributes(workflow, state)
+        self.subprocesses_from_dict(state["subprocesses"], workflow)
+        return workflow
+
+
+def _serializer(definition: Definition) -> Any:
+    """A new one each time: it keeps a flag while it works, so threads cannot share it."""
+    registry = BpmnWorkflowSerializer.configure(
+        {
+            BpmnWorkflow: _WithoutSpecs,
+            BpmnSubWorkflow: converters.BpmnSubWorkflowConverter,
+            Task: converters.TaskConverter,
+            BpmnEvent: converters.BpmnEventConverter,
+        }
+    )
+    registry.register(Decimal, lambda value: {"value": str(value)}, lambda saved: Decimal(saved["value"]))
+    registry.register(
+        date, lambda day: {"value": day.isoformat()}, lambda saved: date.fromisoformat(saved["value"])
+    )
+    registry.definition = definition
+    return BpmnWorkflowSerializer(registry)
+
+
+def dump(definition: Definition, workflow: Any) -> bytes:
+    return _serializer(definition).serialize_json(workflow, use_gzip=True)
+
+
+def load(definition: Definition, state: bytes) -> Any:
+    return _serializer(definition).deserialize_json(state, use_gzip=True)

@@ -1,0 +1,89 @@
+"""Publishing flows, and finding the one that applies."""
+
+import hashlib
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import or_, select
+
+from app.core.db import session
+from app.core.errors import Conflict, Invalid
+from app.core.i18n import _
+from app.core.money import plain
+from app.core.numbering import next_in_series
+from app.core.paths import WORKFLOWS
+from app.workflow.checks import check_flow
+from app.workflow.definition import definition_of
+from app.workflow.errors import FlowError
+from app.workflow.kinds import KINDS
+from app.workflow.models import FlowVersion
+from app.workflow.xml import read_xml, write_xml
+
+FINANCE_ABOVE, DIRECTOR_ABOVE = Decimal(10_000_000), Decimal(100_000_000)
+
+
+def shipped(filename: str) -> str:
+    return (WORKFLOWS / filename).read_text(encoding="utf-8")
+
+
+def tiers_table(finance_above: Decimal = FINANCE_ABOVE, director_above: Decimal = DIRECTOR_ABOVE) -> str:
+    """The shipped decision table, with its two thresholds replaced."""
+    low, high = plain(finance_above), plain(director_above)
+    root = read_xml(shipped("approval_tiers.dmn"))
+    cells = root.iterfind(".//{*}inputEntry/{*}text")
+    for cell, test in zip(cells, (f"<= {low}", f"({low}..{high}]", f"> {high}"), strict=True):
+        cell.text = test
+    return write_xml(root)
+
+
+def shipped_flow(kind: str, routing: str, **thresholds: Decimal) -> dict[str, Any]:
+    """The `bpmn` and `dmn` of a shipped approval flow. `routing` is "single" or "tiered"."""
+    dmn = tiers_table(**thresholds) if routing == "tiered" else None
+    return {"bpmn": shipped(f"{kind}_{routing}.bpmn"), "dmn": dmn}
+
+
+def seal(version: FlowVersion) -> None:
+    """Checks a new version and gives it its number."""
+    try:
+        problems = check_flow(definition_of(version.bpmn, version.dmn), KINDS[version.kind])
+    except FlowError as error:
+        raise Invalid(str(error)) from None
+    if problems:
+        listed = " ".join(problem.message for problem in problems[:5])
+        raise Invalid(_("This flow cannot be published. %(problems)s", problems=listed))
+    version.checksum = checksum(version.bpmn, version.dmn)
+    version.number = next_in_series("flow", version.kind)
+
+
+def checksum(bpmn: str, dmn: str | None) -> str:
+    return hashlib.sha256(f"{bpmn}\0{dmn or ''}".encode()).hexdigest()
+
+
+def publish(kind: str, bpmn: str, dmn: str | None = None, **facts: Any) -> FlowVersion:
+    """For flows that the product itself publishes. People's go through the `flows` resource."""
+    version = FlowVersion(kind=kind, bpmn=bpmn, dmn=dmn, **facts)
+    seal(version)
+    session.add(version)
+    session.flush()
+    return version
+
+
+def find_current(kind: str, company_id: UUID | None = None) -> FlowVersion | None:
+    """The company's own newest version if it has one, otherwise the tenant's."""
+    return session.scalar(
+        select(FlowVersion)
+        .where(
+            FlowVersion.kind == kind,
+            or_(FlowVersion.company_id.is_(None), FlowVersion.company_id == company_id),
+        )
+        .order_by(FlowVersion.company_id.nulls_last(), FlowVersion.number.desc())
+        .limit(1)
+    )
+
+
+def current_version(kind: str, company_id: UUID | None = None) -> FlowVersion:
+    version = find_current(kind, company_id)
+    if version is None:
+        raise Conflict(_("No approval flow has been published for this kind of document."))
+    return version
