@@ -1,0 +1,66 @@
+from decimal import Decimal
+from uuid import UUID
+
+from sqlalchemy import Numeric, String, Text
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.core.models import MONEY, MasterRecord, reference, unique_per_tenant
+
+
+class Supplier(MasterRecord):
+    __tablename__ = "suppliers"
+    __table_args__ = (unique_per_tenant("suppliers", "supplier_code"),)
+
+    supplier_code: Mapped[str] = mapped_column(String(30))
+    name: Mapped[str] = mapped_column(String(150))
+    contact_person: Mapped[str | None] = mapped_column(String(150))
+    email: Mapped[str | None] = mapped_column(String(254))
+    phone: Mapped[str | None] = mapped_column(String(20))
+    address: Mapped[str | None] = mapped_column(Text)
+    tax_id: Mapped[str | None] = mapped_column(String(16), info={"audit": "masked"})
+    payment_terms: Mapped[int] = mapped_column(default=30)
+    bank_name: Mapped[str | None] = mapped_column(String(60))
+    bank_account: Mapped[str | None] = mapped_column(String(40), info={"audit": "masked"})
+    is_active: Mapped[bool] = mapped_column(default=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Category(MasterRecord):
+    __tablename__ = "categories"
+    __table_args__ = (unique_per_tenant("categories", "name"),)
+
+    name: Mapped[str] = mapped_column(String(100))
+    description: Mapped[str | None] = mapped_column(Text)
+    is_active: Mapped[bool] = mapped_column(default=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Product(MasterRecord):
+    __tablename__ = "products"
+    __table_args__ = (unique_per_tenant("products", "sku"),)
+
+    sku: Mapped[str] = mapped_column(String(50))
+    barcode: Mapped[str | None] = mapped_column(String(50))
+    name: Mapped[str] = mapped_column(String(200))
+    description: Mapped[str | None] = mapped_column(Text)
+    category_id: Mapped[UUID | None] = reference("categories")
+    category: Mapped[Category | None] = relationship(foreign_keys=category_id)
+    unit: Mapped[str] = mapped_column(String(20), default="pcs")
+    purchase_price: Mapped[Decimal] = mapped_column(MONEY, default=Decimal(0))
+    selling_price: Mapped[Decimal] = mapped_column(MONEY, default=Decimal(0))
+    is_taxable: Mapped[bool] = mapped_column(default=True)
+    tax_code: Mapped[str | None] = mapped_column(String(20))
+    stock_quantity: Mapped[int] = mapped_column(default=0)
+    min_stock: Mapped[int] = mapped_column(default=0)
+    max_stock: Mapped[int | None]
+    weight: Mapped[Decimal | None] = mapped_column(Numeric(12, 3))
+    dimensions: Mapped[dict[str, str] | None] = mapped_column(JSONB(none_as_null=True))
+    is_active: Mapped[bool] = mapped_column(default=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.sku})"

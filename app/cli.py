@@ -1,0 +1,185 @@
+"""The `paraf` command. Exit status: 0 done, 1 refused or a check failed, 2 wrong call."""
+
+import json
+import logging
+import secrets
+import socket
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+from sqlalchemy import select
+
+from app.access.operators import has_operator, save_operator
+from app.audit import chain, trail
+from app.core.db import PLATFORM_ID, session, transaction
+from app.core.errors import Refusal
+from app.demo import seeding as demo_data
+from app.factory import create_app
+from app.hosting import supervisor
+from app.hosting.installation import Installation, opened
+from app.hosting.processes import run_worker
+from app.hosting.secrets import stored_secret
+from app.tenants.models import Tenant
+from app.workflow.files import check_file
+from config import ConfigError, load_config
+
+_port_option = click.option("--port", type=click.IntRange(0, 65535), default=8080, show_default=True)
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+
+
+@contextmanager
+def _installation() -> Iterator[Installation]:
+    supervisor.stop_on_sigterm()
+    with opened(load_config()) as installation, installation.application.app_context():
+        yield installation
+
+
+def _progress(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def _address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+
+
+@click.group()
+def cli() -> None:
+    """Paraf: purchase approvals and a small ERP, for many tenants."""
+
+
+@cli.command()
+@_port_option
+def demo(port: int) -> None:
+    """Run Paraf on this machine with two example tenants."""
+    supervisor.stop_on_sigterm()
+    config, listener = load_config(), supervisor.listen("127.0.0.1", port)
+    _progress(f"Preparing the database ({'DATABASE_URL' if config.database_url else config.data_dir}) ...")
+    with suppress(KeyboardInterrupt), opened(config) as installation:
+        password = config.demo_password or stored_secret(
+            config.data_dir, "demo-password", lambda: secrets.token_hex(6)
+        )
+        with installation.application.app_context():
+            demo_data.seed(password, _progress)
+        banner = f"\nParaf is running at {_address(listener)}\n\n{demo_data.logins(password)}"
+        banner += "\n\nStop it with Ctrl+C."
+        supervisor.supervise(installation, listener, with_worker=True, ready=lambda: click.echo(banner))
+
+
+@cli.command()
+@click.option("--host", default="127.0.0.1", show_default=True)
+@_port_option
+@click.option("--no-worker", is_flag=True, help="When `paraf worker` runs separately.")
+def serve(host: str, port: int, no_worker: bool) -> None:
+    """Run the web server and a worker."""
+    supervisor.stop_on_sigterm()
+    config, listener = load_config(), supervisor.listen(host, port)
+    with suppress(KeyboardInterrupt), opened(config) as installation:
+        banner = f"Paraf is running at {_address(listener)}"
+        with transaction(PLATFORM_ID):
+            if not has_operator():
+                banner += "\nNobody can sign in yet. Add the first operator with: paraf operator add EMAIL"
+            elif demo_data.is_present():
+                banner += "\nThis database holds the demo accounts. For real use, set another PARAF_DATA_DIR."
+        supervisor.supervise(
+            installation, listener, with_worker=not no_worker, ready=lambda: click.echo(banner)
+        )
+
+
+@cli.command()
+def worker() -> None:
+    """Run timers and other background jobs."""
+    with suppress(KeyboardInterrupt), _installation() as installation:
+        _progress("The worker is running.")
+        run_worker(installation)
+
+
+@cli.group()
+def operator() -> None:
+    """The people who run this installation."""
+
+
+@operator.command("add")
+@click.argument("email")
+@click.option("--name", default="Operator", show_default=True)
+@click.option(
+    "--password-stdin", is_flag=True, help="Read the password from standard input instead of asking."
+)
+def add_operator(email: str, name: str, password_stdin: bool) -> None:
+    """Add an operator, or give an existing one a new password."""
+    if password_stdin:
+        password = sys.stdin.readline().rstrip("\r\n")
+    else:
+        password = click.prompt("Password", hide_input=True, confirmation_prompt=True)
+    with _installation(), transaction(PLATFORM_ID):
+        trail.set_origin(channel="cli")
+        user = save_operator(email, name, password)
+    click.echo(f"{user.email} can now sign in as an operator.")
+
+
+@cli.group()
+def audit() -> None:
+    """The audit log."""
+
+
+@audit.command()
+@_json_option
+def verify(as_json: bool) -> None:
+    """Check every tenant's chain, and name the first bad entry."""
+    results: list[dict[str, Any]] = []
+    with _installation():
+        with transaction(PLATFORM_ID):
+            tenants = session.execute(select(Tenant.id, Tenant.slug).order_by(Tenant.slug)).all()
+        for tenant_id, slug in tenants:
+            with transaction(tenant_id):
+                results.append({"tenant": slug, **asdict(chain.verify())})
+    intact = not any(result["problem"] for result in results)
+    lines = (
+        (
+            "{tenant}: entry {first_bad} is bad: {problem}"
+            if result["problem"]
+            else "{tenant}: {entries} entries, intact"
+        ).format(**result)
+        for result in results
+    )
+    click.echo(json.dumps({"ok": intact, "tenants": results}) if as_json else "\n".join(lines))
+    sys.exit(0 if intact else 1)
+
+
+@cli.group()
+def workflow() -> None:
+    """Flows and decision tables."""
+
+
+@workflow.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--tables",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="The flow's DMN file. Default: the shipped tiers.",
+)
+@_json_option
+def check(file: Path, tables: Path | None, as_json: bool) -> None:
+    """Check a purchase request flow or a decision table. Needs no database."""
+    with create_app(load_config(), secrets.token_hex()).app_context():
+        report = check_file(file, tables, "purchase_requests")
+    lines = [f"{problem.element or file.name}: {problem.message}" for problem in report.problems]
+    click.echo(json.dumps(asdict(report)) if as_json else "\n".join(lines) or "It can be published.")
+    sys.exit(0 if report.publishable else 1)
+
+
+def main() -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    try:
+        cli(prog_name="paraf")
+    except (ConfigError, Refusal) as refusal:
+        sys.exit(str(refusal))
+    except PermissionError as error:
+        sys.exit(
+            f"Cannot use {error.filename}: {error.strerror}. Set PARAF_DATA_DIR to a folder of your own."
+        )

@@ -1,0 +1,23 @@
+from flask import jsonify
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import BaseView, expose
+from sqlalchemy import select
+
+from app.core.db import session
+from app.dashboard.panels import panels_for
+from app.web.context import current_actor, public
+
+
+class HomeView(BaseView):
+    route_base = ""
+    default_view = "home"
+
+    @expose("/")
+    def home(self) -> ResponseReturnValue:
+        return self.render_template("dashboard/home.html", **panels_for(current_actor()))
+
+    @public
+    @expose("/healthz")
+    def health(self) -> ResponseReturnValue:
+        session.execute(select(1))
+        return jsonify(status="ok")

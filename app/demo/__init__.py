@@ -1,0 +1,1 @@
+"""Two invented tenants, made through the product's own verbs."""

@@ -1,0 +1,90 @@
+"""Puts the application together. It touches no database."""
+
+from datetime import timedelta
+from typing import Any
+
+from flask import Flask
+from flask_appbuilder import AppBuilder
+from flask_appbuilder.api.manager import OpenApi
+from flask_babel import get_babel
+from flask_wtf import CSRFProtect
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from app.access import wiring as access
+from app.access.authentication import authenticate, reader_language
+from app.access.security_manager import TenantSecurityManager
+from app.audit import changes  # noqa: F401 - starts auditing every flush
+from app.catalog import wiring as catalog
+from app.core.db import session
+from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _l
+from app.core.paths import PACKAGE, TRANSLATIONS
+from app.core.permissions import PERSONAL
+from app.crud import registry
+from app.crud.install import add_menu_entry, add_menu_groups
+from app.dashboard.views import HomeView
+from app.inbox import wiring as inbox
+from app.notices import wiring as notices
+from app.onboarding import wiring as onboarding
+from app.purchasing import wiring as purchasing
+from app.tenants import wiring as tenants
+from app.web.application import Application
+from app.web.errors import handle_errors, refuse_unreadable_requests
+from app.web.templating import equip_templates
+from app.workflow import wiring as workflow
+from config import Config
+
+# In the order of their menu entries.
+FEATURES = (inbox, notices, onboarding, tenants, purchasing, catalog, workflow, access)
+
+
+class Builder(AppBuilder):
+    def _add_admin_views(self) -> None:
+        """Leaves out FAB's back, language and menu routes, which the theme has no use for."""
+        self._indexview = self.add_view_no_menu(self.indexview)
+        self.sm.register_views()
+        self.add_api(OpenApi)
+
+
+def _flask_settings(config: Config, secret_key: str) -> dict[str, Any]:
+    return {
+        "PARAF": config,
+        "APP_NAME": "Paraf",
+        "SECRET_KEY": secret_key,
+        "SESSION_COOKIE_NAME": "paraf",
+        "SESSION_COOKIE_SAMESITE": "Lax",
+        "SESSION_REFRESH_EACH_REQUEST": False,
+        "PERMANENT_SESSION_LIFETIME": timedelta(hours=config.sign_in_hours),
+        "WTF_CSRF_TIME_LIMIT": None,
+        "MAX_CONTENT_LENGTH": config.max_request_bytes,
+        "MAX_FORM_MEMORY_SIZE": config.max_request_bytes,
+        "MAX_FORM_PARTS": 5000,
+        "SEND_FILE_MAX_AGE_DEFAULT": timedelta(days=30),
+        "LANGUAGES": {code: {"name": name, "flag": code} for code, name in LANGUAGES.items()},
+        "BABEL_DEFAULT_LOCALE": DEFAULT_LANGUAGE,
+        "BABEL_TRANSLATION_DIRECTORIES": str(TRANSLATIONS),
+        "FAB_CREATE_DB": False,
+        "FAB_UPDATE_PERMS": False,
+    }
+
+
+def create_app(config: Config, secret_key: str) -> Flask:
+    application = Application("app", root_path=str(PACKAGE))
+    application.config.update(_flask_settings(config, secret_key))
+    if hops := config.trusted_proxies:
+        application.wsgi_app = ProxyFix(application.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)  # type: ignore[method-assign]
+    application.before_request(authenticate)
+    application.before_request(refuse_unreadable_requests)
+    CSRFProtect(application)
+    with application.app_context():
+        appbuilder = Builder(
+            application, session, indexview=HomeView, security_manager_class=TenantSecurityManager
+        )
+        get_babel().locale_selector = reader_language
+        add_menu_groups(appbuilder)
+        add_menu_entry(appbuilder, "HomeView.home", _l("Home"), "house", PERSONAL, None)
+        for feature in FEATURES:
+            feature.register(appbuilder)
+    equip_templates(application)
+    application.jinja_env.globals.update(menu=appbuilder.menu, resources=registry.RESOURCES)
+    handle_errors(application)
+    return application

@@ -1,0 +1,1 @@
+"""Preparing the database, and running the web server and the worker."""

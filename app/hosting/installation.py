@@ -1,0 +1,75 @@
+"""From settings to an application whose database is ready."""
+
+import functools
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+from flask import Flask
+from sqlalchemy import NullPool, create_engine, text
+from sqlalchemy.exc import ArgumentError, OperationalError, ProgrammingError
+
+from app.access.seeding import sync_permissions
+from app.core import db
+from app.factory import create_app
+from app.hosting import embedded, schema
+from app.hosting.secrets import stored_secret
+from app.onboarding.wizard import publish_shipped_flow
+from config import Config, ConfigError
+
+_SHORTEST_KEY = 32
+
+
+@dataclass(frozen=True)
+class Installation:
+    """Settings with nothing left to look up, so that they can be handed to another process."""
+
+    config: Config
+    database_url: str
+    secret_key: str
+
+    @property
+    def application(self) -> Flask:
+        return _application(self.config, self.secret_key)
+
+
+@functools.cache
+def _application(config: Config, secret_key: str) -> Flask:
+    return create_app(config, secret_key)
+
+
+def prepare_database(installation: Installation, migration_url: str) -> None:
+    """Safe when several nodes start together: they take turns."""
+    with db.connect(installation.database_url).connect() as connection:
+        app_role = schema.require_confined_role(connection)
+    owner = create_engine(db.psycopg_url(migration_url), poolclass=NullPool)
+    with owner.begin() as turn, installation.application.app_context():
+        turn.execute(text("SELECT pg_advisory_xact_lock(hashtext('paraf.prepare'))"))
+        with owner.begin() as connection:
+            schema.migrate(connection, app_role)
+        sync_permissions()
+        publish_shipped_flow()
+
+
+@contextmanager
+def opened(config: Config) -> Iterator[Installation]:
+    secret_key = config.secret_key or stored_secret(config.data_dir, "secret-key")
+    if len(secret_key) < _SHORTEST_KEY:
+        raise ConfigError(f"PARAF_SECRET_KEY must have at least {_SHORTEST_KEY} characters.")
+    with ExitStack() as stack:
+        if config.database_url:
+            url, migration_url = config.database_url, config.migration_database_url or config.database_url
+        else:
+            server = stack.enter_context(embedded.embedded_server(config.data_dir))
+            url, migration_url = server.url(embedded.APP), server.url(embedded.OWNER)
+        installation = Installation(config, url, secret_key)
+        try:
+            prepare_database(installation, migration_url)
+        except ArgumentError:
+            raise ConfigError(
+                "DATABASE_URL must look like postgresql://user:password@host/database."
+            ) from None
+        except (OperationalError, ProgrammingError) as error:
+            raise ConfigError(f"The database could not be prepared: {error.orig}") from None
+        stack.callback(db.disconnect)
+        yield installation

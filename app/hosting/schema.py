@@ -1,0 +1,63 @@
+"""Bringing the database up to this version, and refusing a role that could not keep tenants apart."""
+
+from alembic import command
+from alembic.config import Config as AlembicConfig
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, text
+
+from app.core.paths import PACKAGE
+from config import ConfigError
+
+APPEND_ONLY = ("audit_entries", "document_events")
+OLDEST_POSTGRES = 15
+
+
+def alembic_config(connection: Connection) -> AlembicConfig:
+    settings = AlembicConfig(attributes={"connection": connection})
+    settings.set_main_option("script_location", str(PACKAGE / "migrations").replace("%", "%%"))
+    return settings
+
+
+def require_confined_role(connection: Connection) -> str:
+    role, bypasses = connection.execute(
+        text("SELECT rolname, rolsuper OR rolbypassrls FROM pg_roles WHERE rolname = current_user")
+    ).one()
+    if bypasses:
+        raise ConfigError(
+            f"The database role '{role}' bypasses row-level security, so tenants would not be isolated.\n"
+            "Give DATABASE_URL a role that is no superuser and lacks BYPASSRLS:\n"
+            "  CREATE ROLE paraf LOGIN PASSWORD '...';\n"
+            "  CREATE DATABASE paraf OWNER paraf;"
+        )
+    if int((connection.dialect.server_version_info or (0,))[0]) < OLDEST_POSTGRES:
+        raise ConfigError(f"Paraf needs PostgreSQL {OLDEST_POSTGRES} or newer.")
+    return role
+
+
+def migrate(connection: Connection, app_role: str) -> None:
+    """In the caller's transaction, so a failed upgrade changes nothing."""
+    settings = alembic_config(connection)
+    scripts = ScriptDirectory.from_config(settings)
+    current = MigrationContext.configure(connection).get_current_revision()
+    if current and current not in {script.revision for script in scripts.walk_revisions()}:
+        raise ConfigError("This database was made by a newer Paraf. Upgrade Paraf to use it.")
+    behind = current != scripts.get_current_head()
+    if behind:
+        command.upgrade(settings, "head")
+    if behind or not connection.scalar(
+        text("SELECT has_table_privilege(:role, 'tenants', 'SELECT')"), {"role": app_role}
+    ):
+        _grant(connection, app_role)
+
+
+def _grant(connection: Connection, app_role: str) -> None:
+    quote = connection.dialect.identifier_preparer.quote
+    role, schema = quote(app_role), quote(connection.scalar(text("SELECT current_schema()")) or "public")
+    for statement in (
+        f"GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA {schema} TO {role}",
+        f"GRANT USAGE ON ALL SEQUENCES IN SCHEMA {schema} TO {role}",
+        f"REVOKE UPDATE, DELETE, TRUNCATE ON {', '.join(APPEND_ONLY)} FROM {role}",
+        f"REVOKE DELETE, TRUNCATE ON audit_heads FROM {role}",
+    ):
+        connection.exec_driver_sql(statement)

@@ -1,0 +1,1 @@
+"""The operator's wizard that creates a tenant."""

@@ -1,0 +1,136 @@
+"""What each step of the wizard asks. A user task names its form with `paraf:form`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import exists, func, select
+
+from app.access.actors import user_with_email
+from app.access.default_roles import APPROVING_ROLES, DEFAULT_ROLES
+from app.core.db import session
+from app.core.errors import invalid_field
+from app.core.i18n import Label, _, _l
+from app.crud.fields import Choice, Choices, Code, Email, Field, Integer, Text
+from app.tenants import regions
+from app.tenants.models import Tenant
+from app.tenants.resources import COMPANIES, TENANTS, settle_province
+from app.tenants.settings import OPTIONS
+from app.workflow.resources import require_rising, routing_fields
+
+Values = dict[str, Any]
+Answers = dict[str, Values]
+
+
+@dataclass(frozen=True)
+class StepForm:
+    intro: Label
+    fields: Sequence[Field]
+    check: Callable[[Values], None] = lambda values: None
+    suggest: Callable[[Answers], Values] = lambda answers: {}
+
+
+def require_free_tenant(values: Values) -> None:
+    for name, column in (("name", Tenant.name), ("slug", Tenant.slug)):
+        if session.scalar(select(exists().where(func.lower(column) == values[name].lower()))):
+            raise invalid_field(name, _("Another tenant already uses “%(value)s”.", value=values[name]))
+
+
+def require_free_email(values: Values) -> None:
+    if user_with_email(values["email"]):
+        raise invalid_field("email", _("%(email)s already has an account.", email=values["email"]))
+
+
+def _role_choices(*codes: str) -> dict[str, Label]:
+    return {code: DEFAULT_ROLES[code].name for code in codes}
+
+
+COMPANY_FIELDS = [field for field in COMPANIES.inputs(adding=True) if field.name != "is_active"]
+FORMS = {
+    "tenant": StepForm(
+        _l("A tenant is one customer of this installation. No other tenant can see its data."),
+        [field for field in TENANTS.inputs(adding=True) if field.name != "is_active"],
+        check=require_free_tenant,
+    ),
+    "company": StepForm(
+        _l("Its first legal entity and branch. The owner can add more later."),
+        [
+            *COMPANY_FIELDS,
+            Text("branch_name", _l("Branch name"), required=True, length=150, section=_l("First branch")),
+            Code("branch_code", _l("Branch code"), required=True, length=10),
+        ],
+        check=lambda values: values.update(province=settle_province(values["province"], values["city"])),
+        suggest=lambda answers: {
+            "name": answers.get("tenant", {}).get("name"),
+            "branch_name": _("Head office"),
+            "branch_code": "PST",
+        },
+    ),
+    "owner": StepForm(
+        _l("The owner manages people and settings. At the end you get an invitation link for them."),
+        [
+            Text("full_name", _l("Full name"), required=True, length=150),
+            Email("email", _l("Email"), required=True, length=128),
+        ],
+        check=require_free_email,
+    ),
+    "roles": StepForm(
+        _l("The tenant gets every built-in role. A requester can never hold an approving role."),
+        [
+            Choices(
+                "apart_from_approvers",
+                _l("Also keep these apart from the approving roles"),
+                _role_choices("BUYER", "ACCOUNTANT", "ANALYST", "AUDITOR"),
+                hint=_l("Stricter, but it takes more people."),
+            ),
+            Choices(
+                "owner_roles",
+                _l("The owner's own roles"),
+                _role_choices(*APPROVING_ROLES),
+                hint=_l("In a small firm the owner often approves."),
+            ),
+        ],
+    ),
+    "locale": StepForm(
+        _l("The owner can change these later under Settings."),
+        [replace(OPTIONS[name], required=True) for name in ("timezone", "currency", "language")],
+        suggest=lambda answers: {"timezone": regions.timezone_of(answers.get("company", {}).get("province"))},
+    ),
+    "approval": StepForm(
+        _l("Who approves requests and orders. One person can approve only one step of a document."),
+        [
+            *routing_fields(),
+            Integer(
+                "team_size",
+                _l("People who will use Paraf"),
+                required=True,
+                positive=True,
+                maximum=Decimal(100_000),
+                hint=_l("Count the owner too."),
+            ),
+        ],
+        check=lambda values: require_rising(values["finance_above"], values["director_above"]),
+    ),
+    "small_team": StepForm(
+        _l(
+            "Nobody approves their own document, or two steps of one. So one approver takes two people,"
+            " and the tiered flow four. With fewer, documents will wait until someone joins."
+        ),
+        [
+            Choice(
+                "small_team",
+                _l("What next?"),
+                {"change": _l("Choose again"), "keep": _l("Keep this flow")},
+                explained={
+                    "change": _l("Go back to the choice of flow."),
+                    "keep": _l("More people will join before it matters."),
+                },
+                required=True,
+                default="change",
+                wide=True,
+            )
+        ],
+    ),
+    "review": StepForm(_l("Nothing has been created yet. Check the answers, then create the tenant."), []),
+}

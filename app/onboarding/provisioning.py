@@ -1,0 +1,119 @@
+"""The service steps that build the tenant. They run in one transaction: all of them, or none."""
+
+import functools
+from collections.abc import Callable
+from decimal import Decimal
+
+from app.access import invitations, sod
+from app.access.default_roles import VIEWER, owner_permissions
+from app.access.grants import roles_by_code
+from app.access.models import INVITED, RoleAssignment, User
+from app.access.seeding import seed_roles, seed_sod_rules
+from app.core.actor import Actor, Level
+from app.core.db import session, tenant_scope
+from app.core.i18n import _l
+from app.crud import records
+from app.onboarding.forms import COMPANY_FIELDS, require_free_email, require_free_tenant
+from app.onboarding.models import Onboarding
+from app.tax.rates import seed_tax_rates
+from app.tenants.models import Tenant
+from app.tenants.resources import BRANCHES, COMPANIES
+from app.tenants.settings import SETTINGS, configuration
+from app.workflow import versions
+from app.workflow.engine import Step
+from app.workflow.errors import FlowError
+from app.workflow.kinds import KINDS, ServiceStep
+
+
+def _create_tenant(onboarding: Onboarding, _step: Step) -> None:
+    require_free_tenant(onboarding.answers["tenant"])
+    require_free_email(onboarding.answers["owner"])  # only the platform's scope sees every address
+    onboarding.new_tenant = Tenant(**onboarding.answers["tenant"], created_by=onboarding.operator_id)
+    session.flush()
+
+
+def _in_new_tenant(work: Callable[[Onboarding, Actor], None]) -> Callable[[Onboarding, Step], None]:
+    """Runs a step with the powers of the owner who does not exist yet."""
+
+    @functools.wraps(work)
+    def run(onboarding: Onboarding, _step: Step) -> None:
+        tenant = onboarding.new_tenant
+        if tenant is None:
+            raise FlowError(_l("This step must come after the one that creates the tenant."))
+        with tenant_scope(tenant.id):
+            settings = configuration()
+            founder = Actor(
+                user_id=onboarding.operator_id,
+                tenant_id=tenant.id,
+                tenant_name=tenant.name,
+                name="",
+                email="",
+                level=Level.OWNER,
+                language=settings.language,
+                timezone=settings.timezone,
+                currency=settings.currency,
+                branch_id=None,
+                roles=frozenset(),
+                permissions=owner_permissions(),
+            )
+            work(onboarding, founder)
+
+    return run
+
+
+@_in_new_tenant
+def _create_company(onboarding: Onboarding, founder: Actor) -> None:
+    given = onboarding.answers["company"]
+    company = records.create(COMPANIES, founder, {field.name: given[field.name] for field in COMPANY_FIELDS})
+    records.create(
+        BRANCHES, founder, {"company": company.id, "name": given["branch_name"], "code": given["branch_code"]}
+    )
+
+
+@_in_new_tenant
+def _create_roles(onboarding: Onboarding, _founder: Actor) -> None:
+    seed_roles()
+    seed_sod_rules(onboarding.answers["roles"]["apart_from_approvers"])
+
+
+@_in_new_tenant
+def _save_settings(onboarding: Onboarding, founder: Actor) -> None:
+    for key, value in onboarding.answers["locale"].items():
+        records.create(SETTINGS, founder, {"key": key, "value": value})
+    seed_tax_rates()
+
+
+@_in_new_tenant
+def _publish_flows(onboarding: Onboarding, _founder: Actor) -> None:
+    given = onboarding.answers["approval"]
+    thresholds = {name: Decimal(given[name]) for name in ("finance_above", "director_above")}
+    for kind in KINDS.values():
+        if kind.needs_approval:
+            versions.publish(kind.key, **versions.shipped_flow(kind.key, given["routing"], **thresholds))
+
+
+@_in_new_tenant
+def _invite_owner(onboarding: Onboarding, founder: Actor) -> None:
+    owner = User(
+        **onboarding.answers["owner"],
+        level=Level.OWNER.value,
+        status=INVITED,
+        language=founder.language,
+        created_by_fk=onboarding.operator_id,
+    )
+    session.add(owner)
+    roles = roles_by_code()
+    for code in (VIEWER, *onboarding.answers["roles"]["owner_roles"]):
+        session.add(RoleAssignment(user=owner, role=roles[code]))
+    sod.settle_access()
+    onboarding.__dict__["fresh_invitation"] = invitations.invite(owner)
+
+
+STEPS = {
+    "create_tenant": ServiceStep(_l("Create the tenant"), _create_tenant),
+    "create_company": ServiceStep(_l("Create the company and branch"), _create_company),
+    "create_roles": ServiceStep(_l("Create the roles and rules"), _create_roles),
+    "save_settings": ServiceStep(_l("Save the settings"), _save_settings),
+    "publish_flows": ServiceStep(_l("Publish the approval flows"), _publish_flows),
+    "invite_owner": ServiceStep(_l("Invite the owner"), _invite_owner),
+}

@@ -1,0 +1,62 @@
+from typing import Any
+
+from app.access import invitations
+from app.core.actor import Actor
+from app.core.i18n import _l
+from app.core.permissions import PLATFORM
+from app.crud.fields import Computed, Moment, Reference, Status, Text
+from app.crud.resource import Action, Resource
+from app.onboarding import wizard
+from app.onboarding.models import ABANDONED, FINISHED, IN_PROGRESS, Onboarding
+from app.workflow import instances, versions
+
+
+class Onboardings(Resource):
+    model = Onboarding
+    key = wizard.KEY
+    module = PLATFORM
+    icon = "wand-magic-sparkles"
+    name = _l("Onboarding")
+    plural = _l("Onboarding")
+    purpose = _l("Set up a new tenant step by step. You can leave and pick it up again here.")
+    add_label = _l("Onboard a tenant")
+    permissions = ("read", "create")
+    order = ("updated_at", "desc")
+    search = ("name",)
+    list_template = "onboarding/list.html"
+    fields = (
+        Computed("name", _l("Tenant"), str, listed=True),
+        Status(
+            "status",
+            _l("Status"),
+            {IN_PROGRESS: _l("In progress"), FINISHED: _l("Finished"), ABANDONED: _l("Abandoned")},
+            {IN_PROGRESS: "waiting", FINISHED: "good"},
+        ),
+        Text("form", _l("Step"), readonly=True, shown=False),
+        Reference("new_tenant", _l("Tenant"), readonly=True),
+        Moment("updated_at", _l("Last changed"), listed=True, readonly=True),
+    )
+    actions = (
+        Action(
+            "abandon",
+            _l("Abandon"),
+            wizard.abandon,
+            done=_l("The onboarding was abandoned. Nothing was created."),
+            permission="create",
+            offered=lambda actor, onboarding: onboarding.status == IN_PROGRESS,
+            confirm=_l("Abandon this onboarding? Its answers cannot be used again."),
+            style="danger",
+        ),
+    )
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        record.operator_id = actor.user_id
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        instances.start(versions.current_version(self.key), record)
+
+    def revealed(self, record: Any) -> dict[str, str]:
+        return invitations.fresh_link(record) if record.status == FINISHED else {}
+
+
+ONBOARDINGS = Onboardings()

@@ -1,0 +1,1 @@
+"""Purchase requests and the orders made from them."""

@@ -1,0 +1,132 @@
+"""Purchase orders. Each line takes some or all of what remains of an approved request's line."""
+
+from collections import defaultdict
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import Select, func, or_, select
+from sqlalchemy.orm import contains_eager
+
+from app.core.actor import Actor
+from app.core.db import locked, session
+from app.core.formatting import format_number
+from app.core.i18n import _, _l
+from app.core.permissions import PURCHASING
+from app.crud.fields import Day, Lines, LongText, Reference, Text
+from app.purchasing import pricing
+from app.purchasing.models import COUNTS_AS_ORDERED, OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
+from app.tenants.settings import configuration
+from app.workflow.approvable import APPROVED
+from app.workflow.documents import DocumentResource
+
+
+def lines_to_order(term: str = "") -> Select[Any]:
+    words = term[:200].split()[:8]
+    columns = (RequestLine.description, PurchaseRequest.number, PurchaseRequest.title)
+    return (
+        select(RequestLine)
+        .join(RequestLine.document)
+        .where(PurchaseRequest.status == APPROVED, RequestLine.ordered_quantity < RequestLine.quantity)
+        .where(*(or_(*(column.icontains(word, autoescape=True) for column in columns)) for word in words))
+        .options(contains_eager(RequestLine.document).joinedload(PurchaseRequest.supplier))
+        .order_by(PurchaseRequest.decided_at, PurchaseRequest.id, RequestLine.position)
+    )
+
+
+def _ordered_elsewhere(order: PurchaseOrder) -> dict[UUID, Decimal]:
+    """Locks the request lines first, so that the sums stay true until this transaction ends."""
+    wanted = {line.request_line_id for line in order.lines}
+    session.execute(locked(select(RequestLine.id).where(RequestLine.id.in_(wanted)).order_by(RequestLine.id)))
+    sums = session.execute(
+        select(OrderLine.request_line_id, func.sum(OrderLine.quantity))
+        .where(
+            OrderLine.request_line_id.in_(wanted),
+            *COUNTS_AS_ORDERED,
+            PurchaseOrder.id.is_distinct_from(order.id),
+        )
+        .group_by(OrderLine.request_line_id)
+    )
+    return defaultdict(Decimal, dict(sums.all()))
+
+
+def _unfit(order: PurchaseOrder, request: PurchaseRequest) -> str | None:
+    if request.status != APPROVED:
+        return _("%(number)s is not approved.", number=request.number)
+    if (request.company_id, request.currency) != (order.company_id, order.currency):
+        return _(
+            "%(number)s is for another company or in another currency than this order.", number=request.number
+        )
+    return None
+
+
+def _take_from_requests(order: PurchaseOrder) -> None:
+    for index, line in enumerate(order.lines):
+        if problem := _unfit(order, line.request_line.document):
+            raise pricing.line_problem(index, "request_line", problem)
+    taken = _ordered_elsewhere(order)
+    allowance = 1 + configuration(order.company_id).order_tolerance / 100
+    for index, line in enumerate(order.lines):
+        source = line.request_line
+        remaining = max(source.quantity * allowance - taken[source.id], Decimal(0))
+        if line.quantity > remaining:
+            message = _(
+                "Only %(remaining)s more can be ordered: %(number)s asked for %(requested)s,"
+                " and %(taken)s is already on order.",
+                remaining=format_number(remaining),
+                number=source.document.number,
+                requested=format_number(source.quantity),
+                taken=format_number(taken[source.id]),
+            )
+            raise pricing.line_problem(index, "quantity", message)
+        taken[source.id] += line.quantity
+        line.description, line.unit = source.description, source.unit
+        # It is their spending, so whoever asked for it cannot approve the order either.
+        order.add_contributors(*source.document.contributor_ids)
+
+
+class SourceLine(Reference):
+    widget = "source"
+
+
+class PurchaseOrders(DocumentResource):
+    model = PurchaseOrder
+    key = "purchase_orders"
+    module = PURCHASING
+    icon = "cart-shopping"
+    name = _l("Purchase order")
+    plural = _l("Purchase orders")
+    purpose = _l("Orders to suppliers, made from approved requests.")
+    add_label = _l("New order")
+    prefix = "PO"
+    variables = pricing.VARIABLES
+    form_template = "purchasing/form.html"
+    body_template = "purchasing/body.html"
+    fields = (
+        *pricing.heading_fields(_l("Buyer")),
+        Reference("supplier", _l("Supplier"), lookup="supplier_code", listed=True, filtered=True),
+        Day("needed_by", _l("Deliver by")),
+        LongText("notes", _l("Notes")),
+        Lines(
+            "lines",
+            _l("Lines"),
+            OrderLine,
+            (
+                SourceLine("request_line", _l("Requested item")),
+                Text("description", _l("Description"), readonly=True, shown=False),
+                pricing.quantity_field(),
+                Text("unit", _l("Unit"), readonly=True, shown=False),
+                *pricing.price_fields(),
+            ),
+            section=_l("Lines"),
+            addable=False,
+        ),
+        *pricing.total_fields(),
+    )
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        _take_from_requests(document)
+        pricing.price(document)
+
+
+PURCHASE_ORDERS = PurchaseOrders()

@@ -1,0 +1,17 @@
+from typing import Any
+
+from app.core.i18n import _l
+from app.core.permissions import PURCHASING
+from app.crud.install import add_menu_entry, install
+from app.purchasing.orders import PURCHASE_ORDERS
+from app.purchasing.requests import PURCHASE_REQUESTS
+from app.purchasing.views import OrderView, PricedView
+
+
+def register(appbuilder: Any) -> None:
+    install(appbuilder, PURCHASE_REQUESTS, PricedView)
+    may_order = (PURCHASE_ORDERS.key, "create")
+    add_menu_entry(
+        appbuilder, "purchase_orders.to_order", _l("To order"), "list-check", PURCHASING, may_order
+    )
+    install(appbuilder, PURCHASE_ORDERS, OrderView)

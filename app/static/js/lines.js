@@ -1,0 +1,53 @@
+// Adding and removing a form's lines. The server does the sums, so they are the ones that will be saved.
+(() => {
+  const editor = document.querySelector("[data-lines]");
+  if (!editor) return;
+  const form = editor.closest("form");
+  const rows = editor.querySelector("tbody");
+  let nextIndex = rows.children.length;
+  let pause, latestRequest;
+
+  async function showTotals() {
+    if (!form.dataset.totals) return;
+    latestRequest?.abort();
+    latestRequest = new AbortController();
+    let totals = {};
+    try {
+      const response = await fetch(form.dataset.totals, {
+        method: "POST",
+        body: new URLSearchParams(new FormData(form)),
+        headers: { Accept: "application/json" },
+        signal: latestRequest.signal,
+      });
+      totals = await response.json();
+    } catch (error) {
+      if (error.name === "AbortError") return;
+    }
+    for (const cell of form.querySelectorAll("[data-total]")) cell.textContent = totals[cell.dataset.total] ?? "–";
+    for (const row of rows.children) {
+      row.querySelector("[data-computed=amount]").textContent = totals.amounts?.[row.dataset.line] ?? "–";
+    }
+  }
+
+  function changed() {
+    const add = editor.querySelector("[data-add-line]");
+    if (add) add.disabled = rows.children.length >= Number(editor.dataset.limit);
+    clearTimeout(pause);
+    pause = setTimeout(showTotals, 120);
+  }
+
+  editor.addEventListener("click", ({ target }) => {
+    if (target.closest("[data-add-line]")) {
+      rows.insertAdjacentHTML("beforeend", editor.querySelector("template").innerHTML.replaceAll("__index__", nextIndex++));
+      window.enhancePickers(rows.lastElementChild);
+      rows.lastElementChild.querySelector("input[name]:not([type=hidden])").focus();
+      changed();
+    } else if (target.closest("[data-remove-line]")) {
+      target.closest("tr").remove();
+      changed();
+    }
+  });
+  editor.addEventListener("input", changed);
+  form.addEventListener("change", changed);
+  showTotals();
+})();

@@ -1,0 +1,65 @@
+// What every page does: the menu, confirmations, copying, and guarding against a double submit.
+(() => {
+  const sidebar = document.getElementById("sidebar");
+  const menuButton = document.querySelector("[data-toggle=sidebar]");
+
+  function showMenu(open) {
+    sidebar?.classList.toggle("open", open);
+    menuButton?.setAttribute("aria-expanded", open);
+  }
+
+  document.addEventListener("click", async ({ target }) => {
+    if (target.closest("[data-toggle=sidebar]")) showMenu(!sidebar.classList.contains("open"));
+    else if (!target.closest("#sidebar")) showMenu(false);
+
+    for (const dropdown of document.querySelectorAll(".dropdown[open]")) {
+      if (!dropdown.contains(target)) dropdown.open = false;
+    }
+
+    const copy = target.closest("[data-copy]");
+    if (copy) {
+      const input = document.getElementById(copy.dataset.copy);
+      input.select();
+      await navigator.clipboard?.writeText(input.value);
+      if (navigator.clipboard) copy.textContent = copy.dataset.copied;
+    }
+  });
+
+  document.addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") showMenu(false);
+  });
+
+  document.addEventListener("change", ({ target }) => {
+    if (target.type !== "search") target.closest("[data-autosubmit]")?.requestSubmit();
+  });
+
+  const confirmed = new WeakSet();
+  let sending = false;
+
+  document.addEventListener("submit", (event) => {
+    const { target: form, submitter } = event;
+    if (form.getAttribute("method") !== "post" || event.defaultPrevented) return;
+    const question = submitter?.dataset.confirm ?? form.dataset.confirm;
+    if (question && !confirmed.delete(form)) {
+      event.preventDefault();
+      const dialog = document.getElementById("confirmation");
+      dialog.querySelector("p").textContent = question;
+      dialog.returnValue = "";
+      dialog.onclose = () => {
+        if (dialog.returnValue !== "yes") return;
+        confirmed.add(form);
+        form.requestSubmit(submitter);
+      };
+      dialog.showModal();
+    } else if (sending) {
+      event.preventDefault();
+    } else {
+      sending = true;
+      // If the answer never comes, the person must be able to try again.
+      setTimeout(() => (sending = false), 8000);
+    }
+  });
+
+  window.addEventListener("pageshow", () => (sending = false));
+  document.querySelector("input[aria-invalid=true], textarea[aria-invalid=true]")?.focus();
+})();

@@ -1,0 +1,38 @@
+// Search-as-you-type for selects. With an address, the choices come from the server, twenty at a time.
+window.enhancePickers = (root) => {
+  for (const select of root.querySelectorAll("select[data-picker]")) {
+    const address = select.dataset.picker;
+    const remote = {
+      valueField: "id",
+      labelField: "name",
+      searchField: [],
+      preload: "focus",
+      loadThrottle: 150,
+      shouldLoad: () => true,
+      async load(search, done) {
+        const response = await fetch(`${address}?${new URLSearchParams({ search })}`, {
+          headers: { Accept: "application/json" },
+        });
+        if (search !== this.inputValue()) return done();
+        const { result = [] } = await response.json();
+        this.clearOptions();
+        done(result);
+      },
+      onItemAdd(id) {
+        for (const [name, value] of Object.entries(this.options[id].fills ?? {})) {
+          const input = select.closest("tr")?.querySelector(`[name$=".${name}"]`);
+          if (input) input.value = value;
+        }
+      },
+    };
+    const picker = new TomSelect(select, {
+      maxOptions: 60,
+      render: { no_results: (_data, escape) => `<div class="no-results">${escape(document.body.dataset.noResults)}</div>` },
+      ...(address ? remote : {}),
+    });
+    const label = select.getAttribute("aria-label");
+    if (label) for (const part of [picker.control_input, picker.dropdown_content]) part.setAttribute("aria-label", label);
+  }
+};
+
+window.enhancePickers(document);

@@ -1,0 +1,1 @@
+"""Dated tax rates and the arithmetic of document totals."""

@@ -1,0 +1,39 @@
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from sqlalchemy import Index, Numeric, String, text
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.core.models import MasterRecord
+
+
+class TaxRate(MasterRecord):
+    """What a tax code means from one date on. PPN of 12% on 11/12 of the price keeps both figures."""
+
+    __tablename__ = "tax_rates"
+    __table_args__ = (
+        Index(
+            "uq_tax_rates_valid_from",
+            "tenant_id",
+            "code",
+            "valid_from",
+            unique=True,
+            postgresql_where=text("deleted_at IS NULL"),
+            info={"field": "valid_from"},
+        ),
+    )
+
+    code: Mapped[str] = mapped_column(String(20))
+    name: Mapped[str] = mapped_column(String(60))
+    valid_from: Mapped[date]
+    rate: Mapped[Decimal] = mapped_column(Numeric(6, 3))
+    base_numerator: Mapped[int] = mapped_column(default=1)
+    base_denominator: Mapped[int] = mapped_column(default=1)
+
+    @property
+    def share_of_price(self) -> Fraction:
+        return Fraction(self.rate) / 100 * Fraction(self.base_numerator, self.base_denominator)
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.valid_from.isoformat()})"

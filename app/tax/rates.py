@@ -1,0 +1,114 @@
+"""A tenant's tax codes, and the rate that each has on a date."""
+
+from dataclasses import KW_ONLY, dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from sqlalchemy import select
+
+from app.core.actor import Actor
+from app.core.db import current_tenant_id, session
+from app.core.errors import invalid_field
+from app.core.formatting import format_number
+from app.core.i18n import Label, _, _l
+from app.core.money import plain, round_half_up
+from app.core.permissions import CATALOG
+from app.crud.fields import Choice, Code, Computed, Day, Integer, Number, Text
+from app.crud.resource import Resource
+from app.tax.models import TaxRate
+
+# (code, name, from, percent, base). Sources and what is uncertain: docs/purchasing.md.
+INDONESIAN_RATES = (
+    ("PPN", "PPN", date(2000, 1, 1), 10, (1, 1)),
+    ("PPN", "PPN", date(2022, 4, 1), 11, (1, 1)),
+    ("PPN", "PPN", date(2025, 1, 1), 12, (11, 12)),
+    ("PPN_MEWAH", "PPN mewah", date(2025, 2, 1), 12, (1, 1)),
+)
+
+
+def seed_tax_rates() -> None:
+    session.add_all(
+        TaxRate(
+            code=code,
+            name=name,
+            valid_from=day,
+            rate=Decimal(rate),
+            base_numerator=top,
+            base_denominator=bottom,
+        )
+        for code, name, day, rate, (top, bottom) in INDONESIAN_RATES
+    )
+
+
+def _all_rates() -> list[TaxRate]:
+    """Read once per session: every line of a document asks."""
+    known = session.info.setdefault("tax_rates", {})
+    if current_tenant_id() not in known:
+        rates = select(TaxRate).where(TaxRate.deleted_at.is_(None)).order_by(TaxRate.code, TaxRate.valid_from)
+        known[current_tenant_id()] = session.scalars(rates).all()
+    return known[current_tenant_id()]
+
+
+def shares_on(day: date) -> dict[str, Fraction]:
+    return {rate.code: rate.share_of_price for rate in _all_rates() if rate.valid_from <= day}
+
+
+def as_percent(share: Fraction) -> Decimal:
+    return Decimal(plain(round_half_up(share * 100, 3)))
+
+
+@dataclass
+class TaxCode(Choice):
+    _: KW_ONLY
+    blank: Label = _l("No tax")
+
+    def options(self) -> dict[str, str]:
+        return {rate.code: rate.name for rate in _all_rates()}
+
+    def describe(self, writing: bool) -> dict[str, Any]:
+        return {"type": "string", "example": "PPN"}
+
+
+class TaxRates(Resource):
+    model = TaxRate
+    key = "tax_rates"
+    module = CATALOG
+    icon = "percent"
+    name = _l("Tax rate")
+    plural = _l("Tax rates")
+    purpose = _l("When a rate changes, add a row with the same code and the date that it starts.")
+    add_label = _l("Add tax rate")
+    search = ("code", "name")
+    order = ("valid_from", "desc")
+    fields = (
+        Text("name", _l("Name"), listed=True),
+        Code("code", _l("Code"), listed=True, fixed=True),
+        Day("valid_from", _l("Applies from"), listed=True),
+        Number("rate", _l("Rate"), listed=True, maximum=Decimal(100), unit="%"),
+        Integer(
+            "base_numerator",
+            _l("Tax base: numerator"),
+            positive=True,
+            hint=_l("11 for a base of 11/12 of the price."),
+        ),
+        Integer("base_denominator", _l("Tax base: denominator"), positive=True),
+        Computed(
+            "effective_rate",
+            _l("Effective rate"),
+            lambda rate: as_percent(rate.share_of_price),
+            render=lambda rate: f"{format_number(as_percent(rate.share_of_price))} %",
+            listed=True,
+        ),
+    )
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if record.base_numerator > record.base_denominator:
+            raise invalid_field("base_numerator", _("The tax base cannot be more than the price."))
+
+    def before_write(self, actor: Actor) -> None:
+        session.info.pop("tax_rates", None)
+
+
+TAX_RATES = TaxRates()
