@@ -109,7 +109,7 @@ class AuditLog(Resource):
         Flag("success", _l("Succeeded"), listed=True, filtered=True),
         Text("error_message", _l("Reason"), wide=True),
         Text("ip_address", _l("Network address"), section=_l("Origin")),
-        Text("user_agent", _l("Client")),
+        Text("user_agent", _l("Client"), wide=True),
         Text("previous_hash", _l("Previous hash"), section=_l("Chain"), wide=True),
         Text("current_hash", _l("Hash"), wide=True),
         Integer("user_id", _l("User"), shown=False),

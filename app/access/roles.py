@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import and_, exists, or_, select
+from sqlalchemy.orm import selectinload
 
 from app.access import sod
 from app.access.default_roles import DEFAULT_ROLES
@@ -34,6 +35,10 @@ class Permissions(Choices):
     """A role's FAB permissions, named `module:resource:action`."""
 
     widget = "permissions"
+
+    @property
+    def eager(self) -> list[Any]:
+        return [selectinload(Role.permissions)]
 
     def options(self) -> dict[str, str]:
         return {slug: describe_permission(*pair) for slug, pair in _grantable().items()}

@@ -186,7 +186,7 @@ def action_route(action: Action) -> Callable[..., Response]:
     def run(self: ResourceApi, pk: str) -> Response:
         return self.answer(records.perform(self.resource, action, current_actor(), pk))
 
-    run.__name__ = action.name
+    run.__name__ = f"do_{action.name}"
     route = expose(f"/<pk>/{action.name}", methods=("POST",))(
         protect()(permission_name(action.permission)(run))
     )

@@ -9,6 +9,7 @@ from app.crud import records, registry
 from app.crud.forms import MENDABLE, Form
 from app.crud.paging import Page
 from app.inbox.queries import waiting_count, waiting_for
+from app.inbox.resource import TASKS
 from app.web.context import current_actor
 from app.workflow import approvals
 from app.workflow.kinds import KINDS
@@ -16,6 +17,7 @@ from app.workflow.models import OPEN, REVISION, Task
 
 
 class InboxView(BaseView):
+    resource = TASKS
     route_base = "/inbox"
 
     @expose("/")

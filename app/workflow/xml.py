@@ -13,10 +13,24 @@ LARGEST_FILE = 1024 * 1024
 MOST_ELEMENTS = 20_000
 
 
+def _undeclared_encoding(data: bytes) -> str | None:
+    """Some modellers declare UTF-8 and write Windows' Western code page."""
+    declaration = data[:100].partition(b"?>")[0].lower()
+    if b"\0" in declaration or (b"encoding" in declaration and b"utf-8" not in declaration):
+        return None
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "windows-1252"
+    return None
+
+
 def read_xml(source: bytes | str) -> Element:
     """Bytes say their own encoding; text has been decoded already, whatever its declaration says."""
     data, encoding = (
-        (source, None) if isinstance(source, bytes) else (source.encode("utf-8", "replace"), "utf-8")
+        (source, _undeclared_encoding(source))
+        if isinstance(source, bytes)
+        else (source.encode("utf-8", "replace"), "utf-8")
     )
     if len(data) > LARGEST_FILE:
         raise FlowError(_l("The file is larger than the limit of %(size)s KB.", size=LARGEST_FILE // 1024))

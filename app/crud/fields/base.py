@@ -1,5 +1,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
 from typing import Any, ClassVar
 
 from sqlalchemy import Column
@@ -7,6 +8,7 @@ from sqlalchemy import Column
 from app.core.actor import Actor
 from app.core.errors import Invalid
 from app.core.i18n import Label, _
+from app.core.money import plain
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,9 @@ class Computed(Field):
 
     def read(self, record: Any) -> Any:
         return self.value(record) if self.value else super().read(record)
+
+    def to_json(self, value: Any) -> Any:
+        return plain(value) if isinstance(value, Decimal) else value
 
     def show(self, value: Any, record: Any) -> str:
         return self.render(record) if self.render else str(value)

@@ -41,7 +41,8 @@ class Choice(Field):
         return raw
 
     def describe(self, writing: bool) -> dict[str, Any]:
-        return self.schema if callable(self.choices) else {**self.schema, "enum": list(self.choices)}
+        constant = self.choices and not callable(self.choices)
+        return {**self.schema, "enum": list(self.options())} if constant else self.schema
 
     def show(self, value: Any, record: Any) -> str:
         return str(self.options().get(value, value))

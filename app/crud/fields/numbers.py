@@ -87,5 +87,12 @@ class Integer(Number):
     def convert(self, raw: Any, source: Source) -> int:
         return int(super().convert(raw, source))
 
+    def filter_value(self, raw: Any, source: Source) -> Decimal:
+        """Kept within what an integer column can be compared with."""
+        value = super().filter_value(raw, source)
+        if value != value.to_integral_value():
+            raise Invalid(_("This must be a whole number."))
+        return max(min(value, Decimal(2**31 - 1)), Decimal(-(2**31)))
+
     def to_json(self, value: Any) -> Any:
         return value

@@ -3,8 +3,8 @@
   const editor = document.querySelector("[data-lines]");
   if (!editor) return;
   const form = editor.closest("form");
-  const rows = editor.querySelector("tbody");
-  let nextIndex = rows.children.length;
+  const table = editor.querySelector("table");
+  let nextIndex = table.tBodies.length;
   let pause, latestRequest;
 
   async function showTotals() {
@@ -24,26 +24,26 @@
       if (error.name === "AbortError") return;
     }
     for (const cell of form.querySelectorAll("[data-total]")) cell.textContent = totals[cell.dataset.total] ?? "–";
-    for (const row of rows.children) {
+    for (const row of table.tBodies) {
       row.querySelector("[data-computed=amount]").textContent = totals.amounts?.[row.dataset.line] ?? "–";
     }
   }
 
   function changed() {
     const add = editor.querySelector("[data-add-line]");
-    if (add) add.disabled = rows.children.length >= Number(editor.dataset.limit);
+    if (add) add.disabled = table.tBodies.length >= Number(editor.dataset.limit);
     clearTimeout(pause);
     pause = setTimeout(showTotals, 120);
   }
 
   editor.addEventListener("click", ({ target }) => {
     if (target.closest("[data-add-line]")) {
-      rows.insertAdjacentHTML("beforeend", editor.querySelector("template").innerHTML.replaceAll("__index__", nextIndex++));
-      window.enhancePickers(rows.lastElementChild);
-      rows.lastElementChild.querySelector("input[name]:not([type=hidden])").focus();
+      table.insertAdjacentHTML("beforeend", editor.querySelector("template").innerHTML.replaceAll("__index__", nextIndex++));
+      window.enhancePickers(table.lastElementChild);
+      table.lastElementChild.querySelector("input[name]:not([type=hidden])").focus();
       changed();
     } else if (target.closest("[data-remove-line]")) {
-      target.closest("tr").remove();
+      target.closest("tbody").remove();
       changed();
     }
   });

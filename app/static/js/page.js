@@ -60,6 +60,9 @@
     }
   });
 
+  const here = sidebar?.querySelector("[aria-current]");
+  if (here && here.offsetTop > sidebar.clientHeight - 60) sidebar.scrollTop = here.offsetTop;
+
   window.addEventListener("pageshow", () => (sending = false));
   document.querySelector("input[aria-invalid=true], textarea[aria-invalid=true]")?.focus();
 })();

@@ -1,0 +1,70 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from app.hosting import embedded
+from tests.support.firms import PASSWORD
+from tests.support.server import environment, running
+
+DESKTOP, PHONE = {"width": 1366, "height": 800}, {"width": 390, "height": 844}
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="package")
+def chromium():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Browser tests need chromium on PATH.")
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+        yield playwright.chromium.launch(executable_path=program, args=quiet)
+
+
+@pytest.fixture(scope="package")
+def server_settings(installation, postgres):
+    return environment(
+        PARAF_DATA_DIR=postgres.data_dir,
+        PARAF_SECRET_KEY=installation.secret_key,
+        DATABASE_URL=installation.database_url,
+        PARAF_MIGRATION_DATABASE_URL=postgres.url(embedded.OWNER),
+    )
+
+
+@pytest.fixture(scope="package")
+def server(chromium, server_settings):
+    """`paraf serve` on the tests' database. It has no worker, which would take other tests' jobs."""
+    with running("serve", server_settings, "--no-worker") as started:
+        yield started
+
+
+@pytest.fixture
+def open_browser(chromium, server):
+    """Opens a page, signed in if given an address. A script error or a blocked resource fails the test."""
+    contexts, errors = [], []
+
+    def open_page(email=None, phone=False):
+        contexts.append(
+            chromium.new_context(
+                base_url=server.address, viewport=PHONE if phone else DESKTOP, has_touch=phone
+            )
+        )
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on(
+            "console",
+            lambda message: "Content Security Policy" in message.text and errors.append(message.text),
+        )
+        if email:
+            page.goto("/login/")
+            page.get_by_label("Email").fill(email)
+            page.get_by_label("Kata sandi").fill(PASSWORD)
+            page.get_by_role("button", name="Masuk").click()
+            page.wait_for_url("/")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert errors == []

@@ -1,0 +1,89 @@
+import tempfile
+from pathlib import Path
+
+import psycopg
+import pytest
+from hypothesis import settings
+
+from app.access.operators import save_operator
+from app.core import db
+from app.core.jobs import queue
+from app.hosting import embedded
+from app.hosting.installation import Installation, prepare_database
+from app.hosting.processes import run_worker
+from config import Config
+from tests.support.firms import OPERATOR, PASSWORD, Api, Firm
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    # Not pytest's own folder: as root, the server needs a path that another user may traverse.
+    with (
+        tempfile.TemporaryDirectory(prefix="paraf-") as folder,
+        embedded.embedded_server(Path(folder)) as server,
+    ):
+        yield server
+        db.disconnect()
+
+
+@pytest.fixture(scope="session")
+def installation(postgres):
+    made = Installation(Config(postgres.data_dir, bcrypt_rounds=4), postgres.url(embedded.APP), "k" * 40)
+    made.application.testing = True
+    prepare_database(made, postgres.url(embedded.OWNER))
+    with made.application.app_context(), db.transaction(db.PLATFORM_ID):
+        save_operator(OPERATOR, "Oki Operator", PASSWORD)
+    return made
+
+
+@pytest.fixture(scope="session")
+def application(installation):
+    return installation.application
+
+
+@pytest.fixture
+def superuser(postgres, installation):
+    with psycopg.connect(postgres.url(embedded.SUPERUSER), autocommit=True) as connection:
+        yield connection
+
+
+@pytest.fixture
+def app_role(postgres, installation):
+    """A bare connection with the application's database role."""
+    with psycopg.connect(postgres.url(embedded.APP)) as connection:
+        yield connection
+
+
+@pytest.fixture
+def operator(application):
+    return Api(application, OPERATOR)
+
+
+@pytest.fixture
+def firm(application):
+    """A new tenant with the tiered flows. Its people are added when a test first names them."""
+    return Firm(application)
+
+
+@pytest.fixture
+def other_firm(application):
+    return Firm(application)
+
+
+@pytest.fixture
+def run_jobs(installation, superuser, monkeypatch):
+    """Runs the real worker on the jobs that this test has queued and that are due."""
+    superuser.execute("DELETE FROM procrastinate_jobs")
+    monkeypatch.setattr(queue.periodic_registry, "periodic_tasks", {})
+    return lambda: run_worker(installation, wait=False)
+
+
+@pytest.fixture(scope="session")
+def samples():
+    folder = Path(__file__).resolve().parents[2] / "shared/samples"
+    if not folder.is_dir():
+        pytest.skip("The third-party sample files are not beside this checkout.")
+    return folder

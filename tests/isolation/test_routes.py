@@ -1,0 +1,214 @@
+"""Walks every registered route as a stranger, as a user with no permission, and as another tenant."""
+
+import re
+from dataclasses import dataclass
+from uuid import uuid4
+
+import pytest
+
+from app.crud.registry import RESOURCES
+from tests.support.firms import OPERATOR, Api, Firm, Pages
+from tests.support.furnished import furnish
+
+PUBLIC = {
+    "static", "appbuilder.static", "HomeView.health", "SignInView.login", "SignInView.invitation",
+    "SignInView.language", "SecurityApi.login",
+}  # fmt: skip
+# What any signed-in person may use, on their own records.
+PERSONAL_VIEWS = {
+    "HomeView",
+    "AccountView",
+    "InboxView",
+    "OpenApi",
+    "notifications",
+    "NotificationsApi",
+    "TasksApi",
+}
+SIGN_OUTS = {"SignInView.logout", "SecurityApi.logout"}
+PLATFORM = {"tenants", "tenant_users", "onboardings"}
+
+
+@dataclass(frozen=True)
+class Route:
+    method: str
+    pattern: str
+    endpoint: str
+    resource: object
+
+    @property
+    def addressed(self):
+        return "<pk>" in self.pattern
+
+    def addresses(self, key):
+        names = [action.name for action in self.resource.actions] if "/act/" in self.pattern else ["x"]
+        filled = self.pattern.replace("<pk>", str(key)).replace("<version>", "v1")
+        return [re.sub(r"<[^>]+>", name, filled) for name in names]
+
+
+class Visitor:
+    def __init__(self, application, email=None):
+        self.api, self.pages = Api(application, email), Pages(application, email)
+        self.token = self.pages.token()
+
+    def open(self, route, address):
+        if address.startswith("/api/"):
+            return self.api.call(
+                route.method, address.removeprefix("/api/v1/"), {} if route.method != "GET" else None
+            )
+        return self.pages.client.open(
+            address, method=route.method, data={"csrf_token": self.token} if route.method != "GET" else None
+        )
+
+
+@pytest.fixture(scope="module")
+def routes(application):
+    found = []
+    for rule in application.url_map.iter_rules():
+        view = getattr(application.view_functions[rule.endpoint], "__self__", None)
+        resource = getattr(view, "resource", None)
+        found += [
+            Route(method, rule.rule, rule.endpoint, resource)
+            for method in sorted(rule.methods - {"HEAD", "OPTIONS"})
+        ]
+    assert len(found) > 200
+    return [route for route in found if route.endpoint not in PUBLIC]
+
+
+@pytest.fixture(scope="module")
+def victim(application):
+    firm = Firm(application)
+    firm.records = furnish(firm)
+    assert set(firm.records) == set(RESOURCES) - PLATFORM, "furnish() must make a record of every resource"
+    return firm
+
+
+@pytest.fixture(scope="module")
+def neighbours(application):
+    """People of another tenant, who between them hold every permission."""
+    firm = Firm(application)
+    furnish(firm)
+    firm.set_roles("owner", "BUYER", "APPROVER")
+    return [Visitor(application, firm.email(account)) for account in ("owner", "requester")]
+
+
+def key_for(route, firm):
+    return firm.records.get(route.resource.key if route.resource else None, uuid4())
+
+
+def unchanged(superuser, firm):
+    """Everything that was audited for the firm, besides refusals and sign-ins."""
+    query = "SELECT count(*) FROM audit_entries WHERE tenant_id = %s AND action NOT IN ('refuse', 'sign_in')"
+    return superuser.execute(query, [firm.id]).fetchone()
+
+
+def test_flask_appbuilders_own_account_routes_do_not_exist(application):
+    modules = {type(view).__module__ for view in application.appbuilder.baseviews}
+    assert {name for name in modules if name.startswith("flask_appbuilder")} == {
+        "flask_appbuilder.api.manager"
+    }
+
+
+def test_a_stranger_is_sent_to_sign_in(application, routes, victim):
+    stranger = Visitor(application)
+    for route in routes:
+        for address in route.addresses(key_for(route, victim)):
+            response = stranger.open(route, address)
+            if address.startswith("/api/"):
+                assert response.status_code == 401, route
+            else:
+                assert (response.status_code, response.location[:7]) == (302, "/login/"), route
+
+
+def test_a_user_without_the_permission_is_refused(application, routes, victim, superuser):
+    victim.hire("nobody")
+    nobody, before = Visitor(application, victim.email("nobody")), unchanged(superuser, victim)
+    for route in routes:
+        personal = route.endpoint.split(".")[0] in PERSONAL_VIEWS and not route.addressed
+        if not personal and route.endpoint not in SIGN_OUTS:
+            for address in route.addresses(key_for(route, victim)):
+                assert nobody.open(route, address).status_code == 403, route
+    assert unchanged(superuser, victim) == before
+
+
+def test_another_tenants_record_is_refused_on_every_route(application, routes, victim, neighbours, superuser):
+    before = unchanged(superuser, victim)
+    for route in routes:
+        if not route.addressed or route.resource.key in PLATFORM:
+            continue
+        for address in route.addresses(key_for(route, victim)):
+            responses = [visitor.open(route, address) for visitor in neighbours]
+            assert [response.status_code for response in responses] == [403, 403], route
+            assert any("another organisation" in response.text for response in responses), route
+            assert not any(victim.slug in response.text for response in responses), route
+    assert unchanged(superuser, victim) == before
+
+
+def test_the_refusal_is_logged_in_the_callers_own_chain(firm, victim):
+    firm.owner.get(f"suppliers/{victim.records['suppliers']}", 403)
+    (entry,) = firm.audit("refuse")
+    assert (entry["resource_type"], entry["resource_id"]) == ("suppliers", victim.records["suppliers"])
+
+
+def test_an_unknown_or_malformed_id_is_not_found(routes, neighbours):
+    for route in routes:
+        if route.addressed and route.resource.key not in PLATFORM:
+            for key in (uuid4(), "not-an-id", "9" * 30):
+                statuses = {
+                    one.open(route, address).status_code
+                    for one in neighbours
+                    for address in route.addresses(key)
+                }
+                assert 404 in statuses and statuses <= {403, 404}, route
+
+
+def picker_names(resource):
+    for field in resource.fields:
+        yield field.name
+        yield from (f"{field.name}.{child.name}" for child in getattr(field, "fields", ()))
+
+
+def test_lists_searches_and_pickers_show_nothing_of_another_tenant(application, routes, victim, neighbours):
+    addresses = [route.addresses("")[0] for route in routes if route.method == "GET" and not route.addressed]
+    addresses += [
+        f"/{r.path}/options/{name}" for r in RESOURCES.values() if r.has_pages for name in picker_names(r)
+    ]
+    get, term = Route("GET", "", "", None), victim.slug[1:]  # every name of the victim's contains its slug
+
+    def showing_the_victim(visitor):
+        queries = ("", f"?search={term}", "?deleted=yes")
+        return {
+            address
+            for address in addresses
+            for query in queries
+            if victim.slug in visitor.open(get, address + query).text
+        }
+
+    for neighbour in neighbours:
+        assert showing_the_victim(neighbour) == set()
+    own = showing_the_victim(Visitor(application, victim.email("requester")))
+    assert {
+        "/api/v1/suppliers/",
+        "/purchase-requests/options/supplier",
+        "/purchase-requests/options/lines.product",
+    } <= own
+
+
+def test_a_write_cannot_name_another_tenants_record(firm, victim):
+    firm.owner.post("products/", {"sku": "A", "name": "A", "category": victim.records["categories"]}, 422)
+    firm.owner.post("role-assignments/", {"user": victim.email("requester"), "role": "VIEWER"}, 422)
+    firm.owner.post("role-assignments/", {"user": firm.email("owner"), "role": victim.records["roles"]}, 422)
+
+
+def test_the_operator_reaches_no_business_record(application, routes, victim):
+    operator = Visitor(application, OPERATOR)
+    for route in routes:
+        if route.addressed and route.resource.key not in PLATFORM:
+            for address in route.addresses(key_for(route, victim)):
+                assert operator.open(route, address).status_code == 403, route
+
+
+def test_a_tenant_reaches_nothing_of_the_platform(routes, neighbours):
+    for route in routes:
+        if route.resource and route.resource.key in PLATFORM:
+            for address in route.addresses(uuid4()):
+                assert neighbours[0].open(route, address).status_code == 403, route

@@ -1,0 +1,227 @@
+"""Tenants and people for tests, made and driven through the product's own HTTP routes."""
+
+import re
+import secrets
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from html import unescape
+from urllib.parse import urlsplit
+from uuid import UUID
+
+from app.access.actors import act_as, user_with_email
+from app.core.db import session, transaction
+from app.demo.firms import STAFF
+from app.workflow import versions
+from app.workflow.models import FlowVersion
+
+OPERATOR = "operator@paraf.test"
+PASSWORD = "kata sandi uji"
+
+
+def at_once(*calls):
+    """Runs the calls on threads that start together, and returns their results."""
+    barrier = threading.Barrier(len(calls))
+
+    def run(call):
+        barrier.wait()
+        return call()
+
+    with ThreadPoolExecutor(len(calls)) as pool:
+        return list(pool.map(run, calls))
+
+
+def text_of(response):
+    return " ".join(unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+
+
+class Api:
+    """With `expect`, a call checks the status and returns the JSON; with None, it returns the response."""
+
+    def __init__(self, application, email=None, password=PASSWORD):
+        self.application, self.headers = application, {"Accept-Language": "en"}
+        if email:
+            body = {"username": email, "password": password, "provider": "db"}
+            self.headers["Authorization"] = "Bearer " + self.post("security/login", body, 200)["access_token"]
+
+    def call(self, method, path, body=None, expect=None):
+        response = self.application.test_client().open(
+            f"/api/v1/{path}", method=method, json=body, headers=self.headers
+        )
+        if expect is None:
+            return response
+        assert response.status_code == expect, response.text
+        return response.json
+
+    def get(self, path, expect=200):
+        return self.call("GET", path, None, expect)
+
+    def post(self, path, body=None, expect=200):
+        return self.call("POST", path, body, expect)
+
+    def put(self, path, body, expect=200):
+        return self.call("PUT", path, body, expect)
+
+    def delete(self, path, expect=200):
+        return self.call("DELETE", path, None, expect)
+
+    def add(self, path, **body):
+        return self.post(f"{path}/", body, 201)["result"]
+
+    def all(self, path, filters=""):
+        return self.get(f"{path}/?q=(page_size:100,filters:!({filters}))")["result"]
+
+
+class Pages:
+    """A browser without JavaScript: it keeps cookies and sends the CSRF token."""
+
+    def __init__(self, application, email=None, password=PASSWORD):
+        self.client = application.test_client()
+        if email:
+            response = self.post("/login/", username=email, password=password)
+            assert response.status_code == 302, text_of(response)
+
+    def get(self, path, **options):
+        return self.client.get(path, **options)
+
+    def text(self, path):
+        response = self.get(path, follow_redirects=True)
+        assert response.status_code == 200, text_of(response)
+        return text_of(response)
+
+    def token(self):
+        return re.search(r'name="csrf_token" value="([^"]+)"', self.get("/login/").text)[1]
+
+    def post(self, path, data=None, follow=False, **fields):
+        form = {"csrf_token": self.token(), **(data or {}), **fields}
+        return self.client.post(path, data=form, follow_redirects=follow)
+
+
+def accept_invitation(application, link):
+    response = Pages(application).post(urlsplit(link).path, password=PASSWORD, password_again=PASSWORD)
+    assert response.status_code == 302, text_of(response)
+
+
+def onboarding_answers(slug, **changes):
+    return {
+        "tenant": {"name": f"Firma {slug}", "slug": slug},
+        "company": {
+            "name": f"PT {slug}",
+            "code": "UJI",
+            "branch_name": f"Pusat {slug}",
+            "branch_code": "PST",
+        },
+        "owner": {"full_name": f"Owner {slug}", "email": f"owner@{slug}.test"},
+        "roles": {},
+        "locale": {"language": "en"},
+        "approval": {"routing": "tiered", "team_size": 10},
+        "review": {},
+        **changes,
+    }
+
+
+class Firm:
+    def __init__(self, application, **answers):
+        self.application, self.slug = application, "t" + secrets.token_hex(5)
+        operator = Api(application, OPERATOR)
+        key = operator.add("onboardings")["id"]
+        for form, body in onboarding_answers(self.slug, **answers).items():
+            answer = operator.post(f"onboardings/{key}/forms/{form}", body)
+        accept_invitation(application, answer["invitation_link"])
+        self.id = UUID(answer["result"]["new_tenant"]["id"])
+        self.people = {"owner": Api(application, self.email("owner"))}
+
+    def email(self, account):
+        return f"{account}@{self.slug}.test"
+
+    def name(self, account):
+        return f"{account.title()} {self.slug}"
+
+    def hire(self, account, *roles, level="staff"):
+        person = {
+            "full_name": self.name(account),
+            "email": self.email(account),
+            "level": level,
+            "role_codes": roles,
+        }
+        accept_invitation(self.application, self.owner.post("users/", person, 201)["invitation_link"])
+        self.people[account] = Api(self.application, self.email(account))
+        return self.people[account]
+
+    def __getattr__(self, account):
+        if account not in STAFF and account not in self.__dict__.get("people", ()):
+            raise AttributeError(account)
+        return self.people.get(account) or self.hire(account, STAFF[account])
+
+    def staff(self, *accounts):
+        return [getattr(self, account) for account in accounts]
+
+    def pages(self, account):
+        getattr(self, account)
+        return Pages(self.application, self.email(account))
+
+    def user(self, account):
+        getattr(self, account)
+        return self.owner.all("users", f"(col:email,opr:eq,value:'{self.email(account)}')")[0]
+
+    def set_roles(self, account, *roles, expect=200):
+        return self.owner.put(f"users/{self.user(account)['id']}", {"role_codes": roles}, expect)
+
+    @contextmanager
+    def inside(self):
+        with self.application.app_context(), transaction(self.id):
+            yield
+
+    @contextmanager
+    def acting(self, account):
+        getattr(self, account)
+        with self.inside():
+            yield act_as(user_with_email(self.email(account)))
+
+    def use_flow(self, bpmn, dmn=None, kind="purchase_requests", checked=True):
+        """Unchecked, it stands for a flow that slipped past the checks."""
+        with self.inside():
+            if checked:
+                versions.publish(kind, bpmn, dmn)
+            else:
+                number = versions.next_in_series("flow", kind)
+                session.add(FlowVersion(kind=kind, bpmn=bpmn, dmn=dmn, number=number, checksum=""))
+
+    def draft(self, total=1000, quantity=1, by=None, **fields):
+        line = {"description": "Barang", "quantity": str(quantity), "unit_price": str(total)}
+        return (by or self.requester).add("purchase-requests", **{"title": "Uji", "lines": [line], **fields})
+
+    def submitted(self, total=1000, by=None, **fields):
+        key = self.draft(total, by=by, **fields)["id"]
+        (by or self.requester).post(f"purchase-requests/{key}/submit")
+        return key
+
+    def task(self, account, document_id):
+        (task,) = getattr(self, account).get(f"tasks/?document_id={document_id}")["result"]
+        return task
+
+    def decide(self, account, document_id, decision="approve", comment=None, expect=200):
+        body = {"decision": decision, "comment": comment or (None if decision == "approve" else "Alasan")}
+        return getattr(self, account).post(
+            f"tasks/{self.task(account, document_id)['id']}/decision", body, expect
+        )
+
+    def approved(self, total=1000, **fields):
+        key = self.submitted(total, **fields)
+        self.decide("manager", key)
+        return self.owner.get(f"purchase-requests/{key}")["result"]
+
+    def status(self, document_id, kind="purchase-requests"):
+        return self.owner.get(f"{kind}/{document_id}")["result"]["status"]
+
+    def waiting_with(self, document_id):
+        """Which of the people so far have a task on the document."""
+        return {
+            name for name, api in self.people.items() if api.get(f"tasks/?document_id={document_id}")["count"]
+        }
+
+    def audit(self, action):
+        return self.owner.all("audit-log", f"(col:action,opr:eq,value:{action})")
+
+    def notices(self, account):
+        return [one["title"] for one in getattr(self, account).all("notifications")]

@@ -1,0 +1,41 @@
+from tests.support.flows import bpmn
+
+
+def furnish(firm):
+    """Gives a firm one record of every resource, each named after its slug. Returns their ids by resource."""
+    owner, name = firm.owner, firm.slug
+    supplier = owner.add("suppliers", name=name)["id"]
+    category = owner.add("categories", name=name)["id"]
+    product = owner.add("products", name=name, sku=name, category=category)["id"]
+    owner.delete(f"products/{owner.add('products', name=name, sku='gone')['id']}")
+    line = {"product": product, "description": name, "quantity": 5, "unit_price": 100, "tax_code": "PPN"}
+    request = firm.approved(title=name, supplier=supplier, lines=[line])
+    ordered = {"request_line": request["lines"][0]["id"], "quantity": 2, "unit_price": 120}
+    order = firm.buyer.add("purchase-orders", title=name, supplier=supplier, lines=[ordered])["id"]
+    firm.buyer.post(f"purchase-orders/{order}/submit")
+    firm.use_flow(bpmn("start > approved"), checked=False)
+    firm.submitted(title=name)
+    firm.analyst.add("flows", kind="purchase_requests", note=name)
+    listed = (
+        "companies",
+        "branches",
+        "settings",
+        "role-assignments",
+        "sod-rules",
+        "audit-log",
+        "flows",
+        "incidents",
+    )
+    return {
+        **{path.replace("-", "_"): owner.all(path)[0]["id"] for path in listed},
+        "suppliers": supplier,
+        "categories": category,
+        "products": product,
+        "purchase_requests": request["id"],
+        "purchase_orders": order,
+        "tax_rates": owner.add("tax-rates", name=name, code="X", valid_from="2020-01-01", rate=1)["id"],
+        "users": firm.user("requester")["id"],
+        "roles": owner.add("roles", name=name, code="OWN")["id"],
+        "tasks": firm.task("manager", order)["id"],
+        "notifications": firm.manager.all("notifications")[0]["id"],
+    }

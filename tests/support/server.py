@@ -1,0 +1,69 @@
+"""The real `paraf` command, in a process of its own."""
+
+import http.client
+import json
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+ROOT = Path(__file__).resolve().parents[2]
+COMMAND = [sys.executable, "-m", "app"]
+
+
+def environment(**settings):
+    inherited = {
+        name: value for name, value in os.environ.items() if not name.startswith(("PARAF_", "DATABASE_URL"))
+    }
+    return {**inherited, "PARAF_BCRYPT_ROUNDS": "4", **{name: str(value) for name, value in settings.items()}}
+
+
+def paraf(*arguments, env, stdin=""):
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        cwd=ROOT,
+        env=env,
+        input=stdin,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+
+
+class Server:
+    def __init__(self, process, address):
+        self.process, self.address = process, address
+
+    def call(self, method, path, body=None, token=None):
+        connection = http.client.HTTPConnection(urlsplit(self.address).netloc, timeout=30)
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        connection.request(method, path, body and json.dumps(body), headers)
+        response = connection.getresponse()
+        return response.status, json.loads(response.read())
+
+    def api(self, email, password):
+        status, answer = self.call(
+            "POST", "/api/v1/security/login", {"username": email, "password": password}
+        )
+        assert status == 200, answer
+        return lambda method, path, body=None: self.call(
+            method, f"/api/v1/{path}", body, answer["access_token"]
+        )[1]
+
+
+@contextmanager
+def running(command, env, *options):
+    with subprocess.Popen(
+        [*COMMAND, command, "--port", "0", *options], cwd=ROOT, env=env, stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            addresses = (re.search(r"running at (\S+)/", line) for line in process.stdout)
+            server = Server(process, next(filter(None, addresses))[1])
+            assert server.call("GET", "/healthz")[0] == 200
+            yield server
+        finally:
+            process.terminate()
+            process.wait(60)
