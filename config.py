@@ -1,9 +1,11 @@
 """Every setting of an installation, read from the environment. docs/operations.md lists them."""
 
 import os
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 from platformdirs import user_data_path
 
@@ -13,18 +15,47 @@ class ConfigError(Exception):
 
 
 @dataclass(frozen=True)
+class SmtpServer:
+    host: str
+    port: int
+    security: str  # "none", "starttls" or "tls"
+    user: str = ""
+    password: str = field(default="", repr=False)
+
+
+@dataclass(frozen=True)
 class Config:
     data_dir: Path
     database_url: str | None = None
     migration_database_url: str | None = None
     secret_key: str | None = None
     demo_password: str | None = None
+    base_url: str | None = None
+    smtp: SmtpServer | None = None
+    mail_from: str = ""
     allow_http: bool = False
     trusted_proxies: int = 0
     web_workers: int = 2
     max_request_bytes: int = 1024 * 1024
     sign_in_hours: int = 12
     bcrypt_rounds: int = 12
+
+
+_SMTP_SCHEMES = {"smtp": ("none", 25), "smtp+starttls": ("starttls", 587), "smtps": ("tls", 465)}
+
+
+def _smtp_server(address: str) -> SmtpServer:
+    try:
+        url = urlsplit(address)
+        security, usual_port = _SMTP_SCHEMES[url.scheme]
+        host, port = url.hostname or "", url.port or usual_port
+    except (KeyError, ValueError):
+        host = ""
+    if not host:
+        raise ConfigError("PARAF_SMTP_URL must look like smtp+starttls://user:password@host:587.")
+    if url.username and security == "none":
+        raise ConfigError("PARAF_SMTP_URL has a password, so it must use smtp+starttls:// or smtps://.")
+    return SmtpServer(host, port, security, unquote(url.username or ""), unquote(url.password or ""))
 
 
 def load_config(environment: Mapping[str, str] = os.environ) -> Config:
@@ -37,7 +68,23 @@ def load_config(environment: Mapping[str, str] = os.environ) -> Config:
             raise ConfigError(f"{name} must be a whole number from {lowest} to {highest}, not {value!r}.")
         return int(value)
 
+    base_url, smtp_url, mail_from = (
+        text("PARAF_BASE_URL"),
+        text("PARAF_SMTP_URL"),
+        text("PARAF_MAIL_FROM") or "",
+    )
+    if base_url and not re.fullmatch(r"https?://[^/\s]+/?", base_url):
+        raise ConfigError("PARAF_BASE_URL must look like https://paraf.example.co.id, with no path.")
+    # A mail's links must not come from a request's Host header, which its sender chooses.
+    if smtp_url and not (base_url and re.fullmatch(r"[\w.+-]+@[\w.-]+", mail_from, re.ASCII)):
+        raise ConfigError(
+            "With PARAF_SMTP_URL, also set PARAF_BASE_URL and a plain address in PARAF_MAIL_FROM."
+        )
+
     return Config(
+        base_url=base_url and base_url.rstrip("/"),
+        smtp=_smtp_server(smtp_url) if smtp_url else None,
+        mail_from=mail_from,
         data_dir=Path(text("PARAF_DATA_DIR") or user_data_path("paraf")).expanduser().resolve(),
         database_url=text("DATABASE_URL"),
         migration_database_url=text("PARAF_MIGRATION_DATABASE_URL"),

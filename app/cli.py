@@ -14,10 +14,12 @@ from typing import Any
 import click
 from sqlalchemy import select
 
+from app.access import account_links
+from app.access.actors import user_with_email
 from app.access.operators import has_operator, save_operator
 from app.audit import chain, trail
-from app.core.db import PLATFORM_ID, session, transaction
-from app.core.errors import Refusal
+from app.core.db import PLATFORM_ID, enter_tenant, session, transaction
+from app.core.errors import NotFound, Refusal
 from app.demo import seeding as demo_data
 from app.factory import create_app
 from app.hosting import supervisor
@@ -28,6 +30,7 @@ from app.tenants.models import Tenant
 from app.workflow.files import check_file
 from config import ConfigError, load_config
 
+_MAIL_IS_OFF = "Mail is off; PARAF_SMTP_URL turns it on."
 _port_option = click.option("--port", type=click.IntRange(0, 65535), default=8080, show_default=True)
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 
@@ -67,7 +70,7 @@ def demo(port: int) -> None:
         with installation.application.app_context():
             demo_data.seed(password, _progress)
         banner = f"\nParaf is running at {_address(listener)}\n\n{demo_data.logins(password)}"
-        banner += "\n\nStop it with Ctrl+C."
+        banner += "\n\n" + ("" if config.smtp else f"{_MAIL_IS_OFF}\n") + "Stop it with Ctrl+C."
         supervisor.supervise(installation, listener, with_worker=True, ready=lambda: click.echo(banner))
 
 
@@ -81,6 +84,7 @@ def serve(host: str, port: int, no_worker: bool) -> None:
     config, listener = load_config(), supervisor.listen(host, port)
     with suppress(KeyboardInterrupt), opened(config) as installation:
         banner = f"Paraf is running at {_address(listener)}"
+        banner += "" if config.smtp else f"\n{_MAIL_IS_OFF}"
         with transaction(PLATFORM_ID):
             if not has_operator():
                 banner += "\nNobody can sign in yet. Add the first operator with: paraf operator add EMAIL"
@@ -120,6 +124,20 @@ def add_operator(email: str, name: str, password_stdin: bool) -> None:
         trail.set_origin(channel="cli")
         user = save_operator(email, name, password)
     click.echo(f"{user.email} can now sign in as an operator.")
+
+
+@cli.command("reset-link")
+@click.argument("email")
+def reset_link(email: str) -> None:
+    """Print a link that lets a user choose a new password, for when mail is off."""
+    with _installation() as installation, transaction(PLATFORM_ID):
+        trail.set_origin(channel="cli")
+        user = user_with_email(email)
+        if user is None or user.status not in account_links.VALID_FOR:
+            raise NotFound("No active or invited user has this address.")
+        enter_tenant(user.tenant_id)
+        path = account_links.path_of(account_links.issue(user, by_mail=False))
+    click.echo((installation.config.base_url or "") + path)
 
 
 @cli.group()

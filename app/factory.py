@@ -11,7 +11,7 @@ from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from app.access import wiring as access
-from app.access.authentication import authenticate, reader_language
+from app.access.authentication import authenticate, note_form_language, reader_language
 from app.access.security_manager import TenantSecurityManager
 from app.audit import changes  # noqa: F401 - starts auditing every flush
 from app.catalog import wiring as catalog
@@ -22,6 +22,7 @@ from app.core.permissions import PERSONAL
 from app.crud import registry
 from app.crud.install import add_menu_entry, add_menu_groups
 from app.dashboard.views import HomeView
+from app.documents import wiring as documents
 from app.inbox import wiring as inbox
 from app.notices import wiring as notices
 from app.onboarding import wiring as onboarding
@@ -34,7 +35,7 @@ from app.workflow import wiring as workflow
 from config import Config
 
 # In the order of their menu entries.
-FEATURES = (inbox, notices, onboarding, tenants, purchasing, catalog, workflow, access)
+FEATURES = (inbox, notices, onboarding, tenants, purchasing, documents, catalog, workflow, access)
 
 
 class Builder(AppBuilder):
@@ -74,6 +75,7 @@ def create_app(config: Config, secret_key: str) -> Flask:
         application.wsgi_app = ProxyFix(application.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)  # type: ignore[method-assign]
     application.before_request(authenticate)
     application.before_request(refuse_unreadable_requests)
+    application.before_request(note_form_language)
     CSRFProtect(application)
     with application.app_context():
         appbuilder = Builder(
@@ -81,7 +83,7 @@ def create_app(config: Config, secret_key: str) -> Flask:
         )
         get_babel().locale_selector = reader_language
         add_menu_groups(appbuilder)
-        add_menu_entry(appbuilder, "HomeView.home", _l("Home"), "house", PERSONAL, None)
+        add_menu_entry(appbuilder, "HomeView.home", _l("Home"), "house", PERSONAL)
         for feature in FEATURES:
             feature.register(appbuilder)
     equip_templates(application)

@@ -17,6 +17,12 @@ LIBRARY_FILES = {
     "bpmn-js": ["dist/bpmn-viewer.production.min.js", "LICENSE"],
     "tom-select": ["dist/js/tom-select.base.min.js", "dist/css/tom-select.min.css", "LICENSE"],
     "@fontsource-variable/inter": ["files/inter-latin-wght-normal.woff2", "LICENSE"],
+    "@expo-google-fonts/inter": [
+        "400Regular/Inter_400Regular.ttf",
+        "600SemiBold/Inter_600SemiBold.ttf",
+        "LICENSE_FONT",
+    ],
+    "chart.js": ["dist/chart.umd.min.js", "LICENSE.md"],
     "axe-core": ["axe.min.js", "LICENSE"],
 }
 
@@ -37,7 +43,7 @@ def fetch_libraries() -> None:
         shutil.rmtree(VENDOR, ignore_errors=True)
         for package, files in LIBRARY_FILES.items():
             target = VENDOR / package.split("/")[-1]
-            target.mkdir(parents=True)
+            target.mkdir(parents=True, exist_ok=True)
             for file in files:
                 shutil.copy(Path(folder, "node_modules", package, file), target)
 

@@ -15,13 +15,13 @@ from babel.messages.pofile import read_po, write_po
 ROOT = Path(__file__).resolve().parent.parent
 CATALOGUE = ROOT / "translations/id/LC_MESSAGES/messages.po"
 _PLACEHOLDER = re.compile(r"%\(\w+\)[sd]|%[sd]|\{\w*\}")
-_OURS = [("**.py", "python"), ("templates/**.html", "jinja2.ext:babel_extract")]
+_OURS = [("**.py", "python"), ("templates/**", "jinja2.ext:babel_extract")]
 _KEYWORDS = dict.fromkeys(("_", "_l", "gettext", "lazy_gettext"))
 
 
 def used_strings() -> set[str]:
     """Ours, and Flask-AppBuilder's, which ships no Indonesian."""
-    options = {"templates/**.html": {"silent": "false"}}
+    options = {"templates/**": {"silent": "false"}}
     found = list(extract_from_dir(ROOT / "app", _OURS, options, keywords=_KEYWORDS))
     found += extract_from_dir(str(files("flask_appbuilder")), _OURS, keywords=_KEYWORDS)
     return {message for _file, _line, message, _comments, _context in found if isinstance(message, str)}

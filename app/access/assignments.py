@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from blinker import Signal
 from markupsafe import Markup
 from sqlalchemy import select
 
@@ -17,6 +18,9 @@ from app.core.i18n import _, _l
 from app.core.permissions import ACCESS, Category, permissions_in
 from app.crud.fields import Moment, Reference, badge
 from app.crud.resource import Resource
+
+# An admin could appoint an account of their own making, so the owner hears of each.
+approver_appointed = Signal()
 
 
 def require_authority_over(actor: Actor, user: User) -> None:
@@ -88,6 +92,8 @@ class RoleAssignments(Resource):
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if record.user_id == actor.user_id:
             trail.record("self_grant", record, new={"role": record.role.code})
+        if adding and actor.level is not Level.OWNER and sod.is_approving(record.role):
+            approver_appointed.send(record, by=actor)
         self.after_delete(actor, record)
 
     def after_delete(self, actor: Actor, record: Any) -> None:

@@ -32,6 +32,12 @@ ACTIONS = {
     "confirm": _l("Confirmed"),
     "withdraw": _l("Withdrawn"),
     "cancel": _l("Cancelled"),
+    "password_reset": _l("Password reset"),
+    "claim": _l("Claimed"),
+    "release": _l("Released"),
+    "forward": _l("Forwarded"),
+    "reassign": _l("Reassigned"),
+    "comment": _l("Commented"),
     "retry": _l("Retried"),
     "refuse": _l("Refused"),
 }

@@ -66,7 +66,16 @@ def authenticate() -> None:
             current_actor()
 
 
+def note_form_language() -> None:
+    if not is_api_request() and request.values.get("typed_in") in LANGUAGES:
+        g.typed_in = request.values["typed_in"]
+        refresh()
+
+
 def reader_language() -> str:
+    """A form is read in the language that it was shown in: `55.000` must not become 55 after a switch."""
+    if typed_in := g.get("typed_in"):
+        return typed_in
     if actor := g.get("actor"):
         return actor.language
     if not flask.has_request_context():

@@ -70,7 +70,7 @@ DEFAULT_ROLES = {
     COMPANY_ADMIN: DefaultRole(
         _l("Company admin"),
         _l("Manages people, companies and settings. For admins only."),
-        OVERSEE | _KEEP_CATALOG | _KEEP_TAX,
+        OVERSEE | _KEEP_CATALOG | _KEEP_TAX | _grant("open_tasks", "read reassign"),
         runs_company=True,
     ),
     "CLERK": DefaultRole(_l("Clerk"), _l("Keeps suppliers, categories and products."), _KEEP_CATALOG),

@@ -23,9 +23,10 @@ from app.core.models import (
 )
 from app.tenants.models import Branch, Tenant
 
-__all__ = ["Invitation", "Role", "RoleAssignment", "SignIn", "SignInFailure", "SodRule", "User"]
+__all__ = ["AccountLink", "Role", "RoleAssignment", "SignIn", "SignInFailure", "SodRule", "User"]
 
 INVITED, ACTIVE, INACTIVE = "invited", "active", "inactive"
+AT_ONCE, DAILY, NEVER = "at_once", "daily", "never"
 
 
 class TenantUser(Versioned, FabUser):
@@ -39,6 +40,7 @@ class TenantUser(Versioned, FabUser):
     level: Mapped[str] = mapped_column(String(10), default=Level.STAFF.value)
     status: Mapped[str] = mapped_column(String(10), default=INVITED)
     language: Mapped[str] = mapped_column(String(5), default=DEFAULT_LANGUAGE)
+    mail_preference: Mapped[str] = mapped_column(String(10), default=AT_ONCE)
     phone_number: Mapped[str | None] = mapped_column(String(20))
     branch_id: Mapped[UUID | None] = reference("branches")
     branch: Mapped[Branch | None] = relationship(foreign_keys=branch_id)
@@ -154,12 +156,13 @@ class SignInFailure(TenantRow):
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
 
 
-class Invitation(TenantRow):
-    __tablename__ = "invitations"
-    __table_args__ = (Index("uq_invitations_token_hash", "tenant_id", "token_hash", unique=True),)
+class AccountLink(TenantRow):
+    """An invitation or a password reset. Its token is a signature of this row's id, and is not stored."""
+
+    __tablename__ = "account_links"
     audited = False
 
     user_id: Mapped[int] = reference("ab_user")
     user: Mapped[User] = relationship(User, foreign_keys=user_id)
-    token_hash: Mapped[str] = mapped_column(String(64))
+    created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
     expires_at: Mapped[datetime] = mapped_column(MOMENT)

@@ -36,8 +36,7 @@ class Permissions(Choices):
 
     widget = "permissions"
 
-    @property
-    def eager(self) -> list[Any]:
+    def loading(self) -> list[Any]:
         return [selectinload(Role.permissions)]
 
     def options(self) -> dict[str, str]:
@@ -72,7 +71,12 @@ class RoleDescription(LongText):
         return role_description(record)
 
 
-PERMISSIONS = Permissions("permissions", _l("Permissions"), section=_l("Permissions"))
+PERMISSIONS = Permissions(
+    "permissions",
+    _l("Permissions"),
+    section=_l("Permissions"),
+    hint=_l("“Approve” lets the role take tasks, but it gets them only from a flow that names its code."),
+)
 
 
 class Roles(Resource):

@@ -94,8 +94,9 @@ def resume(tenant_id: UUID, sign_in_id: UUID) -> SignIn | None:
         .where(SignIn.id == sign_in_id, SignIn.revoked_at.is_(None), SignIn.expires_at > clock.now())
         .options(joinedload(SignIn.user).joinedload(User.tenant))
     )
-    if sign_in and sign_in.user.status == ACTIVE and sign_in.user.tenant.is_active:
-        return sign_in
+    if sign_in and sign_in.user.status == ACTIVE and (tenant := sign_in.user.tenant).is_active:  # noqa: SIM102
+        if tenant.deactivated_at is None or tenant.deactivated_at < sign_in.created_at:
+            return sign_in
     enter_tenant(None)
     return None
 

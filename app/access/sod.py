@@ -10,10 +10,10 @@ from typing import Any
 
 from blinker import Signal
 from sqlalchemy import select
-from sqlalchemy.orm import joinedload
+from sqlalchemy.orm import joinedload, selectinload
 
 from app.access.grants import Pair, pairs_of
-from app.access.models import RoleAssignment, SodRule, User
+from app.access.models import Role, RoleAssignment, SodRule, User
 from app.core.db import serialize_on, session
 from app.core.errors import Conflict
 from app.core.i18n import _
@@ -35,6 +35,10 @@ def _approves(pairs: Collection[Pair]) -> bool:
     return any(action == "approve" for _subject, action in pairs)
 
 
+def is_approving(role: Any) -> bool:
+    return _approves(pairs_of(role))
+
+
 def require_one_duty(role: Any) -> None:
     if _requests(pairs_of(role)) and _approves(pairs_of(role)):
         raise Conflict(_("Segregation of duties: one role cannot both submit requests and approve."))
@@ -48,6 +52,23 @@ def _conflict_among(roles: list[Any], ruled_out: set[tuple[int, int]]) -> tuple[
             ):
                 return first, second
     return None
+
+
+def _ruled_out_pairs() -> set[tuple[int, int]]:
+    rules = session.execute(select(SodRule.role_a_id, SodRule.role_b_id).where(SodRule.deleted_at.is_(None)))
+    return {(first, second) for first, second in rules}
+
+
+def roles_ruled_out_for(user_id: int) -> set[str]:
+    """The codes of the roles that conflict with one that the user holds."""
+    roles = session.scalars(select(Role).options(selectinload(Role.permissions))).all()
+    held_ids = set(
+        session.scalars(
+            select(RoleAssignment.role_id).where(RoleAssignment.in_force(), RoleAssignment.user_id == user_id)
+        )
+    )
+    held, pairs = [role for role in roles if role.id in held_ids], _ruled_out_pairs()
+    return {role.code for role in roles if not role.deleted_at and _conflict_among([*held, role], pairs)}
 
 
 def settle_access(user_id: int | None = None) -> None:
@@ -64,8 +85,7 @@ def settle_access(user_id: int | None = None) -> None:
         statement.options(joinedload(RoleAssignment.user), joinedload(RoleAssignment.role))
     ):
         held[one.user].append(one.role)
-    rules = session.execute(select(SodRule.role_a_id, SodRule.role_b_id).where(SodRule.deleted_at.is_(None)))
-    ruled_out = {(first, second) for first, second in rules}
+    ruled_out = _ruled_out_pairs()
     for user, roles in held.items():
         if conflict := _conflict_among(roles, ruled_out):
             raise Conflict(

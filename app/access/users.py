@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import inspect
 from sqlalchemy.orm import selectinload
 
-from app.access import invitations, sod
+from app.access import account_links, sod
 from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins, require_authority_over
 from app.access.default_roles import COMPANY_ADMIN
 from app.access.grants import roles_by_code
@@ -52,8 +52,7 @@ class LevelChoice(Choice):
 class HeldRoles(Choices):
     """The user's assignments as tick boxes. `Users.after_save` makes the assignments match."""
 
-    @property
-    def eager(self) -> list[Any]:
+    def loading(self) -> list[Any]:
         return [selectinload(User.assignments).joinedload(RoleAssignment.role)]
 
     def options(self) -> dict[str, str]:
@@ -90,7 +89,7 @@ def deactivate(actor: Actor, user: User) -> None:
         raise Conflict(_("%(name)s is already inactive.", name=str(user)))
     user.status = INACTIVE
     revoke_sign_ins(user)
-    invitations.withdraw(user)
+    account_links.withdraw(user)
     sod.settle_access(user.id)
 
 
@@ -102,13 +101,26 @@ def activate(actor: Actor, user: User) -> None:
     sod.settle_access(user.id)
 
 
+def _may_invite(actor: Actor, user: User) -> bool:
+    """Whoever holds the link can become that person, so an admin gets it only for someone they added."""
+    if actor.level is Level.OPERATOR:
+        return user.level == Level.OWNER
+    return _may_manage(actor, user) and (actor.level is Level.OWNER or user.created_by_fk == actor.user_id)
+
+
+def _require_may_invite(actor: Actor, user: User) -> None:
+    if not _may_invite(actor, user):
+        raise Forbidden(
+            _("Only the owner, or whoever added %(name)s, can invite them again.", name=str(user))
+        )
+
+
 def invite_again(actor: Actor, user: User) -> None:
-    """Only before the first sign-in: a link for a live account would let an admin act as that person."""
-    _require_may_manage(actor, user)
+    _require_may_invite(actor, user)
     if user.status != INVITED:
         raise Conflict(_("%(name)s is not waiting for an invitation.", name=str(user)))
     with tenant_scope(user.tenant_id):
-        invitations.invite(user)
+        account_links.invite(user)
 
 
 _INVITE = Action(
@@ -116,7 +128,7 @@ _INVITE = Action(
     _l("New invitation link"),
     invite_again,
     done=_l("Earlier invitation links no longer work."),
-    offered=lambda actor, user: user.status == INVITED and _may_manage(actor, user),
+    offered=lambda actor, user: user.status == INVITED and _may_invite(actor, user),
 )
 
 
@@ -184,9 +196,16 @@ class Users(Resource):
         if adding:
             record.status, record.language = INVITED, configuration().language
             record.created_by_fk = actor.user_id
-        elif changed.email.history.has_changes() and record.password and record.id != actor.user_id:
-            # Otherwise an admin could have a password reset sent to themself, and approve as this person.
-            raise Conflict(_("The email address cannot be changed once its owner has set a password."))
+        elif changed.email.history.has_changes():
+            self._change_address(actor, record)
+
+    def _change_address(self, actor: Actor, user: User) -> None:
+        """Links go to the address, so changing it is as good as holding one."""
+        if user.id != actor.user_id:
+            if user.password:
+                raise Conflict(_("The email address cannot be changed once its owner has set a password."))
+            _require_may_invite(actor, user)
+        account_links.withdraw(user)
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
         held = {one.role.code: one for one in record.assignments if not one.expired}
@@ -202,10 +221,10 @@ class Users(Resource):
             if code in wanted and code not in held:
                 records.create(ROLE_ASSIGNMENTS, actor, {"user": record.id, "role": role.id})
         if adding:
-            invitations.invite(record)
+            account_links.invite(record)
 
     def revealed(self, record: Any) -> dict[str, str]:
-        return invitations.fresh_link(record)
+        return account_links.fresh_link(record)
 
 
 class TenantUsers(Resource):
@@ -234,7 +253,7 @@ class TenantUsers(Resource):
         return [User.tenant_id != PLATFORM_ID]
 
     def revealed(self, record: Any) -> dict[str, str]:
-        return invitations.fresh_link(record)
+        return account_links.fresh_link(record)
 
 
 USERS, TENANT_USERS = Users(), TenantUsers()

@@ -7,14 +7,16 @@ from flask import flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import BaseView, expose
 
-from app.access import invitations, sign_ins
+from app.access import account_links, sign_ins
 from app.access.authentication import identify, remember_in_cookie
+from app.access.models import AT_ONCE, DAILY, NEVER
 from app.access.passwords import SHORTEST, password_matches, set_password
 from app.core.db import session
 from app.core.errors import Refusal, invalid_field
 from app.core.i18n import LANGUAGES, _, _l
-from app.crud.fields import Password, Phone, Text
+from app.crud.fields import Choice, Password, Phone, Text
 from app.crud.forms import MENDABLE, Form
+from app.mail.outbox import mail_is_on
 from app.web.context import local_path, public
 
 
@@ -34,7 +36,21 @@ _PASSWORD_CHANGE = (
     Password("current_password", _l("Current password"), length=1000, autocomplete="current-password"),
     *NEW_PASSWORD,
 )
-_PROFILE = (Text("full_name", _l("Full name"), required=True, length=150), Phone("phone_number", _l("Phone")))
+# Not the name: documents' histories show it, so only an admin changes it.
+_PROFILE = (
+    Phone("phone_number", _l("Phone")),
+    Choice(
+        "mail_preference",
+        _l("Notifications by mail"),
+        {AT_ONCE: _l("At once"), DAILY: _l("Daily digest"), NEVER: _l("Off")},
+        explained={
+            AT_ONCE: _l("A mail for each, with a link to decide."),
+            DAILY: _l("One mail at about 07:00, with what you have not read."),
+            NEVER: _l("Only in Paraf."),
+        },
+        required=True,
+    ),
+)
 
 
 def confirmed_password(values: dict[str, Any]) -> str:
@@ -73,20 +89,33 @@ class SignInView(BaseView):
     @public
     @expose("/invitation/<token>", methods=("GET", "POST"))
     def invitation(self, token: str) -> ResponseReturnValue:
-        user = invitations.invited_user(token)
+        user = account_links.linked_user(token)
         chosen = flask.session.get("language_chosen")
         if not chosen:
             flask.session["language"] = user.language
         form = Form.posted(NEW_PASSWORD)
         if request.method == "POST":
             try:
-                user = invitations.accept(token, confirmed_password(form.values()))
+                user = account_links.accept(token, confirmed_password(form.values()))
                 user.language = flask.session["language"]
                 remember_in_cookie(sign_ins.begin(user))
                 return redirect("/")
             except MENDABLE as refusal:
                 form.refuse(refusal)
         return self.render_template("access/invitation.html", form=form, user=user), form.status
+
+    @public
+    @expose("/forgot/", methods=("GET", "POST"))
+    def forgot(self) -> ResponseReturnValue:
+        form = Form.posted(_CREDENTIALS[:1])
+        if request.method == "POST" and mail_is_on():
+            try:
+                account_links.request_reset(form.values()["username"])
+                flash(_("If that address has an account, a link is on its way to it."), "success")
+                return redirect(url_for("SignInView.login"))
+            except MENDABLE as refusal:
+                form.refuse(refusal)
+        return self.render_template("access/forgot.html", form=form), form.status
 
     @public
     @expose("/language", methods=("POST",))

@@ -10,7 +10,7 @@ from sqlalchemy import Column, event, inspect
 from sqlalchemy.orm import Session
 
 from app.audit import trail
-from app.core.db import session_factory
+from app.core.db import current_tenant_id, session_factory
 
 _BOOKKEEPING = {"id", "tenant_id", "version", "created_at", "updated_at"}
 HIDDEN = "••••"
@@ -41,15 +41,22 @@ def _is_audited(row: Any) -> bool:
     return getattr(row, "audited", True)
 
 
+def _record(action: str, row: Any, **values: Any) -> None:
+    """What an operator does to a tenant or its users goes into that tenant's chain as well."""
+    concerned = row.id if row.__table__.name == "tenants" else getattr(row, "tenant_id", None)
+    for tenant_id in {current_tenant_id(), concerned} - {None}:
+        trail.record(action, row, tenant_id=tenant_id, **values)
+
+
 @event.listens_for(session_factory, "after_flush")
 def _record_changes(current: Session, _context: Any) -> None:
     for row in filter(_is_audited, current.new):
-        trail.record("create", row, new=_values(row, changed_only=False)[1])
+        _record("create", row, new=_values(row, changed_only=False)[1])
     for row in filter(_is_audited, current.dirty):
         before, after = _values(row, changed_only=True)
         if "deleted_at" in after:
-            trail.record("delete" if after["deleted_at"] else "restore", row, old=before, new=after)
+            _record("delete" if after["deleted_at"] else "restore", row, old=before, new=after)
         elif after:
-            trail.record("update", row, old=before, new=after)
+            _record("update", row, old=before, new=after)
     for row in filter(_is_audited, current.deleted):
-        trail.record("delete", row, old=_values(row, changed_only=False)[1])
+        _record("delete", row, old=_values(row, changed_only=False)[1])

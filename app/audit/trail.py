@@ -64,6 +64,7 @@ def record(
     new: Mapping[str, Any] | None = None,
     error: str | None = None,
     resource: tuple[str | None, object] = (None, None),
+    tenant_id: UUID | None = None,
     **context: Any,
 ) -> None:
     """Notes an action on a record (`subject`), or on one that is only known by type and id (`resource`)."""
@@ -73,7 +74,7 @@ def record(
     _waiting(session()).append(
         {
             "id": uuid4(),
-            "tenant_id": current_tenant_id(),
+            "tenant_id": tenant_id or current_tenant_id(),
             "created_at": clock.now(),
             "user_id": source.user_id,
             "user_email": clipped(source.user_email, 320),

@@ -22,6 +22,8 @@ class Supplier(MasterRecord):
     payment_terms: Mapped[int] = mapped_column(default=30)
     bank_name: Mapped[str | None] = mapped_column(String(60))
     bank_account: Mapped[str | None] = mapped_column(String(40), info={"audit": "masked"})
+    # Counts changes of who gets paid: the name, the NPWP or the account.
+    payee_version: Mapped[int] = mapped_column(default=1, info={"audit": "skip"})
     is_active: Mapped[bool] = mapped_column(default=True)
 
     def __str__(self) -> str:

@@ -2,7 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from flask import g
-from sqlalchemy import exists, func, select
+from sqlalchemy import exists, func, inspect, select
 
 from app.catalog.dimensions import Dimensions
 from app.catalog.models import Category, Product, Supplier
@@ -28,7 +28,7 @@ from app.crud.fields import (
     Text,
 )
 from app.crud.resource import Resource
-from app.tax.rates import TaxCode, as_percent, shares_on
+from app.tax.rates import STANDARD_CODE, TaxCode, as_percent, shares_on
 
 
 def _unused_supplier_code() -> str:
@@ -76,6 +76,9 @@ class Suppliers(Resource):
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         record.supplier_code = record.supplier_code or _unused_supplier_code()
+        payee = (inspect(record).attrs[name] for name in ("name", "tax_id", "bank_name", "bank_account"))
+        if not adding and any(attribute.history.has_changes() for attribute in payee):
+            record.payee_version += 1
 
 
 class Categories(Resource):
@@ -120,7 +123,7 @@ class Products(Resource):
         LongText("description", _l("Description")),
         Money("purchase_price", _l("Purchase price"), listed=True, section=_l("Prices and tax")),
         Money("selling_price", _l("Selling price"), listed=True),
-        TaxCode("tax_code", _l("Tax"), default="PPN"),
+        TaxCode("tax_code", _l("Tax"), default=STANDARD_CODE),
         Flag("is_taxable", _l("Taxable")),
         Computed(
             "tax_rate",

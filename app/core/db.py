@@ -1,11 +1,23 @@
 """The database session, and the tenant that each of its transactions is confined to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 from uuid import UUID
 
-from sqlalchemy import URL, Connection, Engine, Select, create_engine, event, make_url, text
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    Select,
+    create_engine,
+    event,
+    func,
+    make_url,
+    or_,
+    select,
+    text,
+)
 from sqlalchemy.orm import Session, SessionTransaction, scoped_session, sessionmaker
 
 # Operators, their audit chain and their onboarding flows live in a tenant of their own.
@@ -102,3 +114,13 @@ def serialize_on(name: str) -> None:
     """Makes transactions of one tenant that give the same name run one after another."""
     key = f"{current_tenant_id()}:{name}"
     session.execute(text("SELECT pg_advisory_xact_lock(hashtextextended(:key, 0))"), {"key": key})
+
+
+def count_rows(statement: Select[Any]) -> int:
+    return session.scalars(select(func.count()).select_from(statement.order_by(None).subquery())).one()
+
+
+def words_in(term: str, columns: Sequence[Any]) -> list[Any]:
+    """Criteria for a search box: each word is found in one of the columns."""
+    words = term[:200].split()[:8] if columns else []
+    return [or_(*(column.icontains(word, autoescape=True) for column in columns)) for word in words]

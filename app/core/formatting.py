@@ -1,6 +1,6 @@
 """Writing numbers, amounts and times in the reader's language."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
@@ -44,3 +44,15 @@ def format_relative(value: datetime) -> str:
 
 def format_list(items: list[str]) -> str:
     return lists.format_list(items, locale=language())
+
+
+def format_size(size: int) -> str:
+    if size < 1024 * 1024:
+        return f"{format_number(max(round(size / 1024), 1))} KB"
+    return f"{format_number(round(Decimal(size) / 2**20, 1))} MB"
+
+
+def format_duration(span: timedelta) -> str:
+    return dates.format_timedelta(
+        max(span, timedelta(minutes=1)), threshold=1.5, granularity="minute", locale=language()
+    )

@@ -39,6 +39,7 @@ ACTION_LABELS = {
     "submit": _l("Submit"),
     "approve": _l("Approve"),
     "retry": _l("Retry"),
+    "reassign": _l("Reassign"),
 }
 
 

@@ -1,9 +1,11 @@
 """Registering resources and other pages with Flask-AppBuilder."""
 
+from collections.abc import Callable
 from typing import Any
 
 from flask import g
 
+from app.core.actor import Actor
 from app.core.i18n import Label
 from app.core.permissions import MODULES, Module
 from app.crud.api import ResourceApi, action_route
@@ -22,7 +24,7 @@ def add_menu_entry(
     label: Label,
     icon: str,
     module: Module,
-    permission: tuple[str, str] | None,
+    shown: Callable[[Actor], bool] = lambda actor: True,
 ) -> None:
     appbuilder.add_link(
         endpoint,
@@ -30,7 +32,18 @@ def add_menu_entry(
         label=label,
         icon=icon,
         category=module.slug,
-        cond=lambda: permission is None or g.actor.can(*permission),
+        cond=lambda: shown(g.actor),
+    )
+
+
+def add_resource_entry(appbuilder: Any, resource: Resource, endpoint: str) -> None:
+    add_menu_entry(
+        appbuilder,
+        endpoint,
+        resource.plural,
+        resource.icon,
+        resource.module,
+        lambda actor: resource.offered_to(actor, "read"),
     )
 
 
@@ -48,5 +61,4 @@ def install(
         return
     appbuilder.add_view_no_menu(type(f"{name}View", (view,), {"resource": resource}), endpoint=resource.key)
     if resource.in_menu:
-        entry = (resource.plural, resource.icon, resource.module, (resource.key, "read"))
-        add_menu_entry(appbuilder, f"{resource.key}.list", *entry)
+        add_resource_entry(appbuilder, resource, f"{resource.key}.list")

@@ -9,7 +9,6 @@ from sqlalchemy import func
 
 from app.core.errors import Invalid
 from app.core.i18n import _
-from app.crud import registry
 from app.crud.fields import Field, Reference, Source
 from app.crud.resource import Resource
 from app.web.context import current_actor
@@ -91,7 +90,7 @@ class ResourceInterface(SQLAInterface):
     ) -> tuple[int, list[Any]]:
         resource, model, actor = self.resource, self.obj, current_actor()
         actor.require(resource.key, "read")
-        existence = [model.deleted_at.is_not(None)] if deleted else registry.not_deleted(model)
+        existence = [model.deleted_at.is_not(None)] if deleted else resource.listed()
         query = self.session.query(model).filter(*resource.visible(actor), *existence, *where)
         query = self.apply_filters(query, filters)
         count = query.with_entities(func.count(model.id)).scalar()

@@ -31,8 +31,15 @@ ERROR_RESPONSES = {
 ERROR_REFERENCES = {status: {"$ref": f"#/components/responses/{status}"} for status in ERROR_RESPONSES}
 
 
+_BYTES = {"type": "string", "format": "binary"}
+
+
+def _object(properties: Mapping[str, Any]) -> dict[str, Any]:
+    return {"type": "object", "properties": properties}
+
+
 def object_of(fields: Sequence[Field]) -> dict[str, Any]:
-    schema: dict[str, Any] = {"type": "object", "properties": {f.name: f.describe(True) for f in fields}}
+    schema = _object({field.name: field.describe(True) for field in fields})
     if required := [field.name for field in fields if field.required and field.default is None]:
         schema["required"] = required
     return schema
@@ -44,27 +51,31 @@ def documented(
     body: Sequence[Field] = (),
     returns: Mapping[str, Any] | None = None,
     status: int = 200,
-    query: Sequence[str] = (),
+    file: str | None = None,
+    upload: str | None = None,
 ) -> Callable[[View], View]:
-    """Goes above `@expose`, whose address and method it reads."""
+    """Goes above `@expose`, whose address and method it reads.
+
+    `file` is the media type of an answer that is not JSON; `upload` names the form field that takes a file.
+    """
 
     def describe(view: View) -> View:
         address, methods = view._urls[0]  # type: ignore[attr-defined]
-        places = [(part.strip("<>"), "path") for part in address.split("/") if part.startswith("<")]
-        result = {"schema": {"type": "object", "properties": returns or {}}}
+        names = [part.strip("<>") for part in address.split("/") if part.startswith("<")]
+        result = (
+            {file: {"schema": _BYTES}} if file else {"application/json": {"schema": _object(returns or {})}}
+        )
         operation: dict[str, Any] = {
             "summary": summary,
-            "parameters": [
-                {"in": place, "name": name, "required": place == "path", "schema": {"type": "string"}}
-                for name, place in [*places, *((name, "query") for name in query)]
-            ],
-            "responses": {
-                str(status): {"description": "Done", "content": {"application/json": result}},
-                **ERROR_REFERENCES,
-            },
+            "parameters": [{"in": "path", "name": name} for name in names],
+            "responses": {str(status): {"description": "Done", "content": result}},
         }
         if body:
             operation["requestBody"] = {"content": {"application/json": {"schema": object_of(body)}}}
+        if upload:
+            operation["requestBody"] = {
+                "content": {"multipart/form-data": {"schema": _object({upload: _BYTES})}}
+            }
         view.__doc__ = f"{summary}\n---\n{json.dumps({methods[0].lower(): operation})}"
         return view
 

@@ -1,8 +1,11 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from flask import request
+from sqlalchemy import Select
 
+from app.core.db import count_rows, session
 from app.crud.listing import LAST_PAGE
 
 
@@ -25,3 +28,8 @@ class Page:
     @property
     def last_row(self) -> int:
         return min(self.offset + self.size, self.count)
+
+    def fill(self, statement: Select[Any], count: int | None = None) -> Sequence[Any]:
+        """This page's rows. Pass `count` if it is already known."""
+        self.count = count_rows(statement) if count is None else count
+        return session.scalars(statement.offset(self.offset).limit(self.size)).all()

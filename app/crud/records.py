@@ -83,15 +83,20 @@ def restore(resource: Resource, actor: Actor, key: object) -> Any:
         if isinstance(field, Reference) and getattr(target := field.read(record), "deleted_at", None):
             raise Conflict(_("Restore %(name)s first.", name=str(target)))
     record.deleted_at = None
-    return _save(resource, actor, record, [], {}, adding=False)
+    try:
+        return _save(resource, actor, record, [], {}, adding=False)
+    except Invalid as clash:
+        raise Invalid(
+            _("It cannot be restored until the other record is changed. %(why)s", why=str(clash))
+        ) from None
 
 
 def perform(resource: Resource, action: Action, actor: Actor, key: object) -> Any:
     actor.require(resource.key, action.permission)
     record = read(resource, actor, key, lock=action.locks)
-    action.run(actor, record)
+    made = action.run(actor, record)
     session.flush()
-    return record
+    return made or record
 
 
 def _save(

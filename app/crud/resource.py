@@ -4,15 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
-from sqlalchemy import or_
-from sqlalchemy.orm import joinedload, selectinload
-
 from app.core.actor import Actor
+from app.core.db import words_in
 from app.core.errors import Refusal
 from app.core.i18n import Label, _l
 from app.core.permissions import Module, Subject, declare
 from app.crud import registry
-from app.crud.fields import Computed, Field, Lines, Moment, Reference
+from app.crud.fields import Computed, Field, Moment, Reference
 
 
 @dataclass(frozen=True)
@@ -21,7 +19,7 @@ class Action:
 
     name: str
     label: Label
-    run: Callable[[Actor, Any], Any]
+    run: Callable[[Actor, Any], Any]  # may return another record, to answer with
     _: KW_ONLY
     done: Label | Callable[[Any], str]
     permission: str = "update"
@@ -99,20 +97,10 @@ class Resource:
 
     def loader_options(self, fields: Sequence[Field]) -> list[Any]:
         """Loads what these fields show along with the records, whatever their number."""
-        options: list[Any] = []
-        for field in fields:
-            if isinstance(field, Reference):
-                options.append(joinedload(getattr(self.model, field.name)))
-            elif isinstance(field, Lines):
-                options.append(selectinload(getattr(self.model, field.name)))
-            options.extend(getattr(field, "eager", ()))
-        return options
+        return [option for field in fields for option in field.loading()]
 
     def matching(self, term: str) -> list[Any]:
-        """Criteria for the search box: each word is found in one of the `search` columns."""
-        columns = [getattr(self.model, name) for name in self.search]
-        words = term[:200].split()[:8] if columns else []
-        return [or_(*(column.icontains(word, autoescape=True) for column in columns)) for word in words]
+        return words_in(term, [getattr(self.model, name) for name in self.search])
 
     def can_change(self, actor: Actor, record: Any, action: str) -> bool:
         if not actor.can(self.key, action) or getattr(record, "deleted_at", None):
@@ -123,9 +111,17 @@ class Resource:
             return False
         return True
 
+    def offered_to(self, actor: Actor, action: str) -> bool:
+        """Whether to show the menu entry ("read") or the add button ("create")."""
+        return actor.can(self.key, action)
+
     def visible(self, actor: Actor) -> list[Any]:
         """Criteria for the tenant's records that this actor may see."""
         return []
+
+    def listed(self) -> list[Any]:
+        """Criteria for the records that lists show. The others still open by their address."""
+        return registry.not_deleted(self.model)
 
     def guard(self, actor: Actor, record: Any, action: str) -> None:
         """Refuses an "update" or "delete" that the record's state or owner rules out."""

@@ -136,7 +136,9 @@ class ResourceView(ModelView):
             if isinstance(refusal, StaleRecord):
                 # Having seen the other person's values, they may save over them on purpose.
                 version, stored = record.version, Form.of_record(fields, record).inputs
-                theirs = [field for field in fields if stored[field.name] != form.inputs[field.name]]
+                theirs = [
+                    (f.label, f.display(record)) for f in fields if stored[f.name] != form.inputs[f.name]
+                ]
         context = {"form": form, "record": record, "version": version, "theirs": theirs}
         return self.page(resource.form_template, **context), form.status
 
@@ -158,12 +160,13 @@ class ResourceView(ModelView):
     ) -> ResponseReturnValue:
         """Runs a button's verb, and returns to the record with the outcome either way."""
         try:
-            self.announce(verb(), done)
+            record = verb()
         except MENDABLE as refusal:
             note_refusal(refusal)
             flash(str(refusal), "danger")
-            then = None
-        return redirect(local_path(request.form.get("next"), then or url_for(f"{self.endpoint}.show", pk=pk)))
+            return redirect(local_path(request.form.get("next"), url_for(f"{self.endpoint}.show", pk=pk)))
+        self.announce(record, done)
+        return redirect(local_path(request.form.get("next"), then or self.address(record)))
 
     @expose("/delete/<pk>", methods=("POST",))
     @has_access

@@ -1,16 +1,21 @@
 """The parts of the home page. Each person gets those that their permissions make useful."""
 
+from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import select
+from sqlalchemy.orm import selectinload
 
 from app.access.default_roles import BUYER, REQUESTER
 from app.access.grants import active_users, users_holding
 from app.access.models import User
+from app.core import clock
 from app.core.actor import Actor, Level
-from app.core.db import PLATFORM_ID, session
+from app.core.db import PLATFORM_ID, count_rows, session
 from app.core.i18n import _
+from app.dashboard import charts
 from app.inbox.queries import waiting_for
+from app.mail.models import FAILED, Mail
 from app.onboarding.models import IN_PROGRESS, Onboarding
 from app.purchasing.models import PurchaseRequest
 from app.purchasing.orders import lines_to_order
@@ -23,41 +28,50 @@ from app.workflow.tasks import role_name
 _SHOWN = 5
 
 
-def _count(statement: Any) -> int:
-    return session.scalars(select(func.count()).select_from(statement.subquery())).one()
-
-
 def _setup_gaps() -> list[str]:
     gaps = [
         _("No active user holds the role %(role)s.", role=role_name(code))
         for code in (REQUESTER, BUYER)
-        if not _count(active_users().where(User.id.in_(users_holding(code))))
+        if not count_rows(active_users().where(User.id.in_(users_holding(code))))
     ]
     version = versions.find_current(PurchaseRequest.__tablename__)
     return gaps + (staffing_gaps(version) if version else [])
 
 
-def panels_for(actor: Actor) -> dict[str, Any]:
+def panels_for(actor: Actor, wanted_currency: str | None = None) -> dict[str, Any]:
     panels: dict[str, Any] = {}
     if actor.can("incidents", "read"):
-        panels["incidents"] = _count(select(Incident.id).filter_by(status=OPEN))
+        panels["incidents"] = count_rows(select(Incident.id).filter_by(status=OPEN))
     if actor.level is Level.OPERATOR:
         unfinished = select(Onboarding).filter_by(status=IN_PROGRESS).order_by(Onboarding.updated_at.desc())
         panels["onboardings"] = session.scalars(unfinished.limit(_SHOWN)).all()
-        panels["tenants"] = _count(select(Tenant.id).where(Tenant.id != PLATFORM_ID))
+        panels["tenants"] = count_rows(select(Tenant.id).where(Tenant.id != PLATFORM_ID))
         return panels
     panels["tasks"] = session.scalars(waiting_for(actor).limit(_SHOWN)).all()
     if actor.can("role_assignments", "create"):
         panels["gaps"] = _setup_gaps()
+        failed = select(Mail.id).where(
+            Mail.status == FAILED, Mail.created_at > clock.now() - timedelta(days=7)
+        )
+        panels["failed_mails"] = count_rows(failed)
+    if actor.can("open_tasks", "read"):
         parked = select(Task).filter_by(status=OPEN, is_parked=True).order_by(Task.created_at)
         panels["parked"] = session.scalars(parked.limit(_SHOWN)).all()
     if actor.can("purchase_orders", "create"):
-        panels["to_order"] = _count(lines_to_order())
+        panels["to_order"] = count_rows(lines_to_order())
     if actor.can("purchase_requests", "read"):
         newest = select(PurchaseRequest).order_by(PurchaseRequest.created_at.desc()).limit(_SHOWN)
         own = actor.can("purchase_requests", "create") or not actor.can("purchase_requests", "read_all")
-        panels["own_requests"] = own
+        newest = newest.options(selectinload(PurchaseRequest.open_tasks))
+        panels["own_requests"], panels["time_to_approve"] = own, charts.time_to_approve(actor)
         panels["requests"] = session.scalars(
             newest.filter_by(requester_id=actor.user_id) if own else newest
         ).all()
-    return panels
+    currencies = charts.currencies_spent(actor) or [actor.currency]
+    currency = next((code for code in currencies if code == wanted_currency), currencies[0])
+    return {
+        **panels,
+        "currencies": currencies,
+        "currency": currency,
+        "charts": charts.charts_for(actor, currency),
+    }

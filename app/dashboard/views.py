@@ -1,4 +1,4 @@
-from flask import jsonify
+from flask import jsonify, request
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import BaseView, expose
 from sqlalchemy import select
@@ -14,7 +14,9 @@ class HomeView(BaseView):
 
     @expose("/")
     def home(self) -> ResponseReturnValue:
-        return self.render_template("dashboard/home.html", **panels_for(current_actor()))
+        return self.render_template(
+            "dashboard/home.html", **panels_for(current_actor(), request.args.get("currency"))
+        )
 
     @public
     @expose("/healthz")

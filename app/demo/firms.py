@@ -30,6 +30,7 @@ class Story:
     order_steps: str | None = None  # None: no order; "": a draft order
     comment: str = ""
     ordered_share: int = 100  # percent
+    price_level: int = 100  # percent of the usual price
 
 
 @dataclass(frozen=True)
@@ -91,11 +92,11 @@ MAJU = Firm(
         Story(13, "Toner cadangan", "Ternyata masih ada di gudang.", 0, (("ATK-002", 2),), "cancel"),
         Story(11, "Kantong plastik desain baru", "Mengikuti label halal yang baru.", 2, (("KMS-002", 90),), "submit approve", "submit reject", "Minta penawaran pembanding dulu."),
         Story(9, "Kertas untuk stok opname", "Formulir penghitungan akhir tahun.", 0, (("ATK-001", 15),), "submit approve", "cancel"),
-        Story(3, "Kardus pengiriman luar pulau", "Stok cukup untuk sepuluh hari lagi.", 2, (("KMS-001", 1200),), "submit"),
-        Story(2, "Mesin pengemas lini kedua", "Lini pertama sudah berjalan tiga sif.", 3, (("MSN-001", 1), ("MSN-002", 1)), "submit approve approve"),
+        Story(3, "Kardus pengiriman luar pulau", "Stok cukup untuk sepuluh hari lagi.", 2, (("KMS-001", 900),), "attach submit", price_level=130),
+        Story(2, "Mesin pengemas lini kedua", "Lini pertama sudah berjalan tiga sif.", 3, (("MSN-001", 1), ("MSN-002", 1)), "attach submit approve approve"),
         Story(2, "Laptop untuk staf keuangan", "Menggantikan unit yang rusak.", 1, (("TI-001", 1),), "submit revise", comment="Apakah unit lama masih bergaransi? Mohon dicek dulu."),
         Story(1, "Minyak goreng tambahan", "Pesanan katering di luar rencana.", 4, (("BHN-002", 45),), "submit approve"),
-        Story(1, "Perlengkapan ruang rapat", "Untuk rapat kerja awal tahun.", 1, (("TI-002", 1), ("ATK-001", 5)), "submit"),
+        Story(1, "Perlengkapan ruang rapat", "Untuk rapat kerja awal tahun.", 1, (("TI-002", 3), ("ATK-001", 5)), "submit revise edit attach submit", comment="Dua monitor cukup. Lampirkan penawarannya."),
         Story(0, "Tepung untuk uji resep", "Uji coba varian rasa baru.", 4, (("BHN-001", 4),), ""),
     ),
 )  # fmt: skip
@@ -129,7 +130,7 @@ SENTOSA = Firm(
         Story(16, "Besi beton untuk stok", "Harga diperkirakan naik bulan depan.", 1, (("BSI-10", 800),), "submit approve approve", "submit approve", ordered_share=50),
         Story(12, "Cat untuk promosi", "Paket diskon akhir tahun.", 2, (("CAT-25", 60),), "submit reject", comment="Promosinya ditunda."),
         Story(8, "Semen tambahan", "Pelanggan membatalkan pesanan.", 0, (("SMN-50", 100),), "cancel"),
-        Story(2, "Forklift gudang Maros", "Biaya sewa sudah melampaui cicilan.", 1, (("FRK-01", 1),), "submit approve approve"),
+        Story(2, "Forklift gudang Maros", "Biaya sewa sudah melampaui cicilan.", 1, (("FRK-01", 1),), "attach submit approve approve"),
         Story(2, "Besi untuk ruko", "Pesanan kontraktor.", 1, (("BSI-10", 300),), "submit revise", comment="Mohon sebutkan tanggal pengirimannya."),
         Story(1, "Semen untuk toko", "Penjualan eceran naik.", 0, (("SMN-50", 120),), "submit"),
         Story(0, "Cat untuk pajangan", "Contoh warna di toko.", 2, (("CAT-25", 2),), ""),

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from app.access import invitations
+from app.access import account_links
 from app.access.actors import act_as, user_with_email
 from app.access.models import User
 from app.access.operators import has_operator, save_operator
@@ -75,11 +75,11 @@ def _create(firm: Firm, password: str) -> None:
 
     trail.set_origin(channel="demo")
     with clock.set_to(clock.now() - _FOUNDED):
-        owner = invitations.accept(_onboard(firm), password)
+        owner = account_links.accept(_onboard(firm), password)
         enter_tenant(owner.tenant_id)
         for account, role in STAFF.items():
             person = {"full_name": firm.people[account], "email": _email(firm, account), "role_codes": [role]}
-            invitations.accept(records.create(USERS, acting("owner"), person).fresh_invitation, password)
+            account_links.accept(records.create(USERS, acting("owner"), person).fresh_invitation, password)
         _add_master_data(firm, acting("owner"))
     for story in firm.stories:
         tell(firm, story, acting)

@@ -1,18 +1,26 @@
 """Playing out the demo's requests and orders, each step by the person whose job it is."""
 
+import io
 import itertools
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
+from reportlab.pdfgen.canvas import Canvas
+from sqlalchemy import select
+
 from app.core import clock
 from app.core.actor import Actor
+from app.core.db import session
 from app.crud import records
 from app.demo.firms import STAFF, Firm, Story
+from app.documents.attachments import attach
 from app.purchasing.orders import PURCHASE_ORDERS
 from app.purchasing.requests import PURCHASE_REQUESTS
+from app.tenants.models import Branch
 from app.workflow import approvals, tasks
 
+_STOCKED = ("Bahan baku", "Kemasan", "Bahan bangunan", "Besi dan baja")
 ActAs = Callable[[str], Actor]
 _ACCOUNT_OF = {role: account for account, role in STAFF.items()}
 
@@ -29,13 +37,14 @@ def _moments(story: Story) -> Iterator[datetime]:
 
 def _request_body(firm: Firm, story: Story) -> dict[str, Any]:
     products = {product[0]: product for product in firm.products}
+    for_stock = products[story.lines[0][0]][2] in _STOCKED
     lines = [
         {
             "product": sku,
             "description": name,
             "quantity": quantity,
             "unit": unit,
-            "unit_price": price,
+            "unit_price": price * story.price_level // 100,
             "tax_code": "PPN",
         }
         for wanted, quantity in story.lines
@@ -43,10 +52,27 @@ def _request_body(firm: Firm, story: Story) -> dict[str, Any]:
     ]
     return {
         "title": story.title,
+        "branch": session.scalars(
+            select(Branch.id).filter_by(kind="warehouse" if for_stock else "office")
+        ).one(),
         "notes": story.why,
         "supplier": f"SUP-{story.supplier + 1:04}",
         "lines": lines,
     }
+
+
+def _quotation(request: Any) -> bytes:
+    output = io.BytesIO()
+    page = Canvas(output)
+    text = page.beginText(60, 780)
+    items = [
+        f"{line.description}: {line.quantity:.0f} {line.unit} x Rp{line.unit_price:.0f}"
+        for line in request.lines
+    ]
+    text.textLines([request.supplier.name, "Penawaran harga (contoh)", "", *items])
+    page.drawText(text)
+    page.save()
+    return output.getvalue()
 
 
 def _play(
@@ -56,6 +82,8 @@ def _play(
         with clock.set_to(next(moments)):
             if step in ("submit", "cancel"):
                 getattr(approvals, step)(act_as(author), document)
+            elif step == "attach":
+                attach(PURCHASE_REQUESTS, act_as(author), document.id, "Penawaran.pdf", _quotation(document))
             elif step == "edit":
                 lines = PURCHASE_REQUESTS.snapshot(document)["lines"]
                 lines[0]["quantity"] = int(lines[0]["quantity"]) - 1
@@ -88,6 +116,11 @@ def tell(firm: Firm, story: Story, act_as: ActAs) -> None:
         order = records.create(
             PURCHASE_ORDERS,
             act_as("buyer"),
-            {"title": story.title, "supplier": request.supplier_id, "lines": lines},
+            {
+                "title": story.title,
+                "supplier": request.supplier_id,
+                "branch": request.branch_id,
+                "lines": lines,
+            },
         )
     _play(story.order_steps, order, "buyer", story, act_as, moments)

@@ -9,6 +9,7 @@ import procrastinate
 
 from app.core import db
 from app.core.jobs import queue
+from app.hosting import sweep  # noqa: F401 - declares the recurring job
 from app.hosting.installation import Installation
 
 _THREADS = 4

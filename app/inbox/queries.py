@@ -1,17 +1,71 @@
-from sqlalchemy import Select, func, select
-from sqlalchemy.orm import joinedload
+from collections.abc import Mapping
+from typing import Any
 
+from sqlalchemy import Select, func, or_, select
+from sqlalchemy.orm import contains_eager, joinedload
+
+from app.access.models import User
+from app.core import clock
 from app.core.actor import Actor
-from app.core.db import session
-from app.workflow.eligibility import open_for
-from app.workflow.models import Task
+from app.core.db import session, words_in
+from app.crud.fields import Source
+from app.inbox.resource import TASKS
+from app.workflow.history import DECISIONS
+from app.workflow.models import DocumentEvent, Task
+from app.workflow.reach import reach_of
+
+FILTERS = [field for field in TASKS.fields if field.filtered]
+
+
+def tabs_of(actor: Actor) -> dict[str, Any]:
+    reach = reach_of(actor)
+    return {"all": reach.everything, "mine": reach.mine, "roles": reach.by_role, "delegated": reach.delegated}
+
+
+def tab_counts(actor: Actor) -> dict[str, int]:
+    tabs = tabs_of(actor)
+    counts = (
+        select(*(func.count().filter(criteria) for criteria in tabs.values()))
+        .select_from(Task)
+        .where(tabs["all"])
+    )
+    return dict(zip(tabs, session.execute(counts).one(), strict=True))
 
 
 def waiting_count(actor: Actor) -> int:
-    return session.scalars(select(func.count()).select_from(Task).where(open_for(actor))).one()
+    return session.scalars(select(func.count()).select_from(Task).where(reach_of(actor).everything)).one()
 
 
-def waiting_for(actor: Actor) -> Select[Task]:
+def narrowing(actor: Actor, arguments: Mapping[str, str]) -> list[Any]:
+    """Criteria for the search box and the filters."""
+    columns = (
+        Task.number,
+        Task.title,
+        select(User.full_name).where(User.id == Task.requester_id).correlate(Task).scalar_subquery(),
+    )
+    criteria = words_in(arguments.get("search", ""), columns)
+    for field in FILTERS:
+        criteria += [
+            field.column == value for _eq, value in field.page_filters(arguments, Source(actor, typed=True))
+        ]
+    only = {"overdue": Task.due_at <= clock.now(), "warnings": Task.has_warnings, "clear": ~Task.has_warnings}
+    return criteria + ([only[arguments["only"]]] if arguments.get("only") in only else [])
+
+
+def waiting_for(actor: Actor, tab: str = "all") -> Select[Task]:
     """The most overdue first."""
     urgent_first = (Task.due_at.nulls_last(), Task.created_at, Task.id)
-    return select(Task).where(open_for(actor)).options(joinedload(Task.requester)).order_by(*urgent_first)
+    return select(Task).where(tabs_of(actor)[tab]).options(joinedload(Task.requester)).order_by(*urgent_first)
+
+
+def decided_by(actor: Actor) -> Select[DocumentEvent]:
+    """Their decisions, and those made in their name."""
+    theirs = or_(DocumentEvent.user_id == actor.user_id, DocumentEvent.second_user_id == actor.user_id)
+    return (
+        select(DocumentEvent)
+        .join(DocumentEvent.task)
+        .where(theirs, DocumentEvent.action.in_(DECISIONS))
+        .options(contains_eager(DocumentEvent.task).joinedload(Task.requester))
+        .options(joinedload(DocumentEvent.user), joinedload(DocumentEvent.second_user))
+        .order_by(DocumentEvent.created_at.desc())
+    )

@@ -1,14 +1,19 @@
 from typing import Any
 from uuid import UUID
 
-from app.core.actor import Actor
+from app.access.models import ACTIVE
+from app.core.actor import Actor, Level
 from app.core.errors import Invalid
-from app.core.i18n import _, _l
-from app.core.permissions import PERSONAL
-from app.crud.fields import Choice, Computed, Field, Moment, Money, Reference, Source, Text
-from app.crud.resource import Resource
-from app.workflow.eligibility import open_for
-from app.workflow.models import APPROVAL, CONFIRMATION, REVISION, Task
+from app.core.i18n import Label, _, _l
+from app.core.permissions import OVERSIGHT, PERSONAL
+from app.crud.fields import Choice, Computed, Field, Flag, Moment, Money, Reference, Source, Text, badge
+from app.crud.resource import Action, Resource
+from app.workflow import approvals
+from app.workflow.handover import can_change_hands
+from app.workflow.kinds import KINDS
+from app.workflow.models import APPROVAL, CONFIRMATION, OPEN, REVISION, Task
+from app.workflow.reach import reach_of
+from app.workflow.tasks import role_name
 
 
 class Identifier(Field):
@@ -21,6 +26,10 @@ class Identifier(Field):
             raise Invalid(_("This is not an id.")) from None
 
 
+def _document_types() -> dict[str, Label]:
+    return {key: kind.label for key, kind in KINDS.items() if kind.needs_approval}
+
+
 class Tasks(Resource):
     """The caller's open tasks. Their pages are the inbox's."""
 
@@ -31,7 +40,7 @@ class Tasks(Resource):
     name = _l("Task")
     plural = _l("Inbox")
     permissions = ("read",)
-    order = ("created_at", "asc")
+    order = ("due_at", "asc")
     search = ("number", "title")
     has_pages = False
     fields = (
@@ -45,7 +54,10 @@ class Tasks(Resource):
         Text("role_code", _l("Role"), readonly=True),
         Text("status", _l("Status"), readonly=True),
         Identifier("document_id", _l("Document"), readonly=True),
-        Text("document_type", _l("Document type"), readonly=True),
+        Choice("document_type", _l("Document type"), _document_types, readonly=True, filtered=True),
+        Reference("branch", _l("Branch"), readonly=True, filtered=True),
+        Reference("assignee", _l("With"), readonly=True),
+        Flag("has_warnings", _l("Has warnings"), readonly=True),
         Text("number", _l("Number"), readonly=True),
         Text("title", _l("Title"), readonly=True),
         Money("total", _l("Total"), readonly=True),
@@ -54,8 +66,87 @@ class Tasks(Resource):
         Moment("due_at", _l("Due"), readonly=True),
     )
 
+    def offered_to(self, actor: Actor, action: str) -> bool:
+        return actor.level is not Level.OPERATOR
+
     def visible(self, actor: Actor) -> list[Any]:
-        return [open_for(actor)]
+        return [reach_of(actor).everything]
 
 
-TASKS = Tasks()
+def _standing(task: Task) -> str:
+    return (
+        task.status
+        if task.status != OPEN
+        else "parked"
+        if task.is_parked
+        else "overdue"
+        if task.is_overdue
+        else OPEN
+    )
+
+
+def _standing_badge(task: Task) -> str:
+    looks = {
+        "parked": (_("Nobody available"), "attention"),
+        "overdue": (_("Overdue"), "bad"),
+        OPEN: (_("Waiting"), "waiting"),
+    }
+    return badge(*looks.get(_standing(task), (_("Closed"), "neutral")))
+
+
+class OpenTasks(Resource):
+    """Everyone's, for admins. It shows a document's heading only."""
+
+    model = Task
+    key = "open_tasks"
+    module = OVERSIGHT
+    icon = "hourglass-half"
+    name = _l("Task")
+    plural = _l("Open tasks")
+    purpose = _l("Who has what, and since when. Reassign a task whose approver is away.")
+    permissions = ("read", "reassign")
+    order = Tasks.order
+    search = Tasks.search
+    show_template = "inbox/open_task.html"
+    fields = (
+        Text("number", _l("Number"), listed=True),
+        Text("title", _l("Title"), listed=True),
+        Money("total", _l("Total"), listed=True),
+        Computed("name", _l("Step"), listed=True),
+        Computed("with", _l("With"), lambda task: ", ".join(task.offered_names), listed=True),
+        Computed("standing", _l("Status"), _standing, render=_standing_badge, listed=True),
+        Moment("due_at", _l("Due"), listed=True),
+        Reference("requester", _l("Requester"), readonly=True),
+        Computed(
+            "role", _l("Role"), lambda task: task.role_code, render=lambda task: role_name(task.role_code)
+        ),
+        Moment("created_at", _l("Since")),
+        Flag("is_parked", _l("Parked"), filtered=True),
+    )
+
+    actions = (
+        Action(
+            "cancel",
+            _l("Cancel document"),
+            lambda actor, task: approvals.cancel(actor, approvals.locked_task(task.id)[1]),
+            done=_l("Cancelled. It keeps its number."),
+            permission="reassign",
+            offered=lambda actor, task: task.status == OPEN and task.requester.status != ACTIVE,
+            confirm=_l("Its requester has left. Cancel this document? This cannot be undone."),
+            style="danger",
+            locks=False,
+        ),
+    )
+
+    def listed(self) -> list[Any]:
+        return [Task.status == OPEN]
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        movable = record.status == OPEN and actor.can(self.key, "reassign") and can_change_hands(record)
+        link = actor.can(record.document_type, "read_all") and KINDS[record.document_type].link(
+            record.document_id
+        )
+        return {"movable": movable, "document_link": link}
+
+
+TASKS, OPEN_TASKS = Tasks(), OpenTasks()

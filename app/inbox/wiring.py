@@ -1,24 +1,19 @@
 from typing import Any
 
-from flask import current_app, g
+from flask import current_app
 
-from app.core.actor import Level
-from app.crud.install import install
+from app.crud.install import add_resource_entry, install
 from app.inbox.api import TaskApi
+from app.inbox.mail_links import MailLinkView
 from app.inbox.queries import waiting_count
-from app.inbox.resource import TASKS
+from app.inbox.resource import OPEN_TASKS, TASKS
 from app.inbox.views import InboxView
 
 
 def register(appbuilder: Any) -> None:
     install(appbuilder, TASKS, api=TaskApi)
+    install(appbuilder, OPEN_TASKS)
     appbuilder.add_view_no_menu(InboxView)
-    appbuilder.add_link(
-        "InboxView.list",
-        href="InboxView.list",
-        label=TASKS.plural,
-        icon=TASKS.icon,
-        category=TASKS.module.slug,
-        cond=lambda: g.actor.level is not Level.OPERATOR,
-    )
+    appbuilder.add_view_no_menu(MailLinkView)
+    add_resource_entry(appbuilder, TASKS, "InboxView.list")
     current_app.add_template_global(waiting_count)

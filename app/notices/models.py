@@ -1,12 +1,14 @@
 from datetime import datetime
+from uuid import UUID
 
 from sqlalchemy import Index, String, text
 from sqlalchemy.dialects.postgresql import JSONB
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core import clock
 from app.core.i18n import Localized, localized
 from app.core.models import MOMENT, TenantRow, reference
+from app.mail.models import Mail
 
 
 class Notification(TenantRow):
@@ -14,6 +16,7 @@ class Notification(TenantRow):
     __table_args__ = (
         Index("ix_notifications_newest", "tenant_id", "user_id", "created_at"),
         Index("ix_notifications_unread", "tenant_id", "user_id", postgresql_where=text("NOT is_read")),
+        Index("ix_notifications_digest", "tenant_id", "user_id", postgresql_where=text("awaits_digest")),
     )
     audited = False
 
@@ -21,6 +24,11 @@ class Notification(TenantRow):
     title: Mapped[Localized] = mapped_column(JSONB)
     body: Mapped[Localized] = mapped_column(JSONB)
     link: Mapped[str] = mapped_column(String(300))
+    task_id: Mapped[UUID | None] = reference("tasks")
+    document_version: Mapped[int | None]
+    mail_id: Mapped[UUID | None] = reference("mails")
+    mail: Mapped[Mail | None] = relationship(foreign_keys=mail_id)
+    awaits_digest: Mapped[bool] = mapped_column(default=False)
     is_read: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
 

@@ -3,6 +3,7 @@ from typing import Any
 from flask import current_app
 
 from app.crud.install import install
+from app.notices import appointments, mailing  # noqa: F401 - they register themselves
 from app.notices.resources import NOTIFICATIONS, NotificationView, unread_count
 
 

@@ -100,7 +100,7 @@ FORMS = {
     "approval": StepForm(
         _l("Who approves requests and orders. One person can approve only one step of a document."),
         [
-            *routing_fields(),
+            *routing_fields("single", "tiered"),
             Integer(
                 "team_size",
                 _l("People who will use Paraf"),

@@ -3,8 +3,9 @@
 import functools
 from collections.abc import Callable
 from decimal import Decimal
+from typing import Any
 
-from app.access import invitations, sod
+from app.access import account_links, sod
 from app.access.default_roles import VIEWER, owner_permissions
 from app.access.grants import roles_by_code
 from app.access.models import INVITED, RoleAssignment, User
@@ -86,7 +87,7 @@ def _save_settings(onboarding: Onboarding, founder: Actor) -> None:
 @_in_new_tenant
 def _publish_flows(onboarding: Onboarding, _founder: Actor) -> None:
     given = onboarding.answers["approval"]
-    thresholds = {name: Decimal(given[name]) for name in ("finance_above", "director_above")}
+    thresholds: dict[str, Any] = {name: Decimal(given[name]) for name in ("finance_above", "director_above")}
     for kind in KINDS.values():
         if kind.needs_approval:
             versions.publish(kind.key, **versions.shipped_flow(kind.key, given["routing"], **thresholds))
@@ -106,7 +107,7 @@ def _invite_owner(onboarding: Onboarding, founder: Actor) -> None:
     for code in (VIEWER, *onboarding.answers["roles"]["owner_roles"]):
         session.add(RoleAssignment(user=owner, role=roles[code]))
     sod.settle_access()
-    onboarding.__dict__["fresh_invitation"] = invitations.invite(owner)
+    onboarding.__dict__["fresh_invitation"] = account_links.invite(owner)
 
 
 STEPS = {

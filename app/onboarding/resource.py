@@ -1,6 +1,6 @@
 from typing import Any
 
-from app.access import invitations
+from app.access import account_links
 from app.core.actor import Actor
 from app.core.i18n import _l
 from app.core.permissions import PLATFORM
@@ -56,7 +56,7 @@ class Onboardings(Resource):
         instances.start(versions.current_version(self.key), record)
 
     def revealed(self, record: Any) -> dict[str, str]:
-        return invitations.fresh_link(record) if record.status == FINISHED else {}
+        return account_links.fresh_link(record) if record.status == FINISHED else {}
 
 
 ONBOARDINGS = Onboardings()

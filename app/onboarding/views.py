@@ -111,7 +111,7 @@ class OnboardingView(ResourceView):
                 instance.flow_version,
                 instance,
                 [current.id] if current else [],
-                incident and incident.element_id,
+                incident.element_id if incident else None,
             ),
         )
 

@@ -3,12 +3,12 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
-from sqlalchemy import CheckConstraint, String, Text, func, select
+from sqlalchemy import CheckConstraint, Index, String, Text, func, select
 from sqlalchemy.orm import Mapped, column_property, declared_attr, mapped_column, relationship
 
 from app.catalog.models import Product, Supplier
 from app.core.models import MONEY, QUANTITY, TenantRow, reference
-from app.workflow.approvable import CANCELLED, REJECTED, Approvable
+from app.workflow.approvable import APPROVED, CANCELLED, PENDING, REJECTED, Approvable
 
 
 class Priced(Approvable):
@@ -76,6 +76,9 @@ class PurchaseOrder(Priced):
 
     supplier_id: Mapped[UUID] = reference("suppliers")
     supplier: Mapped[Supplier] = relationship(foreign_keys=supplier_id)
+    # The supplier as the order was submitted.
+    payee_name: Mapped[str | None] = mapped_column(String(150))
+    payee_version: Mapped[int | None]
     lines: Mapped[list["OrderLine"]] = relationship(
         foreign_keys="OrderLine.document_id",
         back_populates="document",
@@ -83,12 +86,17 @@ class PurchaseOrder(Priced):
         cascade="all, delete-orphan",
     )
 
+    @property
+    def payee_changed(self) -> bool:
+        return self.status in (PENDING, APPROVED) and self.payee_version != self.supplier.payee_version
+
 
 class OrderLine(Line):
     __tablename__ = "purchase_order_lines"
 
     document_id: Mapped[UUID] = reference("purchase_orders")
     document: Mapped[PurchaseOrder] = relationship(foreign_keys=document_id, back_populates="lines")
+    product_id: Mapped[UUID | None] = reference("products")
     request_line_id: Mapped[UUID] = reference("purchase_request_lines")
     request_line: Mapped[RequestLine] = relationship(foreign_keys=request_line_id, lazy="selectin")
 
@@ -99,6 +107,8 @@ class OrderLine(Line):
     def __str__(self) -> str:
         return f"{self.document.number}: {self.description}" if self.document else self.description
 
+
+Index("ix_purchase_order_lines_description", OrderLine.tenant_id, OrderLine.description)
 
 # A draft order counts too, so that two buyers cannot both prepare the same goods.
 COUNTS_AS_ORDERED = (

@@ -1,34 +1,37 @@
 """Purchase orders. Each line takes some or all of what remains of an approved request's line."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import Select, func, or_, select
+from sqlalchemy import Select, func, select
 from sqlalchemy.orm import contains_eager
 
 from app.core.actor import Actor
-from app.core.db import locked, session
+from app.core.db import locked, session, words_in
 from app.core.formatting import format_number
 from app.core.i18n import _, _l
 from app.core.permissions import PURCHASING
 from app.crud.fields import Day, Lines, LongText, Reference, Text
-from app.purchasing import pricing
+from app.documents.printout import Printout
+from app.documents.resource import Caution, DocumentResource
+from app.purchasing import pricing, warnings
 from app.purchasing.models import COUNTS_AS_ORDERED, OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
+from app.purchasing.printing import printout_of
 from app.tenants.settings import configuration
 from app.workflow.approvable import APPROVED
-from app.workflow.documents import DocumentResource
+from app.workflow.models import FlowVersion
 
 
 def lines_to_order(term: str = "") -> Select[Any]:
-    words = term[:200].split()[:8]
     columns = (RequestLine.description, PurchaseRequest.number, PurchaseRequest.title)
     return (
         select(RequestLine)
         .join(RequestLine.document)
         .where(PurchaseRequest.status == APPROVED, RequestLine.ordered_quantity < RequestLine.quantity)
-        .where(*(or_(*(column.icontains(word, autoescape=True) for column in columns)) for word in words))
+        .where(*words_in(term, columns))
         .options(contains_eager(RequestLine.document).joinedload(PurchaseRequest.supplier))
         .order_by(PurchaseRequest.decided_at, PurchaseRequest.id, RequestLine.position)
     )
@@ -80,7 +83,7 @@ def _take_from_requests(order: PurchaseOrder) -> None:
             )
             raise pricing.line_problem(index, "quantity", message)
         taken[source.id] += line.quantity
-        line.description, line.unit = source.description, source.unit
+        line.description, line.unit, line.product_id = source.description, source.unit, source.product_id
         # It is their spending, so whoever asked for it cannot approve the order either.
         order.add_contributors(*source.document.contributor_ids)
 
@@ -127,6 +130,25 @@ class PurchaseOrders(DocumentResource):
     def complete(self, actor: Actor, document: Any) -> None:
         _take_from_requests(document)
         pricing.price(document)
+
+    def before_submit(self, actor: Actor, document: Any) -> None:
+        super().before_submit(actor, document)
+        document.payee_name, document.payee_version = document.supplier.name, document.supplier.payee_version
+
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        yield from super().warnings(document, version)
+        yield from warnings.payee_change(document)
+        yield from warnings.above_request(document)
+        yield from warnings.likely_duplicates(document)
+        yield from warnings.first_order(document)
+        yield from warnings.high_prices(document)
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        context = super().page_context(actor, record)
+        return {**context, "warnings": context["warnings"] or list(warnings.payee_change(record))}
+
+    def printout(self, document: Any) -> Printout:
+        return printout_of(self, document)
 
 
 PURCHASE_ORDERS = PurchaseOrders()

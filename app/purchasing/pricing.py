@@ -8,14 +8,15 @@ from app.core.formatting import format_date, format_number
 from app.core.i18n import Label, _, _l
 from app.core.money import LARGEST_AMOUNT
 from app.crud.fields import Day, Field, Moment, Money, Number, Reference, Text
+from app.documents.resource import DocumentStatus, Whereabouts, usual_branch
 from app.tax.rates import TaxCode, shares_on
 from app.tax.totals import add_up, line_amount
-from app.workflow.documents import DocumentStatus, usual_branch
+from app.tenants.models import Branch, Company
 from app.workflow.kinds import Variable
 
 VARIABLES = {
-    "subtotal": Variable(_l("Subtotal"), Decimal, lambda document: document.subtotal),
-    "tax_total": Variable(_l("Tax"), Decimal, lambda document: document.tax_total),
+    "subtotal": Variable(_l("Subtotal"), Decimal, lambda document: document.subtotal, is_money=True),
+    "tax_total": Variable(_l("Tax"), Decimal, lambda document: document.tax_total, is_money=True),
     "line_count": Variable(_l("Number of lines"), Decimal, lambda document: Decimal(len(document.lines))),
     "supplier": Variable(_l("Supplier code"), str, lambda one: one.supplier and one.supplier.supplier_code),
 }
@@ -25,11 +26,17 @@ def heading_fields(requester: Label, title_hint: Label = "") -> tuple[Field, ...
     return (
         Text("number", _l("Number"), listed=True, readonly=True),
         Text("title", _l("Title"), listed=True, wide=True, hint=title_hint),
-        Reference("requester", requester, listed=True, readonly=True),
+        Reference("requester", requester, listed=True, beneath="title", readonly=True),
         Day("document_date", _l("Date"), listed=True, filtered=True, readonly=True),
         DocumentStatus(),
+        Whereabouts(),
         Reference("company", _l("Company"), readonly=True),
-        Reference("branch", _l("Branch"), default=usual_branch),
+        Reference(
+            "branch",
+            _l("Branch"),
+            default=usual_branch,
+            offered=lambda: [Branch.company.has(Company.is_active)],
+        ),
     )
 
 

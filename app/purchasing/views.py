@@ -3,7 +3,6 @@ from typing import Any
 from flask import flash, jsonify, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import expose, has_access, permission_name
-from sqlalchemy import func, select
 
 from app.core import clock
 from app.core.db import session
@@ -16,7 +15,7 @@ from app.crud import records
 from app.crud.fields import Source, parse_values
 from app.crud.forms import Form
 from app.crud.paging import Page
-from app.crud.views import ResourceView
+from app.documents.views import DocumentView
 from app.purchasing.models import RequestLine
 from app.purchasing.orders import lines_to_order
 from app.tax.rates import shares_on
@@ -28,7 +27,7 @@ from app.web.context import current_actor
 _PRICED_BY = ("quantity", "unit_price", "tax_code")
 
 
-class PricedView(ResourceView):
+class PricedView(DocumentView):
     @expose("/totals", methods=("POST",))
     @has_access
     @permission_name("read")
@@ -72,8 +71,7 @@ class OrderView(PricedView):
     def to_order(self) -> ResponseReturnValue:
         wanted, page = lines_to_order(request.args.get("search", "")), Page.requested()
         page.size = 100
-        page.count = session.scalars(select(func.count()).select_from(wanted.subquery())).one()
-        lines = session.scalars(wanted.offset(page.offset).limit(page.size)).all()
+        lines = page.fill(wanted)
         return self.page("purchasing/to_order.html", lines=lines, page=page)
 
     def new_form(self, form: Form) -> Form | ResponseReturnValue:
@@ -82,6 +80,9 @@ class OrderView(PricedView):
         if not chosen:
             if request.args:
                 flash(_("Tick at least one line that is still to be ordered."), "danger")
+            return redirect(url_for(".to_order"))
+        if len({(line.document.company_id, line.currency) for line in chosen}) > 1:
+            flash(_("One order can only take lines of one company, in one currency."), "danger")
             return redirect(url_for(".to_order"))
         first = chosen[0].document
         titles = dict.fromkeys(line.document.title for line in chosen)

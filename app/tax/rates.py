@@ -6,19 +6,21 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from app.core.actor import Actor
 from app.core.db import current_tenant_id, session
-from app.core.errors import invalid_field
+from app.core.errors import Conflict, invalid_field
 from app.core.formatting import format_number
 from app.core.i18n import Label, _, _l
+from app.core.models import Base
 from app.core.money import plain, round_half_up
 from app.core.permissions import CATALOG
 from app.crud.fields import Choice, Code, Computed, Day, Integer, Number, Text
 from app.crud.resource import Resource
 from app.tax.models import TaxRate
 
+STANDARD_CODE = "PPN"
 # (code, name, from, percent, base). Sources and what is uncertain: docs/purchasing.md.
 INDONESIAN_RATES = (
     ("PPN", "PPN", date(2000, 1, 1), 10, (1, 1)),
@@ -57,6 +59,13 @@ def shares_on(day: date) -> dict[str, Fraction]:
 
 def as_percent(share: Fraction) -> Decimal:
     return Decimal(plain(round_half_up(share * 100, 3)))
+
+
+def _is_used(code: str) -> bool:
+    columns = (table.c.tax_code for table in Base.metadata.tables.values() if "tax_code" in table.c)
+    return code == STANDARD_CODE or any(
+        session.scalar(select(exists().where(column == code))) for column in columns
+    )
 
 
 @dataclass
@@ -106,6 +115,14 @@ class TaxRates(Resource):
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if record.base_numerator > record.base_denominator:
             raise invalid_field("base_numerator", _("The tax base cannot be more than the price."))
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        if (
+            action == "delete"
+            and sum(rate.code == record.code for rate in _all_rates()) == 1
+            and _is_used(record.code)
+        ):
+            raise Conflict(_("%(code)s is in use, so its last rate cannot be deleted.", code=record.code))
 
     def before_write(self, actor: Actor) -> None:
         session.info.pop("tax_rates", None)

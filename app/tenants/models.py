@@ -1,9 +1,10 @@
+from datetime import datetime
 from uuid import UUID, uuid4
 
 from sqlalchemy import Index, String, Text, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core.models import Base, MasterRecord, Record, Versioned, reference, unique_per_tenant
+from app.core.models import MOMENT, Base, MasterRecord, Record, Versioned, reference, unique_per_tenant
 
 
 class Tenant(Versioned, Base):
@@ -17,6 +18,7 @@ class Tenant(Versioned, Base):
     slug: Mapped[str] = mapped_column(String(40))
     name: Mapped[str] = mapped_column(String(150))
     is_active: Mapped[bool] = mapped_column(default=True)
+    deactivated_at: Mapped[datetime | None] = mapped_column(MOMENT)  # earlier sign-ins stay ended
     created_by: Mapped[int | None]
 
     def __str__(self) -> str:

@@ -1,5 +1,6 @@
 from typing import Any
 
+from app.core import clock
 from app.core.actor import Actor
 from app.core.db import PLATFORM_ID
 from app.core.errors import invalid_field
@@ -55,6 +56,10 @@ class Tenants(Resource):
 
     def visible(self, actor: Actor) -> list[Any]:
         return [Tenant.id != PLATFORM_ID]
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if not record.is_active:
+            record.deactivated_at = clock.now()
 
 
 class Companies(Resource):

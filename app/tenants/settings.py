@@ -13,7 +13,7 @@ from app.core.errors import Forbidden, Invalid, invalid_field
 from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _, _l
 from app.core.money import CURRENCIES
 from app.core.permissions import ORGANIZATION
-from app.crud.fields import Choice, Field, Number, Reference, Source, Text
+from app.crud.fields import Choice, Field, Integer, Number, Reference, Source, Text
 from app.crud.resource import Resource
 from app.tenants.models import Setting
 
@@ -38,7 +38,7 @@ OPTIONS: dict[str, Field] = {
             _l("Currency"),
             {code: currency.name for code, currency in CURRENCIES.items()},
             default="IDR",
-            hint=_l("For new documents. Approval tiers are not converted."),
+            hint=_l("For new documents. After changing it, publish the approval tiers again."),
         ),
         Choice(
             "language",
@@ -53,6 +53,20 @@ OPTIONS: dict[str, Field] = {
             default=Decimal(0),
             maximum=Decimal(100),
             hint=_l("How far orders may exceed the quantity that was requested."),
+        ),
+        Number(
+            "price_warning",
+            _l("Price warning (percent)"),
+            default=Decimal(20),
+            maximum=Decimal(1000),
+            hint=_l("Approvers are warned of a price this far above the last one ordered."),
+        ),
+        Integer(
+            "split_days",
+            _l("Days in which requests add up"),
+            default=7,
+            maximum=Decimal(90),
+            hint=_l("Approvers are warned when one person's requests together pass a tier."),
         ),
         Number(
             "auto_approve_limit",
@@ -73,6 +87,8 @@ class Configuration:
     currency: str
     language: str
     order_tolerance: Decimal
+    price_warning: Decimal
+    split_days: int
     auto_approve_limit: Decimal
 
 
@@ -119,7 +135,7 @@ class Settings(Resource):
             raise invalid_field("company", _("This setting applies to the whole organisation."))
         option = OPTIONS[record.key]
         try:
-            record.value = option.to_json(option.parse(record.value, Source(actor)))
+            record.value = str(option.to_json(option.parse(record.value, Source(actor))))
         except Invalid as problem:
             raise invalid_field("value", str(problem)) from None
 

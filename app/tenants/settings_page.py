@@ -44,6 +44,18 @@ def _fields(actor: Actor, company: Company | None) -> list[Field]:
     ]
 
 
+def _stored_form(fields: list[Field], company: Company | None) -> Form:
+    if company is None:
+        return Form.of_record(fields, configuration())
+    return Form.showing(
+        fields, {key: OPTIONS[key].convert(row.value, Source()) for key, row in _stored(company).items()}
+    )
+
+
+def _worded(field: Field, entered: str) -> str:
+    return field.show(entered, None) if isinstance(field, Choice) else entered
+
+
 def _save(actor: Actor, company: Company | None, values: dict[str, Any], version: str) -> None:
     actor.require(SETTINGS.key, "update")
     SETTINGS.before_write(actor)
@@ -51,7 +63,7 @@ def _save(actor: Actor, company: Company | None, values: dict[str, Any], version
         raise StaleRecord(_("Someone else saved this record after you opened it."))
     stored = _stored(company)
     for key, value in values.items():
-        text = OPTIONS[key].to_json(value)
+        text = str(OPTIONS[key].to_json(value))
         if key in stored and value is None:
             records.delete(SETTINGS, actor, stored[key].id)
         elif key in stored:
@@ -71,24 +83,26 @@ class SettingsView(BaseView):
         actor = current_actor()
         company = fetch(Company, request.args["company"]) if request.args.get("company") else None
         fields = _fields(actor, company)
+        form, theirs = _stored_form(fields, company), None
         if request.method == "POST":
-            form = Form.posted(fields)
+            stored, form = form, Form.posted(fields)
             try:
                 _save(actor, company, form.values(actor), request.form.get("version", ""))
                 flash(_("The settings were saved."), "success")
                 return redirect(request.full_path)
             except MENDABLE as refusal:
                 form.refuse(refusal)
-        elif company:
-            own = {key: OPTIONS[key].convert(row.value, Source()) for key, row in _stored(company).items()}
-            form = Form.showing(fields, own)
-        else:
-            form = Form.of_record(fields, configuration())
+                if isinstance(refusal, StaleRecord):
+                    differing = (
+                        field for field in fields if stored.inputs[field.name] != form.inputs[field.name]
+                    )
+                    theirs = [(field.label, _worded(field, stored.inputs[field.name])) for field in differing]
         companies = session.scalars(
             select(Company).where(Company.deleted_at.is_(None)).order_by(Company.name)
         )
         context = {
             "form": form,
+            "theirs": theirs,
             "company": company,
             "companies": companies.all(),
             "version": _version(company),

@@ -59,7 +59,9 @@ class Application(Flask):
         response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "same-origin"
-        response.headers.setdefault("Cache-Control", "no-store")
+        # A form that came back with errors may stay in the history, or Back would show the browser's error.
+        refused_form = response.status_code in (409, 422) and response.mimetype == "text/html"
+        response.headers.setdefault("Cache-Control", "private, no-cache" if refused_form else "no-store")
         if request.is_secure:
             response.headers["Strict-Transport-Security"] = "max-age=31536000"
         return super().process_response(response)

@@ -21,6 +21,20 @@ def public(view: View) -> View:
     return view
 
 
+def accepts_upload(limit: int) -> Callable[[View], View]:
+    """Lets a route take a body of up to this many bytes, in place of the usual limit."""
+
+    def mark(view: View) -> View:
+        view.upload_limit = limit  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def site_address() -> str:
+    return current_app.config["PARAF"].base_url or request.url_root.rstrip("/")
+
+
 def is_public_route() -> bool:
     endpoint = request.endpoint or ""
     return endpoint.endswith("static") or hasattr(current_app.view_functions.get(endpoint), "is_public")

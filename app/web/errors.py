@@ -11,6 +11,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from app.core.actor import missing_permission
 from app.core.db import session
 from app.core.errors import Forbidden, Invalid, NotSignedIn, Refusal, TooLarge
+from app.core.formatting import format_size
 from app.core.i18n import _
 from app.web.application import needs_https
 from app.web.context import is_api_request, note_refusal
@@ -22,7 +23,7 @@ def _respond(status: int, message: str, fields: dict[str, str] | None = None) ->
     if is_api_request() or request.accept_mimetypes.best == "application/json":
         return jsonify(message=message, **({"errors": fields} if fields else {})), status
     # The navigation needs the database, which may be what failed.
-    layout = "layout/app.html" if g.get("actor") and status < 500 else "layout/public.html"
+    layout = "layout/app.html" if g.get("sign_in") and status < 500 else "layout/public.html"
     return render_template("error.html", layout=layout, status=status, message=message), status
 
 
@@ -47,8 +48,8 @@ def _http_error(error: HTTPException) -> ResponseReturnValue:
         denied = g.get("denied_permission")
         return _refused(missing_permission(*denied) if denied else Forbidden(_("You may not do this.")))
     if error.code == 413:
-        limit = (request.max_content_length or 0) // 1024
-        return _refused(TooLarge(_("The request is larger than the limit of %(size)s KB.", size=limit)))
+        limit = format_size(request.max_content_length or 0)
+        return _refused(TooLarge(_("The request is larger than the limit of %(size)s.", size=limit)))
     messages = {
         404: _("There is no page at this address."),
         405: _("This address does not accept that kind of request."),
@@ -67,6 +68,8 @@ def _unexpected(error: Exception) -> ResponseReturnValue:
 
 
 def refuse_unreadable_requests() -> None:
+    if limit := getattr(current_app.view_functions.get(request.endpoint or ""), "upload_limit", None):
+        request.max_content_length = limit
     if (request.content_length or 0) > (request.max_content_length or 0):
         raise RequestEntityTooLarge
     if "\x00" in request.path or any("\x00" in "".join(values) for values in request.args.listvalues()):

@@ -66,6 +66,8 @@ def equip_templates(application: Flask) -> None:
         relative=formatting.format_relative,
         listed=formatting.format_list,
         moment=_moment,
+        duration=formatting.format_duration,
+        size=formatting.format_size,
         localized=localized,
         initials=_initials,
     )

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from sqlalchemy import Index, Integer, String
 from sqlalchemy.dialects.postgresql import ARRAY
@@ -12,6 +12,7 @@ from app.access.models import User
 from app.core.i18n import _l
 from app.core.models import MOMENT, MONEY, Record, one_of, reference
 from app.tenants.models import Branch, Company
+from app.workflow.models import OPEN, Task
 
 DRAFT, PENDING, APPROVED, REJECTED, CANCELLED = "draft", "pending", "approved", "rejected", "cancelled"
 STATUSES = {
@@ -42,6 +43,8 @@ class Approvable(Record):
     requester_id: Mapped[int] = reference("ab_user")
     # Everyone who ever created, edited or submitted it. None of them can approve it.
     contributor_ids: Mapped[list[int]] = mapped_column(ARRAY(Integer))
+    # In the printout's QR code. Random, so that nobody can look a document up without having seen it.
+    public_code: Mapped[UUID] = mapped_column(default=uuid4, info={"audit": "skip"})
     submitted_at: Mapped[datetime | None] = mapped_column(MOMENT)
     decided_at: Mapped[datetime | None] = mapped_column(MOMENT)
 
@@ -50,6 +53,9 @@ class Approvable(Record):
         table = cls.__tablename__
         return (
             Index(f"uq_{table}_number", "tenant_id", "company_id", "number", unique=True),
+            Index(f"uq_{table}_public_code", "tenant_id", "public_code", unique=True),
+            Index(f"ix_{table}_by_requester", "tenant_id", "requester_id", "submitted_at"),
+            Index(f"ix_{table}_by_total", "tenant_id", "total", "submitted_at"),
             Index(f"ix_{table}_newest", "tenant_id", "created_at"),
             Index(f"ix_{table}_status", "tenant_id", "status", "created_at"),
             one_of(table, "status", STATUSES),
@@ -66,6 +72,12 @@ class Approvable(Record):
     @declared_attr
     def requester(cls) -> Mapped[User]:
         return relationship(User, foreign_keys=f"{cls.__name__}.requester_id")
+
+    @declared_attr
+    def open_tasks(cls) -> Mapped[list[Task]]:
+        """For lists. Verbs read the tasks afresh."""
+        join = f"and_(foreign(Task.document_id) == {cls.__name__}.id, Task.status == '{OPEN}')"
+        return relationship(Task, primaryjoin=join, viewonly=True, order_by=Task.created_at)
 
     def add_contributors(self, *user_ids: int) -> None:
         self.contributor_ids = sorted({*(self.contributor_ids or ()), *user_ids})

@@ -1,10 +1,11 @@
-"""What people do with a document: submit it, decide on it, take it back. Each expects nothing of the caller
-but a transaction, and checks everything with the document locked."""
+"""What people do with a document. Each verb checks everything with the document locked."""
 
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import select
 
+from app.access.models import ACTIVE
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import session
@@ -15,9 +16,9 @@ from app.crud import registry
 from app.crud.fields import Choice, LongText, Source, parse_values
 from app.workflow import history, instances, tasks
 from app.workflow.approvable import CANCELLED, DRAFT, PENDING, STATUSES, Approvable
-from app.workflow.eligibility import require_eligible
+from app.workflow.eligibility import require_seat
 from app.workflow.kinds import KINDS
-from app.workflow.models import CONFIRMATION, DONE, OPEN, REVISION, RUNNING, DocumentEvent, Task
+from app.workflow.models import CONFIRMATION, DONE, OPEN, REVISION, RUNNING, DocumentEvent, FlowVersion, Task
 from app.workflow.versions import current_version
 
 MOST_ROUNDS = 50
@@ -40,6 +41,27 @@ def require_status(document: Approvable, *allowed: str) -> None:
         )
 
 
+def _version_for(document: Approvable) -> FlowVersion:
+    """A revision stays on its version unless it asks for more, which a laxer, older flow must not approve."""
+    previous = instances.latest_instance(document.id) if document.is_returned else None
+    if previous and previous.snapshot and document.total <= Decimal(previous.snapshot["total"]):
+        return previous.flow_version
+    version = current_version(document.__tablename__, document.company_id)
+    variables = KINDS[version.kind].variables
+    compares_amounts = any(variables[name].is_money for name in version.definition.words & variables.keys())
+    if compares_amounts and version.currency != document.currency:
+        raise Conflict(
+            _(
+                "The approval tiers are in %(theirs)s and this document is in %(ours)s."
+                " Ask for a flow to be published for %(company)s.",
+                theirs=version.currency,
+                ours=document.currency,
+                company=str(document.company),
+            )
+        )
+    return version
+
+
 def submit(actor: Actor, document: Approvable) -> None:
     """Freezes a locked draft and starts a round, always from the start of its flow."""
     resource = registry.resource_for(type(document))
@@ -48,15 +70,16 @@ def submit(actor: Actor, document: Approvable) -> None:
     if document.round >= MOST_ROUNDS:
         raise Conflict(_("A document can be submitted at most %(n)s times. Start a new one.", n=MOST_ROUNDS))
     resource.before_submit(actor, document)
-    previous = instances.latest_instance(document.id) if document.is_returned else None
-    version = previous.flow_version if previous else current_version(resource.key, document.company_id)
-    if previous:
+    version = _version_for(document)
+    if document.is_returned:
         tasks.close(tasks.open_tasks(document.id), DONE)
     document.add_contributors(actor.user_id)
     document.status, document.is_returned, document.submitted_at = PENDING, False, clock.now()
     document.round += 1
     history.note(document, "submit", actor)
-    instances.start(version, document, round=document.round, snapshot=resource.snapshot(document))
+    has_warnings = any(resource.warnings(document, version))
+    snapshot = resource.snapshot(document)
+    instances.start(version, document, round=document.round, snapshot=snapshot, has_warnings=has_warnings)
 
 
 def withdraw(actor: Actor, document: Approvable) -> None:
@@ -69,9 +92,11 @@ def cancel(actor: Actor, document: Approvable) -> None:
 
 
 def may_take_back(actor: Actor, document: Approvable) -> bool:
-    resource = registry.resource_for(type(document))
-    return actor.can(resource.key, "submit") and (
-        actor.user_id == document.requester_id or actor.can(resource.key, "read_all")
+    kind = document.__tablename__
+    if document.requester.status != ACTIVE and actor.can("open_tasks", "reassign"):
+        return True
+    return actor.can(kind, "submit") and (
+        actor.user_id == document.requester_id or actor.can(kind, "read_all")
     )
 
 
@@ -95,13 +120,19 @@ def locked_task(task_id: object) -> tuple[Task, Any]:
     return task, document
 
 
-def decide(actor: Actor, task_id: object, raw: dict[str, Any]) -> Task:
+def locked_open_task(actor: Actor, task_id: object) -> tuple[Task, Any]:
     task, document = locked_task(task_id)
     if task.status != OPEN:
-        actor.require(task.document_type, "read")
+        if actor.user_id not in task.offered_ids:
+            actor.require(task.document_type, "read")
         raise Conflict(why_closed(task))
+    return task, document
+
+
+def decide(actor: Actor, task_id: object, raw: dict[str, Any]) -> Task:
+    task, document = locked_open_task(actor, task_id)
     decisions = history.decisions_in_round(document)
-    require_eligible(actor, task, document, decisions)
+    seat = require_seat(actor, task, document, decisions)
     values = parse_values(DECISION_FIELDS, raw, Source(actor))
     decision, comment = values["decision"], values["comment"]
     if task.kind == REVISION:
@@ -109,7 +140,7 @@ def decide(actor: Actor, task_id: object, raw: dict[str, Any]) -> Task:
     if decision != "approve" and not comment:
         raise invalid_field("comment", _("Say why, so that the requester knows what to do."))
     action = "confirm" if task.kind == CONFIRMATION and decision == "approve" else decision
-    history.note(document, action, actor, task, comment)
+    history.note(document, action, actor, task, comment, second=seat.principal)
     instance = task.instance
     session.refresh(instance)
     if decision != "approve":

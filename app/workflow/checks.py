@@ -122,6 +122,8 @@ def _node_problems(node: Node, definition: Definition, kind: FlowKind) -> Iterat
         yield problem(_("“%(name)s” is in no lane, so no role would get it.", name=node.name))
     if (node.kind == "serviceTask" or "step" in node.options) and node.options.get("step") not in kind.steps:
         yield problem(_("There is no service step called “%(name)s”.", name=node.options.get("step", "")))
+    if node.options.get("approvals", "1") != str(node.quorum):
+        yield problem(_("The number of approvals must be a whole number from 1 to 99."))
     if node.kind == "businessRuleTask":
         try:
             decisions.in_order(definition.tables, node.options.get("decision", ""))

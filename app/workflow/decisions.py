@@ -41,14 +41,20 @@ class DecisionTable:
     rules: tuple[Rule, ...]
     requires: tuple[str, ...]  # decisions whose outputs it reads
 
-    def decide(self, variables: Mapping[str, Any]) -> dict[str, Any]:
+    def fitting(self, variables: Mapping[str, Any]) -> list[Rule]:
         values = [feel.evaluate(expression, variables) for expression in self.inputs]
-        hits = [
-            [feel.evaluate(result or "null", variables) for result in rule.results]
+        return [
+            rule
             for rule in self.rules
             if all(
                 feel.matches(test, value, variables) for test, value in zip(rule.tests, values, strict=True)
             )
+        ]
+
+    def decide(self, variables: Mapping[str, Any]) -> dict[str, Any]:
+        hits = [
+            [feel.evaluate(result or "null", variables) for result in rule.results]
+            for rule in self.fitting(variables)
         ]
         if self.hit_policy in ("PRIORITY", "OUTPUT ORDER"):
             hits.sort(key=self._rank)

@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import re
 from typing import Any
 
 from SpiffWorkflow.bpmn.parser.BpmnParser import BpmnParser
@@ -52,6 +53,15 @@ class Definition:
     def __init__(self, bpmn: bytes | str, dmn: bytes | str | None = None) -> None:
         self.diagram = Diagram(bpmn)
         self.tables = read_tables(dmn) if dmn else {}
+
+    @functools.cached_property
+    def words(self) -> frozenset[str]:
+        """Every word in its expressions, so at least every variable that it reads."""
+        texts = [edge.condition for edge in self.diagram.edges]
+        for table in self.tables.values():
+            texts += [*table.inputs, *(output.default for output in table.outputs)]
+            texts += [cell for rule in table.rules for cell in (*rule.tests, *rule.results)]
+        return frozenset(re.findall(r"[A-Za-z_][A-Za-z0-9_]*", " ".join(texts)))
 
     @functools.cached_property
     def specs(self) -> tuple[Any, dict[str, Any]]:

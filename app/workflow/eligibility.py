@@ -1,41 +1,102 @@
-"""Who may decide a task. No diagram has a say in this."""
+"""Who may decide a task, and in whose name. No diagram has a say in this."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, and_, not_, or_
+from sqlalchemy import Select, select
+from sqlalchemy.orm import contains_eager
 
+from app.access import sod
 from app.access.grants import active_users, users_holding, users_who_can
-from app.access.models import User
+from app.access.models import ACTIVE, User
 from app.core.actor import Actor
 from app.core.db import session
-from app.core.errors import Forbidden
+from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _
 from app.workflow.approvable import Approvable
-from app.workflow.models import APPROVAL, OPEN, DocumentEvent, Task
+from app.workflow.models import APPROVAL, FORWARDED, REASSIGNED, Delegation, DocumentEvent, Task
+
+
+@dataclass(frozen=True)
+class Seat:
+    """A person who may decide. With a `principal`, they do so in that person's name."""
+
+    user: User
+    principal: User | None = None
 
 
 def approver_ids(decisions: Sequence[DocumentEvent]) -> set[int]:
-    return {event.user_id for event in decisions if event.action == "approve" and event.user_id}
+    """An approval in someone's name counts against both people."""
+    approvals = [event for event in decisions if event.action == "approve"]
+    return {key for event in approvals for key in (event.user_id, event.second_user_id) if key}
 
 
 def barred_ids(document: Approvable, decisions: Sequence[DocumentEvent]) -> list[int]:
     return sorted({*document.contributor_ids, *approver_ids(decisions)})
 
 
-def eligible_users(task: Task) -> list[User]:
-    users = active_users()
-    if task.kind != APPROVAL:
-        return list(session.scalars(users.where(User.id == task.assignee_id)))
-    qualified = (
-        User.id.in_(users_holding(task.role_code or "")),
-        User.id.in_(users_who_can(task.document_type, "approve")),
+def approvers_for(task: Task) -> Select[User]:
+    """Those who may approve this kind of document, in any role, and have had no part in this one."""
+    return active_users().where(
+        User.id.in_(users_who_can(task.document_type, "approve")), User.id.not_in(task.barred_ids)
     )
-    return list(session.scalars(users.where(*qualified, User.id.not_in(task.barred_ids))))
 
 
-def require_eligible(
-    actor: Actor, task: Task, document: Approvable, decisions: Sequence[DocumentEvent]
-) -> None:
+def holders_of(task: Task) -> list[User]:
+    return list(session.scalars(approvers_for(task).where(User.id.in_(users_holding(task.role_code or "")))))
+
+
+def may_stand_in(user: User, task: Task) -> bool:
+    """Standing in is like holding the role for a while, so the same conflicts rule it out."""
+    free = user.status == ACTIVE and user.id not in task.barred_ids
+    return free and task.role_code not in sod.roles_ruled_out_for(user.id)
+
+
+def _assigned_seat(task: Task) -> Seat | None:
+    """None if the task is in its role's hands, or its assignee no longer qualifies."""
+    if task.assignee is None:
+        return None
+    if task.kind != APPROVAL:
+        return (
+            Seat(task.assignee) if session.scalar(active_users().where(User.id == task.assignee_id)) else None
+        )
+    if task.assigned_how == FORWARDED:
+        valid = task.assigned_by in holders_of(task) and may_stand_in(task.assignee, task)
+        return Seat(task.assignee, task.assigned_by) if valid else None
+    if task.assigned_how == REASSIGNED:
+        valid = task.assignee in session.scalars(approvers_for(task)).all() and may_stand_in(
+            task.assignee, task
+        )
+    else:
+        valid = task.assignee in holders_of(task)
+    return Seat(task.assignee) if valid else None
+
+
+def assignment_lapsed(task: Task) -> bool:
+    return task.kind == APPROVAL and task.assignee_id is not None and _assigned_seat(task) is None
+
+
+def seats_at(task: Task) -> list[Seat]:
+    """Those who act in their own name come first. A delegate cannot pass the authority on."""
+    assigned = _assigned_seat(task)
+    if task.kind != APPROVAL or (assigned and assigned.principal):
+        return [assigned] if assigned else []
+    principals = {user.id: user for user in ([assigned.user] if assigned else holders_of(task))}
+    seats = {key: Seat(user) for key, user in principals.items()}
+    delegations = (
+        select(Delegation)
+        .join(Delegation.delegate)
+        .where(Delegation.delegator_id.in_(principals), Delegation.in_force())
+        .options(contains_eager(Delegation.delegate))
+        .order_by(Delegation.created_at)
+    )
+    for one in session.scalars(delegations) if principals else ():
+        if one.delegate_id not in seats and may_stand_in(one.delegate, task):
+            seats[one.delegate_id] = Seat(one.delegate, principals[one.delegator_id])
+    return list(seats.values())
+
+
+def require_seat(actor: Actor, task: Task, document: Approvable, decisions: Sequence[DocumentEvent]) -> Seat:
     """Asks the database, with the document locked: the actor's roles may be older than that lock."""
     if task.kind == APPROVAL:
         if actor.user_id in document.contributor_ids:
@@ -46,16 +107,10 @@ def require_eligible(
             raise Forbidden(
                 _("You already approved this document in this round. Another person must take this step.")
             )
-    if actor.user_id not in {user.id for user in eligible_users(task)}:
-        raise Forbidden(_("This task is not yours to decide: it is for another role or person."))
-
-
-def open_for(actor: Actor) -> ColumnElement[bool]:
-    """Criteria for the tasks in someone's inbox."""
-    approvable = [subject for subject, action in actor.permissions if action == "approve"]
-    by_role = and_(
-        Task.role_code.in_(actor.roles),
-        Task.document_type.in_(approvable),
-        not_(Task.barred_ids.contains([actor.user_id])),
-    )
-    return and_(Task.status == OPEN, or_(Task.assignee_id == actor.user_id, by_role))
+        task.barred_ids = barred_ids(document, decisions)
+    for seat in seats_at(task):
+        if seat.user.id == actor.user_id:
+            return seat
+    if task.assignee and actor.user_id in {user.id for user in holders_of(task)}:
+        raise Conflict(_("This task is with %(name)s now.", name=str(task.assignee)))
+    raise Forbidden(_("This task is not yours to decide: it is for another role or person."))

@@ -62,6 +62,7 @@ class Waiting:
     id: UUID
     node: Node
     due_at: datetime | None
+    variables: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,7 @@ class Run:
 
     def waiting(self) -> list[Waiting]:
         return [
-            Waiting(task.id, self.nodes[task.task_spec.bpmn_id], _deadline(task))
+            Waiting(task.id, self.nodes[task.task_spec.bpmn_id], _deadline(task), task.data)
             for task in self._ready()
             if task.task_spec.manual and not task.internal_data.get("answered")
         ]

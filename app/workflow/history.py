@@ -3,6 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
+from app.access.models import User
 from app.audit import trail
 from app.core.actor import Actor
 from app.core.db import session
@@ -18,6 +19,8 @@ def note(
     actor: Actor | None = None,
     task: Task | None = None,
     comment: str | None = None,
+    *,
+    second: User | None = None,
 ) -> None:
     """Adds to the document's history, and to the audit log if a person did it."""
     session.add(
@@ -26,6 +29,7 @@ def note(
             round=document.round,
             action=action,
             user_id=actor.user_id if actor else None,
+            second_user=second,
             task=task,
             comment=comment,
         )
@@ -36,6 +40,7 @@ def note(
             "total": document.total,
             "step": task and task.name,
             "comment": comment,
+            "on_behalf_of" if action in DECISIONS else "to": second and second.email,
         }
         trail.record(
             action, document, new={name: value for name, value in facts.items() if value is not None}
@@ -52,5 +57,11 @@ def decisions_in_round(document: Approvable) -> list[DocumentEvent]:
 def events_of(document: Approvable) -> list[DocumentEvent]:
     events = select(DocumentEvent).filter_by(document_id=document.id).order_by(DocumentEvent.position)
     return list(
-        session.scalars(events.options(joinedload(DocumentEvent.user), joinedload(DocumentEvent.task)))
+        session.scalars(
+            events.options(
+                joinedload(DocumentEvent.user),
+                joinedload(DocumentEvent.second_user),
+                joinedload(DocumentEvent.task),
+            )
+        )
     )

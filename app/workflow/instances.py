@@ -55,7 +55,7 @@ def advance(instance: FlowInstance, document: Any, answer: Answer | None = None)
             instance.state = run.dump()
     try:
         with session.begin_nested():
-            run = run or Run.start(definition, kind.variables_of(document))
+            run = run or Run.start(definition, kind.variables_of(document, definition))
             run.perform = _performer(instance, document)
             run.advance()
             run.current = None

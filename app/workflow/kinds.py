@@ -7,6 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from app.core.i18n import Label
+from app.workflow.definition import Definition
 from app.workflow.engine import Run, Step
 
 
@@ -15,6 +16,7 @@ class Variable:
     label: Label
     type: type
     read: Callable[[Any], Any]
+    is_money: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,14 @@ class FlowKind(ABC):
     answers: tuple[str, ...]  # the variables that its user tasks set
     needs_approval: bool
 
-    def variables_of(self, document: Any) -> dict[str, Any]:
-        unanswered = dict.fromkeys(self.answers)
-        return unanswered | {name: variable.read(document) for name, variable in self.variables.items()}
+    def variables_of(self, document: Any, definition: Definition, **supposed: Any) -> dict[str, Any]:
+        """Only those that the flow reads, since some take queries. `supposed` ones are not worked out."""
+        wanted = definition.words & self.variables.keys() - supposed.keys()
+        return (
+            dict.fromkeys(self.answers)
+            | {name: self.variables[name].read(document) for name in sorted(wanted)}
+            | supposed
+        )
 
     @abstractmethod
     def lock(self, document_id: UUID) -> Any:

@@ -1,23 +1,37 @@
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
+from zoneinfo import ZoneInfo
 
-from sqlalchemy import BigInteger, Identity, Index, Integer, LargeBinary, String, Text, text
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    ColumnElement,
+    Identity,
+    Index,
+    Integer,
+    LargeBinary,
+    String,
+    Text,
+    and_,
+    text,
+)
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.access.models import User
 from app.core import clock
 from app.core.i18n import Localized, localized
-from app.core.models import MOMENT, MONEY, TenantRow, reference
-from app.tenants.models import Company
+from app.core.models import MOMENT, MONEY, MasterRecord, TenantRow, reference
+from app.tenants.models import Branch, Company
 from app.workflow.definition import Definition, definition_of
 from app.workflow.kinds import KINDS
 
 RUNNING, ENDED = "running", "ended"
 OPEN, DONE, CANCELLED = "open", "done", "cancelled"
 APPROVAL, CONFIRMATION, REVISION = "approval", "confirmation", "revision"
+CLAIMED, FORWARDED, REASSIGNED = "claim", "forward", "reassign"
 
 
 class FlowVersion(TenantRow):
@@ -34,6 +48,7 @@ class FlowVersion(TenantRow):
     dmn: Mapped[str | None] = mapped_column(
         Text, info={"audit": "skip"}, deferred=True, deferred_group="source"
     )
+    currency: Mapped[str] = mapped_column(String(3), default="IDR")  # of the amounts in it
     checksum: Mapped[str] = mapped_column(String(64))
     note: Mapped[str | None] = mapped_column(String(300))
     published_by_id: Mapped[int | None] = reference("ab_user")
@@ -67,6 +82,7 @@ class FlowInstance(TenantRow):
     flow_version: Mapped[FlowVersion] = relationship(foreign_keys=flow_version_id)
     status: Mapped[str] = mapped_column(String(10), default=RUNNING)
     outcome: Mapped[str | None] = mapped_column(String(20))
+    has_warnings: Mapped[bool] = mapped_column(default=False)
     has_incident: Mapped[bool] = mapped_column(default=False)
     state: Mapped[bytes | None] = mapped_column(LargeBinary)
     path: Mapped[list[str]] = mapped_column(JSONB, default=list)
@@ -91,6 +107,7 @@ class Task(TenantRow):
         Index(
             "ix_tasks_open_by_assignee", "tenant_id", "assignee_id", postgresql_where=text("status = 'open'")
         ),
+        Index("ix_tasks_closed", "tenant_id", "closed_at"),
         Index("ix_tasks_document", "tenant_id", "document_id"),
     )
     audited = False
@@ -104,6 +121,12 @@ class Task(TenantRow):
     role_code: Mapped[str | None] = mapped_column(Text)
     assignee_id: Mapped[int | None] = reference("ab_user")
     assignee: Mapped[User | None] = relationship(User, foreign_keys=assignee_id)
+    assigned_how: Mapped[str | None] = mapped_column(String(10))
+    assigned_by_id: Mapped[int | None] = reference("ab_user")
+    assigned_by: Mapped[User | None] = relationship(User, foreign_keys=assigned_by_id)
+    # Who has been told that it is theirs, and the first few of them by name.
+    offered_ids: Mapped[list[int]] = mapped_column(ARRAY(Integer), default=list)
+    offered_names: Mapped[list[str]] = mapped_column(JSONB, default=list)
     # Who segregation of duties rules out. For listing only: a decision works it out afresh.
     barred_ids: Mapped[list[int]] = mapped_column(ARRAY(Integer), default=list)
     quorum: Mapped[int] = mapped_column(default=1)
@@ -119,12 +142,18 @@ class Task(TenantRow):
     title: Mapped[str] = mapped_column(String(200))
     total: Mapped[Decimal] = mapped_column(MONEY)
     currency: Mapped[str] = mapped_column(String(3))
+    has_warnings: Mapped[bool] = mapped_column(default=False)
+    branch_id: Mapped[UUID] = reference("branches")
+    branch: Mapped[Branch] = relationship(foreign_keys=branch_id)
     requester_id: Mapped[int] = reference("ab_user")
     requester: Mapped[User] = relationship(User, foreign_keys=requester_id)
 
     @property
     def name(self) -> str:
         return localized(self.names)
+
+    def return_to_role(self) -> None:
+        self.assignee = self.assigned_by = self.assigned_how = self.assignee_id = None
 
     @property
     def is_overdue(self) -> bool:
@@ -147,10 +176,47 @@ class DocumentEvent(TenantRow):
     action: Mapped[str] = mapped_column(String(20))
     user_id: Mapped[int | None] = reference("ab_user")
     user: Mapped[User | None] = relationship(User, foreign_keys=user_id)
+    # In whose name a decision was made, or to whom a task was passed.
+    second_user_id: Mapped[int | None] = reference("ab_user")
+    second_user: Mapped[User | None] = relationship(User, foreign_keys=second_user_id)
     task_id: Mapped[UUID | None] = reference("tasks")
     task: Mapped[Task | None] = relationship(foreign_keys=task_id)
     comment: Mapped[str | None] = mapped_column(Text)
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
+
+
+class Delegation(MasterRecord):
+    __tablename__ = "delegations"
+    __table_args__ = (
+        CheckConstraint("delegator_id <> delegate_id AND starts_on <= ends_on", name="ck_delegations_sense"),
+    )
+
+    delegator_id: Mapped[int] = reference("ab_user")
+    delegator: Mapped[User] = relationship(User, foreign_keys=delegator_id)
+    delegate_id: Mapped[int] = reference("ab_user")
+    delegate: Mapped[User] = relationship(User, foreign_keys=delegate_id)
+    starts_on: Mapped[date]
+    ends_on: Mapped[date]
+    # The same days as moments, in the tenant's time zone.
+    starts_at: Mapped[datetime] = mapped_column(MOMENT, info={"audit": "skip"})
+    ends_at: Mapped[datetime] = mapped_column(MOMENT, info={"audit": "skip"})
+    reason: Mapped[str | None] = mapped_column(String(200))
+
+    def set_span(self, timezone: str) -> None:
+        self.starts_at = datetime.combine(self.starts_on, time(), ZoneInfo(timezone))
+        self.ends_at = datetime.combine(self.ends_on + timedelta(days=1), time(), ZoneInfo(timezone))
+
+    @classmethod
+    def in_force(cls) -> ColumnElement[bool]:
+        now = clock.now()
+        return and_(cls.deleted_at.is_(None), cls.starts_at <= now, cls.ends_at > now)
+
+    @classmethod
+    def overlaps(cls, first: date, last: date) -> ColumnElement[bool]:
+        return and_(cls.deleted_at.is_(None), cls.starts_on <= last, cls.ends_on >= first)
+
+    def __str__(self) -> str:
+        return f"{self.delegator} → {self.delegate}"
 
 
 class Incident(TenantRow):

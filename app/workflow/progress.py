@@ -1,32 +1,47 @@
-"""Where a document stands, for its page: who has it, what happened, and the way through the diagram."""
+"""Where a document stands, for its page: who has it, who is next, and the way through the diagram."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
+from uuid import UUID
 
-from app.access.grants import roles_by_code
+from app.access.grants import active_users, roles_by_code, users_holding
 from app.access.models import User
 from app.core.actor import Actor
+from app.core.db import session
 from app.core.i18n import _
 from app.workflow import history, instances, tasks
 from app.workflow.approvable import Approvable
-from app.workflow.diagram import REQUESTER_LANE
-from app.workflow.eligibility import eligible_users
-from app.workflow.models import REVISION, DocumentEvent, FlowInstance, FlowVersion, Incident, Task
+from app.workflow.diagram import REQUESTER_LANE, Node
+from app.workflow.eligibility import Seat, seats_at
+from app.workflow.engine import Run
+from app.workflow.forecast import steps_after
+from app.workflow.kinds import KINDS
+from app.workflow.models import REVISION, RUNNING, DocumentEvent, FlowInstance, FlowVersion, Incident, Task
+from app.workflow.reasons import reasons_for
 from app.workflow.versions import find_current
 
 
-@dataclass(frozen=True)
+@dataclass
 class Progress:
     events: list[DocumentEvent]
-    waiting: list[tuple[Task, list[User]]]
-    own_task: Task | None
+    waiting: list[tuple[Task, list[Seat]]]
+    own_seats: dict[UUID, Seat]  # by task
     incident: Incident | None
     version: FlowVersion | None
     drawing: dict[str, Any] | None
+    upcoming: list[tuple[Node, list[User]]] = field(default_factory=list)
+    reasons: dict[UUID | None, list[str]] = field(default_factory=dict)  # by the engine's task
+
+    def approvals_of(self, task: Task) -> int:
+        return sum(event.task_id == task.id and event.action == "approve" for event in self.events)
 
 
 def drawing_of(
-    version: FlowVersion, instance: FlowInstance | None = None, current: Any = (), failed: Any = None
+    version: FlowVersion,
+    instance: FlowInstance | None = None,
+    current: Iterable[str | None] = (),
+    failed: str | None = None,
 ) -> dict[str, Any]:
     """What the browser's diagram viewer needs."""
     lanes = {code: str(role) for code, role in roles_by_code().items()}
@@ -39,24 +54,40 @@ def drawing_of(
     }
 
 
+def _look_ahead(progress: Progress, instance: FlowInstance, state: bytes, document: Approvable) -> None:
+    definition, declared = instance.flow_version.definition, KINDS[instance.kind].variables
+    run = Run.load(definition, state)
+    for waiting in run.waiting():
+        progress.reasons[waiting.id] = reasons_for(
+            waiting, definition, instance.path, declared, document.currency
+        )
+    barred = {key for task, _seats in progress.waiting for key in task.barred_ids}
+    for node in steps_after(run):
+        holders = active_users().where(User.id.in_(users_holding(node.lane or "")), User.id.not_in(barred))
+        progress.upcoming.append((node, list(session.scalars(holders))))
+
+
 def progress_of(actor: Actor, document: Approvable) -> Progress:
     instance = instances.latest_instance(document.id) if document.round else None
     if instance and instance.outcome == "withdraw":
         instance = None
     version = instance.flow_version if instance else find_current(document.__tablename__, document.company_id)
-    waiting = [(task, eligible_users(task)) for task in tasks.open_tasks(document.id)]
+    waiting = [(task, seats_at(task)) for task in tasks.open_tasks(document.id)]
     incident = instances.open_incident(instance) if instance and instance.has_incident else None
-    own = (
-        task
-        for task, people in waiting
-        if task.kind != REVISION and actor.user_id in {one.id for one in people}
-    )
-    current = [task.element_id for task, _people in waiting]
-    return Progress(
+    current, failed = [task.element_id for task, _seats in waiting], incident.element_id if incident else None
+    progress = Progress(
         events=history.events_of(document),
         waiting=waiting,
-        own_task=next(own, None),
+        own_seats={
+            task.id: seat
+            for task, seats in waiting
+            for seat in seats
+            if seat.user.id == actor.user_id and task.kind != REVISION
+        },
         incident=incident,
         version=version,
-        drawing=drawing_of(version, instance, current, incident and incident.element_id) if version else None,
+        drawing=drawing_of(version, instance, current, failed) if version else None,
     )
+    if instance and instance.state and instance.status == RUNNING and not incident:
+        _look_ahead(progress, instance, instance.state, document)
+    return progress

@@ -16,8 +16,15 @@ from app.workflow.models import DONE, OPEN, FlowVersion, Incident
 from app.workflow.progress import drawing_of
 from app.workflow.staffing import staffing_gaps
 
-ROUTINGS = {"single": _l("One approver"), "tiered": _l("Tiered by amount")}
+ROUTINGS = {
+    "single": _l("One approver"),
+    "tiered": _l("Tiered by amount"),
+    "parallel": _l("In parallel"),
+    "committee": _l("Committee"),
+}
 ROUTINGS_EXPLAINED = {
+    "parallel": _l("An Approver and Finance both decide, in any order."),
+    "committee": _l("A set number of Approvers must agree. One rejection ends it."),
     "single": _l("An Approver decides on every document. Needs at least two people."),
     "tiered": _l(
         "An Approver first, then Finance and a Director for larger amounts. Needs at least four people."
@@ -56,13 +63,18 @@ class Threshold(_Instruction, Money):
     pass
 
 
-def routing_fields() -> tuple[Field, ...]:
+@dataclass
+class Quorum(_Instruction, Integer):
+    pass
+
+
+def routing_fields(*routings: str) -> tuple[Field, ...]:
     tiered_only = _l("For the tiered flow.")
     return (
         Routing(
             "routing",
             _l("Routing"),
-            ROUTINGS,
+            {key: ROUTINGS[key] for key in routings or ROUTINGS},
             explained=ROUTINGS_EXPLAINED,
             required=True,
             default="tiered",
@@ -110,9 +122,19 @@ class Flows(Resource):
         Integer("number", _l("Version"), listed=True, readonly=True),
         Reference("company", _l("Only for company"), listed=True, hint=_l("Leave empty for every company.")),
         *routing_fields(),
+        Quorum(
+            "approvals",
+            _l("Approvals needed"),
+            required=True,
+            default=2,
+            positive=True,
+            maximum=Decimal(99),
+            hint=_l("For a committee."),
+        ),
         Text("note", _l("Note"), listed=True, wide=True),
         Reference("published_by", _l("Published by"), listed=True, readonly=True),
         Moment("created_at", _l("Published"), listed=True, readonly=True),
+        Text("currency", _l("Currency"), readonly=True),
         Text("checksum", _l("Hash"), readonly=True, shown=False),
     )
 
@@ -121,6 +143,7 @@ class Flows(Resource):
         flow = versions.shipped_flow(
             record.kind,
             record.routing,
+            record.approvals,
             finance_above=record.finance_above,
             director_above=record.director_above,
         )
@@ -180,7 +203,8 @@ class Incidents(Resource):
         failed = record.element_id if record.status == OPEN else None
         return {
             "drawing": drawing_of(instance.flow_version, instance, failed=failed),
-            "document_link": KINDS[instance.kind].link(instance.document_id),
+            "document_link": actor.can(instance.kind, "read")
+            and KINDS[instance.kind].link(instance.document_id),
         }
 
 

@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
-from app.access.actors import admin_ids
 from app.core import clock
 from app.core.i18n import Label, _, _l, in_all_languages
 from app.core.lookup import fetch
@@ -17,37 +16,46 @@ from app.tenants.settings import configuration
 from app.workflow import history, instances, tasks
 from app.workflow.approvable import APPROVED, DRAFT, REJECTED, Approvable
 from app.workflow.diagram import REQUESTER_LANE
-from app.workflow.eligibility import approver_ids, barred_ids, eligible_users
+from app.workflow.eligibility import approver_ids, barred_ids, seats_at
 from app.workflow.engine import Run, Step, Waiting
 from app.workflow.errors import FlowError
 from app.workflow.kinds import KINDS, FlowKind, ServiceStep, Variable
-from app.workflow.models import APPROVAL, CONFIRMATION, REVISION, DocumentEvent, FlowInstance, Task
+from app.workflow.models import APPROVAL, CLAIMED, CONFIRMATION, REVISION, DocumentEvent, FlowInstance, Task
 
 RETURNED = "returned"
 
 
-def _timed_tasks(document: Approvable, step: Step) -> list[Task]:
-    return [task for task in tasks.open_tasks(document.id) if task.engine_task_id == step.timed_task_id]
+def _timed_task(document: Approvable, step: Step) -> Task | None:
+    return next(
+        (one for one in tasks.open_tasks(document.id) if one.engine_task_id == step.timed_task_id), None
+    )
 
 
 def _remind(document: Approvable, step: Step) -> None:
-    for task in _timed_tasks(document, step):
+    if task := _timed_task(document, step):
         history.note(document, "reminded", task=task)
-        notify(
-            [user.id for user in eligible_users(task)],
-            lambda: _("Reminder: %(number)s is waiting for you", number=document.number),
-            lambda: tasks.summary(document),
-            tasks.task_link(task),
+        people = [seat.user.id for seat in seats_at(task)]
+        tasks.tell(
+            people, lambda: _("Reminder: %(number)s is waiting for you", number=task.number), task, document
         )
 
 
 def _escalate(document: Approvable, step: Step) -> None:
-    for task in _timed_tasks(document, step):
+    """A task that one person has sat on goes back to everyone in its role."""
+    if task := _timed_task(document, step):
         history.note(document, "escalated", task=task)
+        if task.assigned_how == CLAIMED:
+            history.note(document, "lapsed", task=task, second=task.assignee)
+            task.return_to_role()
+
+        def title() -> str:
+            return _("%(number)s is overdue at “%(step)s”", number=task.number, step=task.name)
+
+        tasks.tell_admins(title, lambda: tasks.summary(task), task)
         notify(
-            [*admin_ids(), document.requester_id],
-            lambda task=task: _("%(number)s is overdue at “%(step)s”", number=task.number, step=task.name),  # type: ignore[misc]
-            lambda: tasks.summary(document),
+            [task.requester_id],
+            title,
+            lambda: tasks.summary(task),
             KINDS[task.document_type].link(document.id),
         )
 
@@ -122,6 +130,7 @@ class ApprovalFlow(FlowKind):
             document,
             kind=REVISION,
             assignee_id=document.requester_id,
+            offered_names=[str(document.requester)],
             element_id=node and node.id,
             names=node.names if node else in_all_languages(_l("Revise")),
         )
@@ -178,4 +187,4 @@ def _mirror_tasks(
             instance, document, barred_ids=barred, **_facts_of(one, document)
         )
         task.barred_ids = barred
-        tasks.offer(task, document, is_new=key not in rows)
+        tasks.offer(task, document)

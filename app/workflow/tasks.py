@@ -12,11 +12,11 @@ from app.core import clock
 from app.core.db import session
 from app.core.formatting import format_money
 from app.core.i18n import _
-from app.notices.notify import notify
+from app.notices.notify import Wording, notify, retire
 from app.workflow import history
 from app.workflow.approvable import Approvable
-from app.workflow.eligibility import eligible_users
-from app.workflow.kinds import KINDS
+from app.workflow.diagram import REQUESTER_LANE
+from app.workflow.eligibility import assignment_lapsed, seats_at
 from app.workflow.models import CANCELLED, OPEN, FlowInstance, Task
 
 
@@ -35,6 +35,8 @@ def open_task(instance: FlowInstance, document: Approvable, **facts: Any) -> Tas
         total=document.total,
         currency=document.currency,
         requester_id=document.requester_id,
+        branch_id=document.branch_id,
+        has_warnings=instance.has_warnings,
         **facts,
     )
     session.add(task)
@@ -43,39 +45,47 @@ def open_task(instance: FlowInstance, document: Approvable, **facts: Any) -> Tas
 
 
 def close(tasks: Iterable[Task], status: str = CANCELLED) -> None:
-    for task in tasks:
+    closing = list(tasks)
+    for task in closing:
         task.status, task.closed_at, task.is_parked = status, clock.now(), False
+    retire([task.id for task in closing])
 
 
 def summary(document: Approvable | Task) -> str:
     return f"{document.title} · {format_money(document.total, document.currency)} · {document.requester}"
 
 
-def task_link(task: Task) -> str:
-    return f"/inbox/{task.id}"
+def tell(user_ids: Iterable[int], title: Wording, task: Task, document: Approvable) -> None:
+    notify(user_ids, title, lambda: summary(task), f"/inbox/{task.id}", task=(task.id, document.version))
+
+
+def tell_admins(title: Wording, body: Wording, task: Task) -> None:
+    notify(admin_ids(), title, body, f"/open-tasks/show/{task.id}")
 
 
 def role_name(code: str | None) -> str:
     return str(roles_by_code().get(code or "", code or ""))
 
 
-def offer(task: Task, document: Approvable, *, is_new: bool) -> None:
-    """Parks a task that nobody may decide, and tells people when it becomes theirs."""
-    people = eligible_users(task)
-    if people and (is_new or task.is_parked):
-        if task.is_parked:
-            history.note(document, "resumed", task=task)
-        notify([user.id for user in people], lambda: str(task), lambda: summary(task), task_link(task))
+def offer(task: Task, document: Approvable) -> None:
+    """Tells people when a task becomes theirs, and parks one that nobody may decide."""
+    if assignment_lapsed(task):
+        history.note(document, "lapsed", task=task, second=task.assignee)
+        task.return_to_role()
+    people = [seat.user for seat in seats_at(task)]
+    if people and task.is_parked:
+        history.note(document, "resumed", task=task)
     elif not people and not task.is_parked:
         history.note(document, "parked", task=task)
-        notify(
-            admin_ids(),
+        tell_admins(
             lambda: _("Nobody can decide on %(number)s", number=task.number),
             lambda: _(
                 "“%(step)s” needs an active %(role)s who has had no part in the document.",
                 step=task.name,
-                role=role_name(task.role_code),
+                role=role_name(task.role_code or REQUESTER_LANE),
             ),
-            KINDS[task.document_type].link(task.document_id),
+            task,
         )
+    tell({user.id for user in people} - set(task.offered_ids), lambda: str(task), task, document)
+    task.offered_ids, task.offered_names = [user.id for user in people], [str(user) for user in people[:3]]
     task.is_parked = not people

@@ -13,6 +13,7 @@ from app.core.i18n import _
 from app.core.money import plain
 from app.core.numbering import next_in_series
 from app.core.paths import WORKFLOWS
+from app.tenants.settings import configuration
 from app.workflow.checks import check_flow
 from app.workflow.definition import definition_of
 from app.workflow.errors import FlowError
@@ -37,10 +38,12 @@ def tiers_table(finance_above: Decimal = FINANCE_ABOVE, director_above: Decimal 
     return write_xml(root)
 
 
-def shipped_flow(kind: str, routing: str, **thresholds: Decimal) -> dict[str, Any]:
-    """The `bpmn` and `dmn` of a shipped approval flow. `routing` is "single" or "tiered"."""
-    dmn = tiers_table(**thresholds) if routing == "tiered" else None
-    return {"bpmn": shipped(f"{kind}_{routing}.bpmn"), "dmn": dmn}
+def shipped_flow(kind: str, routing: str, approvals: int = 2, **thresholds: Decimal) -> dict[str, Any]:
+    """The `bpmn` and `dmn` of a shipped approval flow: "single", "tiered", "parallel" or "committee"."""
+    bpmn = shipped(f"{kind}_{routing}.bpmn").replace(
+        'paraf:approvals="2"', f'paraf:approvals="{approvals:d}"'
+    )
+    return {"bpmn": bpmn, "dmn": tiers_table(**thresholds) if routing == "tiered" else None}
 
 
 def seal(version: FlowVersion) -> None:
@@ -52,6 +55,7 @@ def seal(version: FlowVersion) -> None:
     if problems:
         listed = " ".join(problem.message for problem in problems[:5])
         raise Invalid(_("This flow cannot be published. %(problems)s", problems=listed))
+    version.currency = configuration(version.company_id).currency
     version.checksum = checksum(version.bpmn, version.dmn)
     version.number = next_in_series("flow", version.kind)
 

@@ -34,6 +34,8 @@ def read_xml(source: bytes | str) -> Element:
     )
     if len(data) > LARGEST_FILE:
         raise FlowError(_l("The file is larger than the limit of %(size)s KB.", size=LARGEST_FILE // 1024))
+    if not data.strip():
+        raise FlowError(_l("The file is empty."))
     parser = etree.XMLParser(
         encoding=encoding,
         resolve_entities=False,

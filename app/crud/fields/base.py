@@ -29,6 +29,7 @@ class Field:
     hint: Label = ""
     section: Label = ""  # starts a group of fields in forms
     listed: bool = False
+    beneath: str = ""  # listed in this other field's cell, to save a column
     filtered: bool = False
     readonly: bool = False
     fixed: bool = False  # can be set when the record is added, and never again
@@ -56,6 +57,10 @@ class Field:
     @property
     def column_name(self) -> str:
         return self.name
+
+    def loading(self) -> list[Any]:
+        """Loader options that spare a query for each listed row."""
+        return []
 
     def initial(self, actor: Actor | None) -> Any:
         return self.default(actor) if callable(self.default) else self.default
@@ -94,6 +99,10 @@ class Field:
     def show(self, value: Any, record: Any) -> str:
         return str(value)
 
+    def show_stored(self, stored: Any, record: Any) -> str:
+        """Shows what `to_json` once gave, as plain text."""
+        return str(stored)
+
     def display(self, record: Any) -> str:
         value = self.read(record)
         return "" if value is None else self.show(value, record)
@@ -115,7 +124,6 @@ class Computed(Field):
     _: KW_ONLY
     render: Callable[[Any], str] | None = None
     readonly: bool = True
-    eager: Sequence[Any] = ()  # loader options that spare a query per listed row
 
     schema: ClassVar[dict[str, Any]] = {}
 

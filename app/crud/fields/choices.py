@@ -45,7 +45,10 @@ class Choice(Field):
         return {**self.schema, "enum": list(self.options())} if constant else self.schema
 
     def show(self, value: Any, record: Any) -> str:
-        return str(self.options().get(value, value))
+        return self.show_stored(value, record)
+
+    def show_stored(self, stored: Any, record: Any) -> str:
+        return str(self.options().get(stored, stored))
 
 
 @dataclass

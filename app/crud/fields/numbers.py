@@ -65,6 +65,9 @@ class Number(Field):
     def to_json(self, value: Any) -> Any:
         return None if value is None else plain(value)
 
+    def show_stored(self, stored: Any, record: Any) -> str:
+        return self.show(Decimal(stored), record)
+
     def show(self, value: Any, record: Any) -> str:
         return f"{format_number(value)} {self.unit}".strip()
 

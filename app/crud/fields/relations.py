@@ -6,6 +6,7 @@ from typing import Any
 from flask import g
 from markupsafe import Markup
 from sqlalchemy import func, select
+from sqlalchemy.orm import joinedload
 
 from app.core import clock
 from app.core.db import session
@@ -37,6 +38,9 @@ class Reference(Field):
     def bind(self, model: Any) -> None:
         super().bind(model)
         self.model = model
+
+    def loading(self) -> list[Any]:
+        return [joinedload(getattr(self.model, self.name))]
 
     @property
     def target_model(self) -> Any:
@@ -103,6 +107,9 @@ class Reference(Field):
         if writing:
             return {"description": f"An id{f', or its {self.lookup}' if self.lookup else ''}"}
         return {"type": "object", "properties": {"id": {}, "name": {"type": "string"}}}
+
+    def show_stored(self, stored: Any, record: Any) -> str:
+        return stored["name"]
 
     def show(self, value: Any, record: Any) -> str:
         address = registry.address_of(value, g.actor)

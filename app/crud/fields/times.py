@@ -40,6 +40,9 @@ class Day(Field):
     def show(self, value: Any, record: Any) -> str:
         return format_date(value)
 
+    def show_stored(self, stored: Any, record: Any) -> str:
+        return self.show(self.convert(stored, Source()), record)
+
     def page_filters(self, arguments: Mapping[str, str], source: Source) -> Iterator[tuple[str, Any]]:
         if first := arguments.get(f"{self.name}_from"):
             yield "gt", self.just_before(_read_day(first), source)

@@ -12,13 +12,14 @@ down_revision = None
 
 
 _WITH_ADDRESSES = (
-    "ab_role", "audit_entries", "branches", "categories", "companies", "flow_versions", "incidents",
-    "notifications", "onboardings", "products", "purchase_orders", "purchase_requests", "role_assignments",
-    "settings", "sod_rules", "suppliers", "tasks", "tax_rates",
+    "ab_role", "attachments", "audit_entries", "branches", "categories", "companies", "delegations",
+    "flow_versions", "incidents", "notifications", "onboardings", "products", "purchase_orders",
+    "purchase_requests", "role_assignments", "settings", "sod_rules", "suppliers", "tasks", "tax_rates",
 )  # fmt: skip
 _WITHOUT_ADDRESSES = (
-    "ab_permission_view_role", "audit_heads", "counters", "document_events", "flow_instances",
-    "invitations", "purchase_order_lines", "purchase_request_lines", "sign_in_failures", "sign_ins",
+    "ab_permission_view_role", "account_links", "audit_heads", "counters", "document_events",
+    "flow_instances", "mails", "purchase_order_lines", "purchase_request_lines", "sign_in_failures",
+    "sign_ins",
 )  # fmt: skip
 
 
@@ -96,6 +97,7 @@ def _create_tables() -> None:
         sa.Column("slug", sa.String(length=40), nullable=False),
         sa.Column("name", sa.String(length=150), nullable=False),
         sa.Column("is_active", sa.Boolean(), nullable=False),
+        sa.Column("deactivated_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("created_by", sa.Integer(), nullable=True),
         sa.Column("version", sa.Integer(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
@@ -314,6 +316,7 @@ def _create_tables() -> None:
         sa.Column("payment_terms", sa.Integer(), nullable=False),
         sa.Column("bank_name", sa.String(length=60), nullable=True),
         sa.Column("bank_account", sa.String(length=40), nullable=True),
+        sa.Column("payee_version", sa.Integer(), nullable=False),
         sa.Column("is_active", sa.Boolean(), nullable=False),
         sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("version", sa.Integer(), nullable=False),
@@ -545,6 +548,7 @@ def _create_tables() -> None:
         sa.Column("level", sa.String(length=10), nullable=False),
         sa.Column("status", sa.String(length=10), nullable=False),
         sa.Column("language", sa.String(length=5), nullable=False),
+        sa.Column("mail_preference", sa.String(length=10), nullable=False),
         sa.Column("phone_number", sa.String(length=20), nullable=True),
         sa.Column("branch_id", sa.Uuid(), nullable=True),
         sa.Column("version", sa.Integer(), nullable=False),
@@ -583,6 +587,90 @@ def _create_tables() -> None:
         postgresql_where=sa.text("level = 'owner'"),
     )
     op.create_table(
+        "account_links",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_account_links_user_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_account_links_tenant_key"),
+    )
+    op.create_index("ix_account_links_user_id", "account_links", ["tenant_id", "user_id"], unique=False)
+    op.create_table(
+        "attachments",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("document_id", sa.Uuid(), nullable=False),
+        sa.Column("filename", sa.String(length=150), nullable=False),
+        sa.Column("content_type", sa.String(length=100), nullable=False),
+        sa.Column("size", sa.Integer(), nullable=False),
+        sa.Column("sha256", sa.String(length=64), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.Column("uploaded_by_id", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "uploaded_by_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_attachments_uploaded_by_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_attachments_tenant_key"),
+    )
+    op.create_index("ix_attachments_document", "attachments", ["tenant_id", "document_id"], unique=False)
+    op.create_index(
+        "ix_attachments_uploaded_by_id", "attachments", ["tenant_id", "uploaded_by_id"], unique=False
+    )
+    op.create_table(
+        "delegations",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("delegator_id", sa.Integer(), nullable=False),
+        sa.Column("delegate_id", sa.Integer(), nullable=False),
+        sa.Column("starts_on", sa.Date(), nullable=False),
+        sa.Column("ends_on", sa.Date(), nullable=False),
+        sa.Column("starts_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("reason", sa.String(length=200), nullable=True),
+        sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.CheckConstraint(
+            "delegator_id <> delegate_id AND starts_on <= ends_on", name="ck_delegations_sense"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "delegate_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_delegations_delegate_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "delegator_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_delegations_delegator_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_delegations_tenant_key"),
+    )
+    op.create_index("ix_delegations_delegate_id", "delegations", ["tenant_id", "delegate_id"], unique=False)
+    op.create_index("ix_delegations_delegator_id", "delegations", ["tenant_id", "delegator_id"], unique=False)
+    op.create_table(
         "flow_versions",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -591,6 +679,7 @@ def _create_tables() -> None:
         sa.Column("number", sa.Integer(), nullable=False),
         sa.Column("bpmn", sa.Text(), nullable=False),
         sa.Column("dmn", sa.Text(), nullable=True),
+        sa.Column("currency", sa.String(length=3), nullable=False),
         sa.Column("checksum", sa.String(length=64), nullable=False),
         sa.Column("note", sa.String(length=300), nullable=True),
         sa.Column("published_by_id", sa.Integer(), nullable=True),
@@ -618,55 +707,35 @@ def _create_tables() -> None:
     )
     op.create_index("uq_flow_versions_number", "flow_versions", ["tenant_id", "kind", "number"], unique=True)
     op.create_table(
-        "invitations",
+        "mails",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
         sa.Column("user_id", sa.Integer(), nullable=False),
-        sa.Column("token_hash", sa.String(length=64), nullable=False),
-        sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_invitations_user_id"
-        ),
-        sa.ForeignKeyConstraint(
-            ["tenant_id"],
-            ["tenants.id"],
-        ),
-        sa.PrimaryKeyConstraint("id"),
-        sa.UniqueConstraint("tenant_id", "id", name="uq_invitations_tenant_key"),
-    )
-    op.create_index("ix_invitations_user_id", "invitations", ["tenant_id", "user_id"], unique=False)
-    op.create_index("uq_invitations_token_hash", "invitations", ["tenant_id", "token_hash"], unique=True)
-    op.create_table(
-        "notifications",
-        sa.Column("id", sa.Uuid(), nullable=False),
-        sa.Column("tenant_id", sa.Uuid(), nullable=False),
-        sa.Column("user_id", sa.Integer(), nullable=False),
-        sa.Column("title", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
-        sa.Column("body", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
-        sa.Column("link", sa.String(length=300), nullable=False),
-        sa.Column("is_read", sa.Boolean(), nullable=False),
+        sa.Column("kind", sa.String(length=30), nullable=False),
+        sa.Column("about_id", sa.Uuid(), nullable=True),
+        sa.Column("status", sa.String(length=10), nullable=False),
+        sa.Column("attempts", sa.Integer(), nullable=False),
+        sa.Column("last_error", sa.String(length=300), nullable=True),
+        sa.Column("due_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(
-            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_notifications_user_id"
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_mails_user_id"
         ),
         sa.ForeignKeyConstraint(
             ["tenant_id"],
             ["tenants.id"],
         ),
         sa.PrimaryKeyConstraint("id"),
-        sa.UniqueConstraint("tenant_id", "id", name="uq_notifications_tenant_key"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_mails_tenant_key"),
     )
     op.create_index(
-        "ix_notifications_newest", "notifications", ["tenant_id", "user_id", "created_at"], unique=False
-    )
-    op.create_index(
-        "ix_notifications_unread",
-        "notifications",
-        ["tenant_id", "user_id"],
+        "ix_mails_due",
+        "mails",
+        ["tenant_id", "due_at"],
         unique=False,
-        postgresql_where=sa.text("NOT is_read"),
+        postgresql_where=sa.text("status = 'pending'"),
     )
-    op.create_index("ix_notifications_user_id", "notifications", ["tenant_id", "user_id"], unique=False)
+    op.create_index("ix_mails_user_id", "mails", ["tenant_id", "user_id"], unique=False)
     op.create_table(
         "onboardings",
         sa.Column("id", sa.Uuid(), nullable=False),
@@ -702,6 +771,8 @@ def _create_tables() -> None:
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
         sa.Column("supplier_id", sa.Uuid(), nullable=False),
+        sa.Column("payee_name", sa.String(length=150), nullable=True),
+        sa.Column("payee_version", sa.Integer(), nullable=True),
         sa.Column("notes", sa.Text(), nullable=True),
         sa.Column("needed_by", sa.Date(), nullable=True),
         sa.Column("subtotal", sa.Numeric(precision=18, scale=2), nullable=False),
@@ -718,6 +789,7 @@ def _create_tables() -> None:
         sa.Column("branch_id", sa.Uuid(), nullable=False),
         sa.Column("requester_id", sa.Integer(), nullable=False),
         sa.Column("contributor_ids", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("public_code", sa.Uuid(), nullable=False),
         sa.Column("submitted_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("decided_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("version", sa.Integer(), nullable=False),
@@ -758,6 +830,15 @@ def _create_tables() -> None:
         "ix_purchase_orders_branch_id", "purchase_orders", ["tenant_id", "branch_id"], unique=False
     )
     op.create_index(
+        "ix_purchase_orders_by_requester",
+        "purchase_orders",
+        ["tenant_id", "requester_id", "submitted_at"],
+        unique=False,
+    )
+    op.create_index(
+        "ix_purchase_orders_by_total", "purchase_orders", ["tenant_id", "total", "submitted_at"], unique=False
+    )
+    op.create_index(
         "ix_purchase_orders_company_id", "purchase_orders", ["tenant_id", "company_id"], unique=False
     )
     op.create_index("ix_purchase_orders_newest", "purchase_orders", ["tenant_id", "created_at"], unique=False)
@@ -772,6 +853,9 @@ def _create_tables() -> None:
     )
     op.create_index(
         "uq_purchase_orders_number", "purchase_orders", ["tenant_id", "company_id", "number"], unique=True
+    )
+    op.create_index(
+        "uq_purchase_orders_public_code", "purchase_orders", ["tenant_id", "public_code"], unique=True
     )
     op.create_table(
         "purchase_requests",
@@ -794,6 +878,7 @@ def _create_tables() -> None:
         sa.Column("branch_id", sa.Uuid(), nullable=False),
         sa.Column("requester_id", sa.Integer(), nullable=False),
         sa.Column("contributor_ids", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("public_code", sa.Uuid(), nullable=False),
         sa.Column("submitted_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("decided_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("version", sa.Integer(), nullable=False),
@@ -834,6 +919,18 @@ def _create_tables() -> None:
         "ix_purchase_requests_branch_id", "purchase_requests", ["tenant_id", "branch_id"], unique=False
     )
     op.create_index(
+        "ix_purchase_requests_by_requester",
+        "purchase_requests",
+        ["tenant_id", "requester_id", "submitted_at"],
+        unique=False,
+    )
+    op.create_index(
+        "ix_purchase_requests_by_total",
+        "purchase_requests",
+        ["tenant_id", "total", "submitted_at"],
+        unique=False,
+    )
+    op.create_index(
         "ix_purchase_requests_company_id", "purchase_requests", ["tenant_id", "company_id"], unique=False
     )
     op.create_index(
@@ -853,6 +950,9 @@ def _create_tables() -> None:
     )
     op.create_index(
         "uq_purchase_requests_number", "purchase_requests", ["tenant_id", "company_id", "number"], unique=True
+    )
+    op.create_index(
+        "uq_purchase_requests_public_code", "purchase_requests", ["tenant_id", "public_code"], unique=True
     )
     op.create_table(
         "role_assignments",
@@ -929,6 +1029,7 @@ def _create_tables() -> None:
         sa.Column("flow_version_id", sa.Uuid(), nullable=False),
         sa.Column("status", sa.String(length=10), nullable=False),
         sa.Column("outcome", sa.String(length=20), nullable=True),
+        sa.Column("has_warnings", sa.Boolean(), nullable=False),
         sa.Column("has_incident", sa.Boolean(), nullable=False),
         sa.Column("state", sa.LargeBinary(), nullable=True),
         sa.Column("path", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
@@ -1041,6 +1142,7 @@ def _create_tables() -> None:
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
         sa.Column("document_id", sa.Uuid(), nullable=False),
+        sa.Column("product_id", sa.Uuid(), nullable=True),
         sa.Column("request_line_id", sa.Uuid(), nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
         sa.Column("description", sa.String(length=300), nullable=False),
@@ -1056,6 +1158,11 @@ def _create_tables() -> None:
             name="fk_purchase_order_lines_document_id",
         ),
         sa.ForeignKeyConstraint(
+            ["tenant_id", "product_id"],
+            ["products.tenant_id", "products.id"],
+            name="fk_purchase_order_lines_product_id",
+        ),
+        sa.ForeignKeyConstraint(
             ["tenant_id", "request_line_id"],
             ["purchase_request_lines.tenant_id", "purchase_request_lines.id"],
             name="fk_purchase_order_lines_request_line_id",
@@ -1068,9 +1175,21 @@ def _create_tables() -> None:
         sa.UniqueConstraint("tenant_id", "id", name="uq_purchase_order_lines_tenant_key"),
     )
     op.create_index(
+        "ix_purchase_order_lines_description",
+        "purchase_order_lines",
+        ["tenant_id", "description"],
+        unique=False,
+    )
+    op.create_index(
         "ix_purchase_order_lines_document_id",
         "purchase_order_lines",
         ["tenant_id", "document_id"],
+        unique=False,
+    )
+    op.create_index(
+        "ix_purchase_order_lines_product_id",
+        "purchase_order_lines",
+        ["tenant_id", "product_id"],
         unique=False,
     )
     op.create_index(
@@ -1090,6 +1209,10 @@ def _create_tables() -> None:
         sa.Column("kind", sa.String(length=20), nullable=False),
         sa.Column("role_code", sa.Text(), nullable=True),
         sa.Column("assignee_id", sa.Integer(), nullable=True),
+        sa.Column("assigned_how", sa.String(length=10), nullable=True),
+        sa.Column("assigned_by_id", sa.Integer(), nullable=True),
+        sa.Column("offered_ids", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("offered_names", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
         sa.Column("barred_ids", postgresql.ARRAY(sa.Integer()), nullable=False),
         sa.Column("quorum", sa.Integer(), nullable=False),
         sa.Column("status", sa.String(length=10), nullable=False),
@@ -1103,9 +1226,19 @@ def _create_tables() -> None:
         sa.Column("title", sa.String(length=200), nullable=False),
         sa.Column("total", sa.Numeric(precision=18, scale=2), nullable=False),
         sa.Column("currency", sa.String(length=3), nullable=False),
+        sa.Column("has_warnings", sa.Boolean(), nullable=False),
+        sa.Column("branch_id", sa.Uuid(), nullable=False),
         sa.Column("requester_id", sa.Integer(), nullable=False),
         sa.ForeignKeyConstraint(
+            ["tenant_id", "assigned_by_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_tasks_assigned_by_id",
+        ),
+        sa.ForeignKeyConstraint(
             ["tenant_id", "assignee_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_tasks_assignee_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "branch_id"], ["branches.tenant_id", "branches.id"], name="fk_tasks_branch_id"
         ),
         sa.ForeignKeyConstraint(
             ["tenant_id", "instance_id"],
@@ -1122,7 +1255,10 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("id"),
         sa.UniqueConstraint("tenant_id", "id", name="uq_tasks_tenant_key"),
     )
+    op.create_index("ix_tasks_assigned_by_id", "tasks", ["tenant_id", "assigned_by_id"], unique=False)
     op.create_index("ix_tasks_assignee_id", "tasks", ["tenant_id", "assignee_id"], unique=False)
+    op.create_index("ix_tasks_branch_id", "tasks", ["tenant_id", "branch_id"], unique=False)
+    op.create_index("ix_tasks_closed", "tasks", ["tenant_id", "closed_at"], unique=False)
     op.create_index("ix_tasks_document", "tasks", ["tenant_id", "document_id"], unique=False)
     op.create_index("ix_tasks_instance_id", "tasks", ["tenant_id", "instance_id"], unique=False)
     op.create_index(
@@ -1149,9 +1285,15 @@ def _create_tables() -> None:
         sa.Column("round", sa.Integer(), nullable=False),
         sa.Column("action", sa.String(length=20), nullable=False),
         sa.Column("user_id", sa.Integer(), nullable=True),
+        sa.Column("second_user_id", sa.Integer(), nullable=True),
         sa.Column("task_id", sa.Uuid(), nullable=True),
         sa.Column("comment", sa.Text(), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "second_user_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_document_events_second_user_id",
+        ),
         sa.ForeignKeyConstraint(
             ["tenant_id", "task_id"], ["tasks.tenant_id", "tasks.id"], name="fk_document_events_task_id"
         ),
@@ -1171,5 +1313,58 @@ def _create_tables() -> None:
         ["tenant_id", "document_id", "position"],
         unique=False,
     )
+    op.create_index(
+        "ix_document_events_second_user_id", "document_events", ["tenant_id", "second_user_id"], unique=False
+    )
     op.create_index("ix_document_events_task_id", "document_events", ["tenant_id", "task_id"], unique=False)
     op.create_index("ix_document_events_user_id", "document_events", ["tenant_id", "user_id"], unique=False)
+    op.create_table(
+        "notifications",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("title", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
+        sa.Column("body", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
+        sa.Column("link", sa.String(length=300), nullable=False),
+        sa.Column("task_id", sa.Uuid(), nullable=True),
+        sa.Column("document_version", sa.Integer(), nullable=True),
+        sa.Column("mail_id", sa.Uuid(), nullable=True),
+        sa.Column("awaits_digest", sa.Boolean(), nullable=False),
+        sa.Column("is_read", sa.Boolean(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "mail_id"], ["mails.tenant_id", "mails.id"], name="fk_notifications_mail_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "task_id"], ["tasks.tenant_id", "tasks.id"], name="fk_notifications_task_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_notifications_user_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_notifications_tenant_key"),
+    )
+    op.create_index(
+        "ix_notifications_digest",
+        "notifications",
+        ["tenant_id", "user_id"],
+        unique=False,
+        postgresql_where=sa.text("awaits_digest"),
+    )
+    op.create_index("ix_notifications_mail_id", "notifications", ["tenant_id", "mail_id"], unique=False)
+    op.create_index(
+        "ix_notifications_newest", "notifications", ["tenant_id", "user_id", "created_at"], unique=False
+    )
+    op.create_index("ix_notifications_task_id", "notifications", ["tenant_id", "task_id"], unique=False)
+    op.create_index(
+        "ix_notifications_unread",
+        "notifications",
+        ["tenant_id", "user_id"],
+        unique=False,
+        postgresql_where=sa.text("NOT is_read"),
+    )
+    op.create_index("ix_notifications_user_id", "notifications", ["tenant_id", "user_id"], unique=False)

@@ -16,6 +16,10 @@
       if (!dropdown.contains(target)) dropdown.open = false;
     }
 
+    document.getElementById(target.closest("[data-open-dialog]")?.dataset.openDialog)?.showModal();
+    const unfold = target.closest("[data-unfold]");
+    unfold?.setAttribute("aria-expanded", unfold.ariaExpanded !== "true");
+
     const copy = target.closest("[data-copy]");
     if (copy) {
       const input = document.getElementById(copy.dataset.copy);
@@ -31,15 +35,27 @@
 
   document.addEventListener("change", ({ target }) => {
     if (target.type !== "search") target.closest("[data-autosubmit]")?.requestSubmit();
+    if (target.type === "file") upload(target.form, [...target.files]);
   });
+
+  // Sizes are checked here too, so that nobody waits for an upload only to have it refused.
+  function upload(form, files) {
+    const { fileLimit, requestLimit, tooLarge } = form.dataset;
+    const fits = files.every(({ size }) => size <= fileLimit) && files.reduce((sum, { size }) => sum + size, 0) < requestLimit;
+    form.querySelector(".error").textContent = fits ? "" : tooLarge;
+    if (fits && files.length) form.requestSubmit();
+    else form.reset();
+  }
 
   const confirmed = new WeakSet();
   let sending = false;
+  let typed = false;
+  document.querySelector("#content")?.addEventListener("input", ({ target }) => (typed ||= target.form?.getAttribute("method") === "post"));
 
   document.addEventListener("submit", (event) => {
     const { target: form, submitter } = event;
     if (form.getAttribute("method") !== "post" || event.defaultPrevented) return;
-    const question = submitter?.dataset.confirm ?? form.dataset.confirm;
+    const question = submitter?.dataset.confirm ?? form.dataset.confirm ?? (typed && form.dataset.unsaved);
     if (question && !confirmed.delete(form)) {
       event.preventDefault();
       const dialog = document.getElementById("confirmation");

@@ -10,7 +10,7 @@ window.enhancePickers = (root) => {
       loadThrottle: 150,
       shouldLoad: () => true,
       async load(search, done) {
-        const response = await fetch(`${address}?${new URLSearchParams({ search })}`, {
+        const response = await fetch(`${address}?${new URLSearchParams({ search, typed_in: document.documentElement.lang })}`, {
           headers: { Accept: "application/json" },
         });
         if (search !== this.inputValue()) return done();
@@ -30,6 +30,7 @@ window.enhancePickers = (root) => {
       render: { no_results: (_data, escape) => `<div class="no-results">${escape(document.body.dataset.noResults)}</div>` },
       ...(address ? remote : {}),
     });
+    select.hidden = true; // the picker takes over its label, and it only carries the value
     const label = select.getAttribute("aria-label");
     if (label) for (const part of [picker.control_input, picker.dropdown_content]) part.setAttribute("aria-label", label);
   }

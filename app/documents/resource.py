@@ -1,31 +1,39 @@
 """The declaration of a document that is approved: a resource that also numbers, freezes and submits."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar
 
 from markupsafe import Markup
 from sqlalchemy import select
+from sqlalchemy.orm import selectinload
 
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, invalid_field
+from app.core.formatting import format_duration
 from app.core.i18n import _, _l
 from app.core.numbering import next_in_series
 from app.crud import registry
-from app.crud.fields import Reference, Status, badge
+from app.crud.fields import Computed, Field, Reference, Status, badge
 from app.crud.resource import Action, Resource
+from app.documents.attachments import LIMITS, attachments_of
+from app.documents.changes import changes_in_round
+from app.documents.comments import may_comment
+from app.documents.printout import Printout
 from app.tenants.models import Branch, Company
 from app.tenants.settings import configuration
 from app.workflow import approvals
 from app.workflow.approvable import DRAFT, PENDING, STATUS_TONES, STATUSES, Approvable
 from app.workflow.kinds import KINDS, Variable
+from app.workflow.models import FlowVersion
 from app.workflow.progress import progress_of
 from app.workflow.rounds import ApprovalFlow
 
 COMMON_VARIABLES = {
-    "total": Variable(_l("Total"), Decimal, lambda document: document.total),
+    "total": Variable(_l("Total"), Decimal, lambda document: document.total, is_money=True),
     "currency": Variable(_l("Currency"), str, lambda document: document.currency),
     "title": Variable(_l("Title"), str, lambda document: document.title),
     "company": Variable(_l("Company code"), str, lambda document: document.company.code),
@@ -35,6 +43,7 @@ COMMON_VARIABLES = {
         _l("Limit for approval without a person"),
         Decimal,
         lambda document: configuration(document.company_id).auto_approve_limit,
+        is_money=True,
     ),
 }
 
@@ -52,15 +61,63 @@ class DocumentStatus(Status):
         return badge(_("Needs revision"), "attention") if record.is_returned else super().show(value, record)
 
 
+def _whereabouts(document: Approvable) -> list[dict[str, Any]]:
+    return [
+        {"step": task.name, "with": task.offered_names, "since": task.created_at}
+        for task in document.open_tasks
+    ]
+
+
+class Whereabouts(Computed):
+    """With whom a document is, and since when."""
+
+    def __init__(self) -> None:
+        super().__init__("waiting_with", _l("Waiting with"), _whereabouts, listed=True, beneath="status")
+
+    def bind(self, model: Any) -> None:
+        super().bind(model)
+        self.model = model
+
+    def loading(self) -> list[Any]:
+        return [selectinload(self.model.open_tasks)]
+
+    def show(self, value: Any, record: Any) -> str:
+        places = (
+            (
+                _("With %(names)s", names=", ".join(place["with"]))
+                if place["with"]
+                else _("Nobody available"),
+                format_duration(clock.now() - place["since"]),
+            )
+            for place in value
+        )
+        return Markup("").join(
+            Markup('<span class="whereabouts">{} · {}</span>').format(*place) for place in places
+        )
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something that an approver should know. It never stops a document."""
+
+    text: str
+    about: Any = None  # a record to link to
+
+    def address_for(self, actor: Actor) -> str | None:
+        if isinstance(self.about, Approvable) and not actor.can(self.about.__tablename__, "read_all"):
+            return None
+        return registry.address_of(self.about, actor)
+
+
 class DocumentResource(Resource):
     prefix: ClassVar[str]  # of its numbers
     variables: ClassVar[Mapping[str, Variable]] = {}  # what flows can read, besides the common ones
     permissions = ("read", "read_all", "create", "update", "submit", "approve")
     order = ("created_at", "desc")
     search = ("number", "title")
-    show_template = "workflow/document.html"
+    show_template = "documents/show.html"
     body_template: ClassVar[str]  # the document itself, on its page and on its tasks' pages
-    actions = (
+    actions: Sequence[Action] = (
         Action(
             "submit",
             _l("Submit for approval"),
@@ -149,9 +206,35 @@ class DocumentResource(Resource):
                 field.require_usable(target)
         self.complete(actor, document)
 
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        """The cheapest first: submission only asks whether there is one."""
+        if version.published_by_id in document.contributor_ids:
+            yield Caution(
+                _(
+                    "%(name)s had a part in this document, and also published its approval flow.",
+                    name=str(version.published_by),
+                )
+            )
+
+    def printout(self, document: Any) -> Printout:
+        raise NotImplementedError
+
     def snapshot(self, document: Approvable) -> dict[str, Any]:
-        fields = [field for field in self.fields if not field.readonly or field.name == "total"]
-        return {field.name: field.to_json(field.read(document)) for field in fields}
+        content = {field.name: field.to_json(field.read(document)) for field in self.compared_fields()}
+        return {**content, "attachments": {str(one.id): one.filename for one in attachments_of(document)}}
+
+    def compared_fields(self) -> list[Field]:
+        return [field for field in self.fields if not field.readonly or field.name == "total"]
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        return {"progress": progress_of(actor, record)}
+        progress = progress_of(actor, record)
+        reviews = record.status == PENDING and (progress.own_seats or actor.can(self.key, "read_all"))
+        return {
+            "progress": progress,
+            "attachments": attachments_of(record),
+            "attachment_limits": LIMITS,
+            "may_attach": self.can_change(actor, record, "update"),
+            "may_comment": may_comment(actor, record),
+            "warnings": list(self.warnings(record, progress.version)) if reviews and progress.version else [],
+            "changes": changes_in_round(self.compared_fields(), record),
+        }

@@ -1,0 +1,46 @@
+from collections.abc import Mapping
+from typing import Any
+
+from app.core.actor import Actor
+from app.core.errors import Conflict, Forbidden
+from app.core.i18n import _, _l
+from app.crud.fields import LongText, Source, parse_values
+from app.crud.resource import Resource
+from app.documents.reading import is_involved, readable
+from app.notices.notify import notify
+from app.workflow import history, tasks
+from app.workflow.approvable import Approvable
+from app.workflow.kinds import KINDS
+
+COMMENT_FIELDS = (LongText("comment", _l("Comment"), length=2000, required=True),)
+MOST_COMMENTS = 200
+
+
+def may_comment(actor: Actor, document: Approvable) -> bool:
+    """Those who only read, such as auditors, stay readers."""
+    kind = document.__tablename__
+    return actor.can(kind, "submit") or actor.can(kind, "approve") or is_involved(actor, document)
+
+
+def comment(resource: Resource, actor: Actor, key: object, raw: Mapping[str, Any]) -> Approvable:
+    """It changes nothing of the document, so it is allowed in any state."""
+    document = readable(resource, actor, key)
+    if not may_comment(actor, document):
+        raise Forbidden(_("Only those who request or decide can comment."))
+    text = parse_values(COMMENT_FIELDS, raw, Source(actor))["comment"]
+    earlier = [event for event in history.events_of(document) if event.action == "comment"]
+    if len(earlier) >= MOST_COMMENTS:
+        raise Conflict(_("A document can have at most %(n)s comments.", n=MOST_COMMENTS))
+    history.note(document, "comment", actor, comment=text)
+
+    def tell(user_ids: set[int], link: str) -> None:
+        title = _l("%(name)s commented on %(number)s", name=actor.name, number=document.number)
+        notify(user_ids - told, lambda: str(title), lambda: text, link)
+        told.update(user_ids)
+
+    told = {actor.user_id}
+    for task in tasks.open_tasks(document.id):
+        tell(set(task.offered_ids), f"/inbox/{task.id}")
+    followers = {document.requester_id, *(event.user_id for event in earlier if event.user_id)}
+    tell(followers, KINDS[resource.key].link(document.id))
+    return document

@@ -1,0 +1,32 @@
+from datetime import datetime
+from uuid import UUID
+
+from sqlalchemy import Index, LargeBinary, String
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.core import clock
+from app.core.models import MOMENT, TenantRow, reference
+
+
+class Attachment(TenantRow):
+    """Kept in the database, so that every node has it and it commits with its document."""
+
+    __tablename__ = "attachments"
+    __table_args__ = (Index("ix_attachments_document", "tenant_id", "document_id"),)
+
+    document_id: Mapped[UUID]
+    filename: Mapped[str] = mapped_column(String(150))
+    content_type: Mapped[str] = mapped_column(String(100))
+    size: Mapped[int]
+    sha256: Mapped[str] = mapped_column(String(64))
+    content: Mapped[bytes] = mapped_column(LargeBinary, deferred=True, info={"audit": "skip"})
+    uploaded_by_id: Mapped[int] = reference("ab_user")
+    created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
+    deleted_at: Mapped[datetime | None] = mapped_column(MOMENT)
+
+    @property
+    def is_picture(self) -> bool:
+        return self.content_type.startswith("image/")
+
+    def __str__(self) -> str:
+        return self.filename

@@ -1,0 +1,63 @@
+"""The page behind a mail's link. It stands for one person and one task, and only a POST decides."""
+
+from flask import g, request
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import BaseView, expose
+from flask_babel import refresh
+
+from app.access.actors import act_as
+from app.audit import trail
+from app.core.errors import Conflict
+from app.core.i18n import _
+from app.crud.forms import MENDABLE, Form
+from app.documents.attachments import as_download, attachment_on
+from app.inbox.bulk import recorded
+from app.inbox.task_page import task_context
+from app.notices.task_links import open_link
+from app.web.context import public
+from app.workflow import approvals, history
+from app.workflow.approvable import Approvable
+from app.workflow.eligibility import require_seat
+from app.workflow.models import OPEN, Task
+
+
+def _linked_task(token: str) -> tuple[Task, Approvable]:
+    """Shows nothing of the document unless this person could decide the task right now."""
+    link = open_link(token)
+    trail.set_origin(channel="mail")
+    g.actor = act_as(link.user)
+    refresh()
+    task, document = approvals.locked_task(link.task_id)
+    if task.status != OPEN:
+        raise Conflict(approvals.why_closed(task))
+    if document.version != link.document_version:
+        raise Conflict(
+            _("The document has changed since this mail was sent. Sign in to see it as it is now.")
+        )
+    require_seat(g.actor, task, document, history.decisions_in_round(document))
+    return task, document
+
+
+class MailLinkView(BaseView):
+    route_base = "/decide"
+
+    @public
+    @expose("/<token>", methods=("GET", "POST"))
+    def task(self, token: str) -> ResponseReturnValue:
+        task, _document = _linked_task(token)
+        form = Form.posted(approvals.DECISION_FIELDS)
+        if request.method == "POST":
+            try:
+                approvals.decide(g.actor, task.id, form.inputs)
+                return self.render_template(
+                    "inbox/decided.html", message=recorded(task, form.inputs["decision"])
+                )
+            except MENDABLE as refusal:
+                form.refuse(refusal)
+        context = {**task_context(g.actor, task), "may_comment": False, "token": token}
+        return self.render_template("inbox/linked_task.html", form=form, **context), form.status
+
+    @public
+    @expose("/<token>/attachments/<key>")
+    def attachment(self, token: str, key: str) -> ResponseReturnValue:
+        return as_download(attachment_on(_linked_task(token)[1], key))

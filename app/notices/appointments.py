@@ -1,0 +1,19 @@
+"""Telling the owner when an admin gives someone an approving role."""
+
+from app.access.assignments import approver_appointed
+from app.access.grants import active_users
+from app.access.models import RoleAssignment, User
+from app.core.actor import Actor, Level
+from app.core.db import session
+from app.core.i18n import _
+from app.notices.notify import notify
+
+
+@approver_appointed.connect
+def _tell_owner(assignment: RoleAssignment, by: Actor) -> None:
+    notify(
+        session.scalars(active_users().where(User.level == Level.OWNER.value).with_only_columns(User.id)),
+        lambda: _("%(admin)s gave %(name)s an approving role", admin=by.name, name=str(assignment.user)),
+        lambda: f"{assignment.role} · {assignment.user.email}",
+        f"/users/show/{assignment.user_id}",
+    )

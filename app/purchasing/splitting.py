@@ -1,0 +1,114 @@
+"""Small requests by one person that together would have needed more approval."""
+
+import bisect
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import func, select
+
+from app.core.db import session
+from app.core.formatting import format_list, format_money
+from app.core.i18n import _, _l
+from app.documents.resource import Caution
+from app.purchasing.models import PurchaseRequest
+from app.tenants.settings import configuration
+from app.workflow import instances
+from app.workflow.approvable import APPROVED, PENDING
+from app.workflow.diagram import Node
+from app.workflow.forecast import route_of
+from app.workflow.kinds import KINDS, Variable
+from app.workflow.models import FlowVersion
+
+_MOST_COMPARED = 200
+
+
+@dataclass(frozen=True)
+class Split:
+    numbers: list[str]  # of the other requests
+    total: Decimal
+    skipped: list[Node]
+
+
+def _neighbours(request: PurchaseRequest) -> tuple[Any, ...]:
+    """Criteria for the requester's other live requests within the company's number of days."""
+    assert request.submitted_at is not None
+    window = timedelta(days=configuration(request.company_id).split_days)
+    return (
+        PurchaseRequest.id != request.id,
+        PurchaseRequest.requester_id == request.requester_id,
+        PurchaseRequest.company_id == request.company_id,
+        PurchaseRequest.currency == request.currency,
+        PurchaseRequest.status.in_((PENDING, APPROVED)),
+        PurchaseRequest.submitted_at.between(request.submitted_at - window, request.submitted_at + window),
+    )
+
+
+def combined_total(request: PurchaseRequest) -> Decimal:
+    return request.total + (
+        session.scalar(select(func.sum(PurchaseRequest.total)).where(*_neighbours(request))) or 0
+    )
+
+
+def find_split(request: PurchaseRequest, version: FlowVersion) -> Split | None:
+    """Asks the flow itself, so that it holds for any tiers."""
+    newest = select(PurchaseRequest.total, PurchaseRequest.number).where(*_neighbours(request))
+    others = sorted(
+        session.execute(newest.order_by(PurchaseRequest.submitted_at.desc()).limit(_MOST_COMPARED))
+    )
+
+    @functools.cache
+    def route(total: Decimal) -> dict[str, Node]:
+        supposed = {
+            "total": total,
+            "subtotal": total - request.tax_total,
+            "combined_total": total,
+            "is_split": False,
+        }
+        variables = KINDS[version.kind].variables_of(request, version.definition, **supposed)
+        return {node.id: node for node in route_of(version.definition, variables)}
+
+    def split_among(group: list[Any]) -> Split | None:
+        totals = [request.total, *(other.total for other in group)]
+        whole = sum(totals, Decimal(0))
+        skipped = (
+            [node for key, node in route(whole).items() if key not in route(max(totals))] if group else []
+        )
+        return Split(sorted(other.number for other in group), whole, skipped) if skipped else None
+
+    if not others:
+        return None
+    # A large request that had its full approval must not hide the small ones beside it.
+    own = route(request.total).keys()
+    small = others[: bisect.bisect_left(others, True, key=lambda other: not route(other.total).keys() <= own)]
+    return split_among(others) or split_among(small)
+
+
+def split_warning(request: PurchaseRequest, version: FlowVersion) -> Iterator[Caution]:
+    if split := find_split(request, version):
+        named = split.numbers[:3] + ([_("%(n)s more", n=len(split.numbers) - 3)] if split.numbers[3:] else [])
+        yield Caution(
+            _(
+                "Together with %(numbers)s from the same requester, this comes to %(total)s,"
+                " which would also need: %(steps)s.",
+                numbers=format_list(named),
+                total=format_money(split.total, request.currency),
+                steps=format_list([node.name for node in split.skipped]),
+            )
+        )
+
+
+def _is_split(request: PurchaseRequest) -> bool:
+    instance = instances.latest_instance(request.id)
+    return bool(instance and find_split(request, instance.flow_version))
+
+
+VARIABLES = {
+    "combined_total": Variable(
+        _l("Total of the requester's recent requests"), Decimal, combined_total, is_money=True
+    ),
+    "is_split": Variable(_l("Several small requests together pass a tier"), bool, _is_split),
+}

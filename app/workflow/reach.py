@@ -1,0 +1,76 @@
+"""The tasks that a person can decide, as criteria for a query. `eligibility` has the last word."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, and_, false, or_, select
+
+from app.access import sod
+from app.access.actors import actor_for
+from app.access.grants import active_users
+from app.access.models import User
+from app.core.actor import Actor
+from app.core.db import session
+from app.workflow.models import APPROVAL, FORWARDED, OPEN, Delegation, Task
+
+Criteria = ColumnElement[bool]
+
+
+@dataclass(frozen=True)
+class Reach:
+    mine: Criteria  # claimed by them, or given to them by name
+    by_role: Criteria
+    delegated: Criteria
+
+    @property
+    def everything(self) -> Criteria:
+        return or_(self.mine, self.by_role, self.delegated)
+
+
+def _not_barred(actor: Actor) -> Criteria:
+    return ~Task.barred_ids.contains([actor.user_id])
+
+
+def _by_role(actor: Actor) -> Criteria:
+    approvable = sorted(subject for subject, action in actor.permissions if action == "approve")
+    return and_(
+        Task.assignee_id.is_(None),
+        Task.role_code.in_(sorted(actor.roles)),
+        Task.document_type.in_(approvable),
+    )
+
+
+def _delegated(actor: Actor) -> Criteria:
+    delegators = select(Delegation.delegator_id).where(
+        Delegation.delegate_id == actor.user_id, Delegation.in_force()
+    )
+    principals = [
+        actor_for(user) for user in session.scalars(active_users().where(User.id.in_(delegators))).all()
+    ]
+    if not principals:
+        return false()
+    theirs = (
+        and_(
+            _not_barred(one),
+            or_(_by_role(one), and_(Task.assignee_id == one.user_id, Task.assigned_how != FORWARDED)),
+        )
+        for one in principals
+    )
+    return and_(
+        Task.kind == APPROVAL, Task.role_code.not_in(sod.roles_ruled_out_for(actor.user_id)), or_(*theirs)
+    )
+
+
+def reach_of(actor: Actor) -> Reach:
+    """Worked out once per request: the navigation, the list and its tabs all ask."""
+    known = session.info.setdefault("reach", {})
+    if actor not in known:
+        waiting = Task.status == OPEN
+        free = and_(waiting, _not_barred(actor))
+        known[actor] = Reach(
+            mine=and_(
+                waiting, Task.assignee_id == actor.user_id, or_(Task.kind != APPROVAL, _not_barred(actor))
+            ),
+            by_role=and_(free, _by_role(actor)),
+            delegated=and_(free, _delegated(actor), ~_by_role(actor)),
+        )
+    return known[actor]
