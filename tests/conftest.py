@@ -1,4 +1,5 @@
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import psycopg
@@ -11,8 +12,9 @@ from app.core.jobs import queue
 from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
 from app.hosting.processes import run_worker
-from config import Config
-from tests.support.firms import OPERATOR, PASSWORD, Api, Firm
+from config import Config, SmtpServer
+from tests.support.firms import OPERATOR, PASSWORD, Api, Firm, at_once
+from tests.support.mailbox import Mailbox
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -78,7 +80,23 @@ def run_jobs(installation, superuser, monkeypatch):
     """Runs the real worker on the jobs that this test has queued and that are due."""
     superuser.execute("DELETE FROM procrastinate_jobs")
     monkeypatch.setattr(queue.periodic_registry, "periodic_tasks", {})
-    return lambda: run_worker(installation, wait=False)
+    # On a thread, because Playwright may have an event loop running on this one.
+    return lambda: at_once(lambda: run_worker(installation, wait=False))
+
+
+@pytest.fixture
+def mailbox(application, monkeypatch, run_jobs):
+    """Turns mail on, towards a real SMTP server on this machine."""
+    with Mailbox(run_jobs) as box:
+        server = SmtpServer("127.0.0.1", box.port, "none")
+        settings = replace(
+            application.config["PARAF"],
+            smtp=server,
+            mail_from="paraf@host.test",
+            base_url="http://paraf.test",
+        )
+        monkeypatch.setitem(application.config, "PARAF", settings)
+        yield box
 
 
 @pytest.fixture(scope="session")

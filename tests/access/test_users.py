@@ -7,7 +7,7 @@ import pytest
 from app.access import seeding
 from app.access.default_roles import DEFAULT_ROLES
 from app.core import clock
-from tests.support.firms import PASSWORD, Api, Pages, accept_invitation, at_once
+from tests.support.firms import OPERATOR, PASSWORD, Api, Pages, accept_invitation, at_once
 
 
 def invite(firm, account="new", **more):
@@ -124,3 +124,43 @@ def test_an_upgrade_brings_built_in_roles_up_to_date(firm, application, superuse
     with application.app_context():
         seeding.sync_permissions()
     firm.buyer.get("suppliers/")
+
+
+def test_an_admin_gets_no_link_for_someone_whom_another_added(firm):
+    admin, key = firm.hire("admin", level="admin"), invite(firm, role_codes=["DIRECTOR"])["id"]
+    admin.post(f"users/{key}/invite", expect=403)
+    admin.put(f"users/{key}", {"email": firm.email("mine")}, 403)
+    admin.post(f"users/{admin.add('users', full_name='Own', email=firm.email('own'))['id']}/invite")
+
+
+def test_the_operator_gets_a_link_for_owners_only(firm, operator):
+    operator.post(f"tenant-users/{invite(firm)['id']}/invite", expect=403)
+
+
+def test_the_owner_hears_when_an_admin_appoints_an_approver(firm):
+    admin = firm.hire("admin", level="admin")
+    admin.add("users", full_name="Clerk", email=firm.email("a"), role_codes=["CLERK"])
+    admin.add("users", full_name="Friend", email=firm.email("b"), role_codes=["DIRECTOR"])
+    assert firm.notices("owner") == [f"{firm.name('admin')} gave Friend an approving role"]
+
+
+def test_nobody_can_take_a_colleagues_name(firm):
+    assert (
+        firm.pages("manager").post("/account/", full_name="Direktur", mail_preference="never").status_code
+        == 302
+    )
+    assert firm.user("manager")["full_name"] == firm.name("manager")
+
+
+def test_what_the_operator_changes_is_in_the_tenants_own_log(firm, operator, application):
+    operator.put(f"tenant-users/{firm.user('owner')['id']}", {"full_name": "Renamed"})
+    for active in (False, True):
+        operator.put(f"tenants/{firm.id}", {"is_active": active})
+    firm.owner.get("users/", 401)
+    firm.people["owner"] = Api(application, firm.email("owner"))
+    changes = [entry["new_values"] for entry in firm.audit("update") if entry["user_email"] == OPERATOR]
+    assert [change.get("is_active", change.get("full_name")) for change in changes] == [
+        True,
+        False,
+        "Renamed",
+    ]

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from app.hosting import embedded
+from tests.support.browsing import Screen
 from tests.support.firms import PASSWORD
 from tests.support.server import environment, running
 
@@ -68,3 +69,8 @@ def open_browser(chromium, server):
     for context in contexts:
         context.close()
     assert errors == []
+
+
+@pytest.fixture(params=["phone", "desktop"])
+def screen(request, open_browser):
+    return Screen(request.param == "phone", open_browser)

@@ -110,7 +110,7 @@ def decide(page, button, comment=None):
         look(page, "task-needs-comment")
         page.get_by_role("textbox", name="Komentar").first.fill(comment)
     press(page, button)
-    sees(page, "sudah dicatat")
+    sees(page, "Anda meminta revisi" if comment else "Anda menyetujui")
 
 
 def order(buyer):

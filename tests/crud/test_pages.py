@@ -27,6 +27,8 @@ def crawl(pages):
     while waiting:
         path = waiting.pop()
         response = pages.get(path, follow_redirects=True)
+        if response.mimetype == "application/pdf":
+            continue
         yield path, response
         for link in re.findall(r'<a [^>]*href="(/[^"]*)"', response.text):
             link = link.replace("&amp;", "&")

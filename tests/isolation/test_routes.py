@@ -12,7 +12,8 @@ from tests.support.furnished import furnish
 
 PUBLIC = {
     "static", "appbuilder.static", "HomeView.health", "SignInView.login", "SignInView.invitation",
-    "SignInView.language", "SecurityApi.login",
+    "SignInView.language", "SecurityApi.login", "SignInView.forgot", "VerifyView.verify",
+    "MailLinkView.task", "MailLinkView.attachment",
 }  # fmt: skip
 # What any signed-in person may use, on their own records.
 PERSONAL_VIEWS = {
@@ -23,6 +24,8 @@ PERSONAL_VIEWS = {
     "notifications",
     "NotificationsApi",
     "TasksApi",
+    "delegations",
+    "DelegationsApi",
 }
 SIGN_OUTS = {"SignInView.logout", "SecurityApi.logout"}
 PLATFORM = {"tenants", "tenant_users", "onboardings"}

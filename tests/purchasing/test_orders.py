@@ -100,3 +100,17 @@ def test_an_order_to_a_supplier_deactivated_since_cannot_be_submitted(firm, orde
     made = order((line, 1))["result"]
     firm.buyer.put(f"suppliers/{made['supplier']['id']}", {"is_active": False})
     assert "inactive" in firm.buyer.post(f"purchase-orders/{made['id']}/submit", expect=422)["message"]
+
+
+def test_a_change_of_who_gets_paid_is_shown_and_the_order_keeps_its_suppliers_name(firm, order, line):
+    made = order((line, 1))["result"]
+    supplier = f"suppliers/{made['supplier']['id']}"
+    firm.buyer.post(f"purchase-orders/{made['id']}/submit")
+    firm.buyer.put(supplier, {"contact_person": "Ani"})
+    assert not any("has changed" in text for text in firm.briefing("manager", made["id"])["warnings"])
+    firm.buyer.put(supplier, {"name": "Someone Else", "bank_account": "999"})
+    assert "CV Pemasok has changed" in firm.briefing("manager", made["id"])["warnings"][0]
+    firm.decide("manager", made["id"])
+    page = firm.pages("buyer").text(f"/purchase-orders/show/{made['id']}")
+    assert "CV Pemasok has changed" in page
+    assert "Someone Else" not in page

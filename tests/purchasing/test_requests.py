@@ -215,3 +215,67 @@ def test_the_form_reads_indonesian_amounts_and_its_live_totals_match_what_is_sav
     assert [(one["status"], one["total"]) for one in firm.requester.all("purchase-requests")] == [
         ("pending", "15263")
     ]
+
+
+def test_a_form_is_read_in_the_language_that_it_was_shown_in(firm):
+    pages = firm.pages("requester")  # English by now
+    form = {"title": "x", "branch": firm.owner.all("branches")[0]["id"], "typed_in": "id"}
+    pages.post(
+        "/purchase-requests/add",
+        form | {"lines.0.description": "x", "lines.0.quantity": "1", "lines.0.unit_price": "55.000"},
+    )
+    assert firm.requester.all("purchase-requests")[0]["total"] == "55000"
+    assert 'name="typed_in" value="en"' in pages.get("/purchase-requests/add").text
+
+
+def test_a_revision_that_asks_for_more_takes_the_newest_flow(firm):
+    firm.analyst.add("flows", kind="purchase_requests", routing="single")
+    key = firm.submitted()
+    firm.analyst.add("flows", kind="purchase_requests", routing="tiered")
+    firm.decide("manager", key, "revise")
+    firm.requester.put(f"purchase-requests/{key}", {"lines": [{**LINE, "unit_price": "400000000"}]})
+    firm.requester.post(f"purchase-requests/{key}/submit")
+    firm.decide("manager", key)
+    assert firm.status(key) == "pending"
+
+
+def test_tiers_in_rupiah_do_not_route_dollars(firm):
+    company = firm.owner.add("companies", name="Abroad", code="ABR")["id"]
+    branch = firm.owner.add("branches", company=company, code="X", name="X")["id"]
+    firm.owner.add("settings", key="currency", company=company, value="USD")
+    key = firm.draft(9_000_000, branch=branch)["id"]
+    assert "tiers are in IDR" in firm.requester.post(f"purchase-requests/{key}/submit", expect=409)["message"]
+    firm.analyst.add(
+        "flows", kind="purchase_requests", company=company, finance_above=600, director_above=6000
+    )
+    firm.requester.post(f"purchase-requests/{key}/submit")
+
+
+def test_a_copy_is_a_new_draft_without_what_has_been_retired(firm):
+    supplier = firm.owner.add("suppliers", name="Gone")["id"]
+    original = firm.approved(supplier=supplier, notes="Why", lines=[{**LINE, "tax_code": "PPN"}])
+    firm.owner.delete(f"suppliers/{supplier}")
+    copy = firm.requester.post(f"purchase-requests/{original['id']}/copy")["result"]
+    assert (copy["status"], copy["supplier"], copy["total"], copy["notes"]) == ("draft", None, "1110", "Why")
+    assert copy["number"] != original["number"]
+    firm.hire("colleague", "REQUESTER").post(f"purchase-requests/{original['id']}/copy", expect=403)
+
+
+def test_the_requester_sees_with_whom_each_request_is_and_since_when(firm):
+    firm.staff("manager")
+    firm.submitted()
+    pages = firm.pages("requester")
+    with firm.later(hours=3):
+        for path in ("/", "/purchase-requests/"):
+            assert f"With {firm.name('manager')} · 3 hours" in pages.text(path)
+    assert firm.requester.all("purchase-requests")[0]["waiting_with"][0]["with"] == [firm.name("manager")]
+
+
+def test_an_admin_can_cancel_only_for_a_requester_who_has_left(firm):
+    key = firm.submitted()
+    firm.decide("manager", key, "revise")
+    cancel = f"open-tasks/{firm.task('requester', key)['id']}/cancel"
+    firm.owner.post(cancel, expect=403)
+    firm.owner.post(f"users/{firm.user('requester')['id']}/deactivate")
+    firm.owner.post(cancel)
+    assert firm.status(key) == "cancelled"

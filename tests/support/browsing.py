@@ -3,6 +3,9 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from app.core.paths import PACKAGE
+from buildtools.catalogue import translations
+
 
 def press(page, name):
     page.get_by_role("main").get_by_role("button", name=name, exact=True).click()
@@ -36,3 +39,43 @@ def look(page, name):
     assert page.evaluate("() => document.documentElement.scrollWidth <= innerWidth"), name
     if folder := os.environ.get("SCREENSHOTS"):
         page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
+
+
+def accessibility_faults(page):
+    """What axe-core rates serious or critical."""
+    page.evaluate((PACKAGE / "static/vendor/axe-core/axe.min.js").read_text())
+    found = page.evaluate("() => axe.run({resultTypes: ['violations']})")["violations"]
+    grave = (one for one in found if one["impact"] in ("serious", "critical"))
+    return [
+        (one["id"], node["html"][:160], node["failureSummary"][:240])
+        for one in grave
+        for node in one["nodes"][:2]
+    ]
+
+
+class Screen:
+    """A phone in Indonesian, or a desktop in English. Tests name things in English either way."""
+
+    def __init__(self, phone, open_browser):
+        self.phone, self.open_browser = phone, open_browser
+        self.language, self.known = ("id", translations()) if phone else ("en", {})
+
+    def __call__(self, text, **values):
+        return (self.known[text] if self.phone else text) % values
+
+    def money(self, amount):
+        return f"Rp{amount:,}".replace(",", "." if self.phone else ",")
+
+    def open(self, firm, account, path="/"):
+        firm.pages(account).post("/language", language=self.language)
+        page = self.open_browser(firm.email(account), phone=self.phone)
+        page.goto(path)
+        return page
+
+    def check(self, page, name):
+        look(page, f"{name}-{'phone' if self.phone else 'desktop'}")
+        faults = accessibility_faults(page)
+        assert faults == [], f"{name}: {faults}"
+
+    def confirm(self, page):
+        page.get_by_role("dialog").get_by_role("button", name=self("Yes, go on")).click()

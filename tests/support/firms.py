@@ -1,15 +1,21 @@
 """Tenants and people for tests, made and driven through the product's own HTTP routes."""
 
+import io
 import re
 import secrets
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import timedelta
 from html import unescape
 from urllib.parse import urlsplit
 from uuid import UUID
 
+from sqlalchemy import update
+
 from app.access.actors import act_as, user_with_email
+from app.access.models import SignIn
+from app.core import clock
 from app.core.db import session, transaction
 from app.demo.firms import STAFF
 from app.workflow import versions
@@ -17,6 +23,8 @@ from app.workflow.models import FlowVersion
 
 OPERATOR = "operator@paraf.test"
 PASSWORD = "kata sandi uji"
+APPROVE = {"decision": "approve"}
+PDF = b"%PDF-1.4\n% a quotation\n%%EOF"
 
 
 def at_once(*calls):
@@ -35,6 +43,13 @@ def text_of(response):
     return " ".join(unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
 
 
+def _checked(response, expect):
+    if expect is None:
+        return response
+    assert response.status_code == expect, response.text
+    return response.json
+
+
 class Api:
     """With `expect`, a call checks the status and returns the JSON; with None, it returns the response."""
 
@@ -48,10 +63,7 @@ class Api:
         response = self.application.test_client().open(
             f"/api/v1/{path}", method=method, json=body, headers=self.headers
         )
-        if expect is None:
-            return response
-        assert response.status_code == expect, response.text
-        return response.json
+        return _checked(response, expect)
 
     def get(self, path, expect=200):
         return self.call("GET", path, None, expect)
@@ -67,6 +79,13 @@ class Api:
 
     def add(self, path, **body):
         return self.post(f"{path}/", body, 201)["result"]
+
+    def upload(self, path, filename, content, expect=201):
+        form = {"file": (io.BytesIO(content), filename)}
+        response = self.application.test_client().post(
+            f"/api/v1/{path}/attachments", data=form, headers=self.headers
+        )
+        return _checked(response, expect)
 
     def all(self, path, filters=""):
         return self.get(f"{path}/?q=(page_size:100,filters:!({filters}))")["result"]
@@ -219,6 +238,30 @@ class Firm:
         return {
             name for name, api in self.people.items() if api.get(f"tasks/?document_id={document_id}")["count"]
         }
+
+    def history(self, document_id):
+        return self.owner.get(f"purchase-requests/{document_id}/history")["result"]
+
+    def happened(self, document_id):
+        return [event["action"] for event in self.history(document_id)]
+
+    def briefing(self, account, document_id):
+        return getattr(self, account).get(f"tasks/{self.task(account, document_id)['id']}/briefing")["result"]
+
+    def delegate(self, account, to, first=0, last=0, expect=201):
+        """The days count from today."""
+        getattr(self, to)
+        days = [str(clock.today("Asia/Jakarta") + timedelta(days=offset)) for offset in (first, last)]
+        body = {"delegate": self.email(to), "starts_on": days[0], "ends_on": days[1]}
+        return getattr(self, account).post("delegations/", body, expect)
+
+    @contextmanager
+    def later(self, **span):
+        """Moves the clock on, and keeps everyone signed in."""
+        with self.inside():
+            session.execute(update(SignIn).values(expires_at=SignIn.expires_at + timedelta(**span)))
+        with clock.set_to(clock.now() + timedelta(**span)):
+            yield
 
     def audit(self, action):
         return self.owner.all("audit-log", f"(col:action,opr:eq,value:{action})")

@@ -37,5 +37,9 @@ def furnish(firm):
         "users": firm.user("requester")["id"],
         "roles": owner.add("roles", name=name, code="OWN")["id"],
         "tasks": firm.task("manager", order)["id"],
+        "open_tasks": firm.task("manager", order)["id"],
+        "delegations": firm.manager.add(
+            "delegations", delegate=firm.email("buyer"), starts_on="2100-01-01", ends_on="2100-01-02"
+        )["id"],
         "notifications": firm.manager.all("notifications")[0]["id"],
     }

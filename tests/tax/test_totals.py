@@ -64,3 +64,11 @@ def test_splitting_a_line_never_changes_the_tax(first, second):
 
 def test_pesos_keep_their_centavos():
     assert add_up([(Decimal("10.05"), "LUX")], SHARES, "PHP").total == Decimal("11.26")
+
+
+def test_the_last_rate_of_a_code_in_use_stays(firm):
+    rate = firm.owner.add("tax-rates", code="LAIN", name="Lain", valid_from="2020-01-01", rate="5")["id"]
+    product = firm.owner.add("products", sku="A", name="A", tax_code="LAIN")["id"]
+    firm.owner.delete(f"tax-rates/{rate}", 409)
+    firm.owner.put(f"products/{product}", {"tax_code": None})
+    firm.owner.delete(f"tax-rates/{rate}")

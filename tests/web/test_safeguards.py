@@ -58,7 +58,7 @@ def test_tenants_text_is_never_markup(firm):
 
 
 def test_a_request_past_the_size_limit_is_refused(firm):
-    assert "1024 KB" in firm.owner.post("categories/", {"name": "x" * 1_100_000}, 413)["message"]
+    assert "1 MB" in firm.owner.post("categories/", {"name": "x" * 1_100_000}, 413)["message"]
     assert firm.pages("owner").post("/categories/add", name="x" * 1_100_000).status_code == 413
 
 

@@ -108,7 +108,7 @@ def test_a_fault_is_marked_on_its_element(check, source, element, cause):
     [
         ('<!DOCTYPE d [<!ENTITY e "x">]><d>&e;</d>', "DOCTYPE"),
         ("<definitions", "not well-formed"),
-        ("", "not well-formed"),
+        ("", "is empty"),
         ("<html/>", "not a BPMN"),
         (" " * 2_000_000, "larger than the limit"),
         ("<a>" + "<b/>" * 20_001 + "</a>", "more than 20000"),

@@ -6,10 +6,8 @@ from hypothesis import strategies as st
 
 from app.core.errors import Forbidden
 from app.workflow import approvals
-from tests.support.firms import at_once, text_of
+from tests.support.firms import APPROVE, at_once, text_of
 from tests.support.flows import PARALLEL, bpmn, elements
-
-APPROVE = {"decision": "approve"}
 
 
 def test_the_creator_cannot_approve_even_after_becoming_an_approver(firm):
