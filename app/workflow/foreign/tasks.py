@@ -1,0 +1,36 @@
+"""Other tools' tasks, as the kinds that Paraf runs."""
+
+from app.core.i18n import _
+from app.workflow.diagram import PARAF
+from app.workflow.foreign.markup import listed, namespace_of, remove
+from app.workflow.foreign.processes import bpmn
+from app.workflow.xml import Element
+
+_DECISION = f"{{{PARAF}}}decision"
+
+
+def _take_decision(task: Element) -> str | None:
+    for name in task.attrib:
+        if name.endswith("}decisionRef") and namespace_of(name) != PARAF:
+            return task.attrib.pop(name)
+    for call in task.iterfind("{*}extensionElements/{*}calledDecision"):
+        remove([call])
+        return call.get("decisionId")
+    return None
+
+
+def adopt(process: Element) -> list[str]:
+    plain = list(process.iter(bpmn("task"), bpmn("manualTask")))
+    for task in plain:
+        task.tag = bpmn("userTask")
+    decisions = []
+    for task in process.iter(bpmn("businessRuleTask")):
+        if not task.get(_DECISION) and (decision := _take_decision(task)):
+            task.set(_DECISION, decision)
+            decisions.append(decision)
+    changes = []
+    if plain:
+        changes.append(_("Plain and manual tasks became tasks for a person: %(n)s.", n=len(plain)))
+    if decisions:
+        changes.append(_("The flow needs these decision tables: %(names)s.", names=listed(decisions)))
+    return changes
