@@ -186,8 +186,12 @@ def check(file: Path, tables: Path | None, as_json: bool) -> None:
     """Check a purchase request flow or a decision table. Needs no database."""
     with create_app(load_config(), secrets.token_hex()).app_context():
         report = check_file(file, tables, "purchase_requests")
-    lines = [f"{problem.element or file.name}: {problem.message}" for problem in report.problems]
-    click.echo(json.dumps(asdict(report)) if as_json else "\n".join(lines) or "It can be published.")
+    lines = [
+        f"{problem.element or file.name}: {problem.message}"
+        for problem in (*report.problems, *report.warnings)
+    ]
+    lines += ["It can be published."] * report.publishable
+    click.echo(json.dumps(report.as_json()) if as_json else "\n".join(lines))
     sys.exit(0 if report.publishable else 1)
 
 

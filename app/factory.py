@@ -27,6 +27,7 @@ from app.inbox import wiring as inbox
 from app.notices import wiring as notices
 from app.onboarding import wiring as onboarding
 from app.purchasing import wiring as purchasing
+from app.studio import wiring as studio
 from app.tenants import wiring as tenants
 from app.web.application import Application
 from app.web.errors import handle_errors, refuse_unreadable_requests
@@ -35,7 +36,7 @@ from app.workflow import wiring as workflow
 from config import Config
 
 # In the order of their menu entries.
-FEATURES = (inbox, notices, onboarding, tenants, purchasing, documents, catalog, workflow, access)
+FEATURES = (inbox, notices, onboarding, tenants, purchasing, documents, catalog, studio, workflow, access)
 
 
 class Builder(AppBuilder):

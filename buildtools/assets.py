@@ -14,7 +14,22 @@ ROOT = Path(__file__).resolve().parent.parent
 VENDOR = ROOT / "app/static/vendor"
 
 LIBRARY_FILES = {
-    "bpmn-js": ["dist/bpmn-viewer.production.min.js", "LICENSE"],
+    "bpmn-js": [
+        "dist/bpmn-viewer.production.min.js",
+        "dist/bpmn-modeler.production.min.js",
+        "dist/assets/diagram-js.css",
+        "dist/assets/bpmn-js.css",
+        "dist/assets/bpmn-font/css/bpmn-embedded.css",
+        "LICENSE",
+    ],
+    "dmn-js": [
+        "dist/dmn-modeler.production.min.js",
+        "dist/assets/dmn-js-shared.css",
+        "dist/assets/dmn-js-decision-table.css",
+        "dist/assets/dmn-js-decision-table-controls.css",
+        "dist/assets/dmn-font/css/dmn-embedded.css",
+        "LICENSE",
+    ],
     "tom-select": ["dist/js/tom-select.base.min.js", "dist/css/tom-select.min.css", "LICENSE"],
     "@fontsource-variable/inter": ["files/inter-latin-wght-normal.woff2", "LICENSE"],
     "@expo-google-fonts/inter": [

@@ -2,7 +2,7 @@
 
 from sqlalchemy import func, select
 
-from app.access.default_roles import OVERSEE, owner_permissions
+from app.access.default_roles import EDIT_FLOWS, OVERSEE, owner_permissions
 from app.access.grants import FAB_PREFIX, Pair, active_users, held_permissions
 from app.access.models import RoleAssignment, User
 from app.audit import trail
@@ -15,7 +15,7 @@ from app.tenants.settings import configuration
 def _effective(level: Level, from_roles: set[Pair]) -> frozenset[Pair]:
     personal = permissions_in(Category.PERSONAL)
     if level is Level.OPERATOR:
-        return personal | permissions_in(Category.SYSTEM) | OVERSEE
+        return personal | permissions_in(Category.SYSTEM) | OVERSEE | EDIT_FLOWS
     reach = [Category.ERP] if level is Level.STAFF else [Category.ERP, Category.COMPANY]
     granted = personal | (from_roles & permissions_in(*reach))
     return granted | owner_permissions() if level is Level.OWNER else granted

@@ -38,6 +38,8 @@ ACTIONS = {
     "forward": _l("Forwarded"),
     "reassign": _l("Reassigned"),
     "comment": _l("Commented"),
+    "restart": _l("Restarted"),
+    "stop": _l("Cancelled a stopped flow"),
     "retry": _l("Retried"),
     "refuse": _l("Refused"),
 }

@@ -21,7 +21,9 @@ _KEEP_CATALOG = _SEE_CATALOG | _grant(_CATALOG, "create update delete")
 _SEE_ALL = _SEE_CATALOG | _grant(_DOCUMENTS, "read read_all")
 _APPROVE = _SEE_ALL | _grant(_DOCUMENTS, "approve")
 _KEEP_TAX = _grant("tax_rates", "create update delete")
-OVERSEE = _grant("audit_log flows incidents", "read") | _grant("incidents", "retry")
+_SEE_FLOWS = _grant("flows flow_drafts flow_instances incidents", "read")
+EDIT_FLOWS = _grant("flows", "create") | _grant("flow_drafts", "create update delete")
+OVERSEE = _SEE_FLOWS | _grant("audit_log", "read") | _grant("incidents", "retry cancel")
 
 
 @dataclass(frozen=True)
@@ -59,18 +61,22 @@ DEFAULT_ROLES = {
     ),
     "ANALYST": DefaultRole(
         _l("Analyst"),
-        _l("Publishes approval flows."),
-        _SEE_ALL | _grant("flows", "read create") | _grant("incidents", "read"),
+        _l("Edits and publishes approval flows."),
+        _SEE_ALL | _SEE_FLOWS | EDIT_FLOWS,
     ),
     "AUDITOR": DefaultRole(
         _l("Auditor"),
         _l("Reads documents, flows and the audit log."),
-        _SEE_ALL | _grant("audit_log flows incidents", "read"),
+        _SEE_ALL | _SEE_FLOWS | _grant("audit_log", "read"),
     ),
     COMPANY_ADMIN: DefaultRole(
         _l("Company admin"),
         _l("Manages people, companies and settings. For admins only."),
-        OVERSEE | _KEEP_CATALOG | _KEEP_TAX | _grant("open_tasks", "read reassign"),
+        OVERSEE
+        | _KEEP_CATALOG
+        | _KEEP_TAX
+        | _grant("open_tasks", "read reassign")
+        | _grant("flow_instances", "restart"),
         runs_company=True,
     ),
     "CLERK": DefaultRole(_l("Clerk"), _l("Keeps suppliers, categories and products."), _KEEP_CATALOG),
@@ -80,4 +86,4 @@ DEFAULT_ROLES = {
 
 def owner_permissions() -> frozenset[tuple[str, str]]:
     """What the owner can do with no role at all, so that a tenant can never lock itself out."""
-    return DEFAULT_ROLES[COMPANY_ADMIN].permissions() | _grant("flows", "create")
+    return DEFAULT_ROLES[COMPANY_ADMIN].permissions() | EDIT_FLOWS

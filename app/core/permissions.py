@@ -39,6 +39,8 @@ ACTION_LABELS = {
     "submit": _l("Submit"),
     "approve": _l("Approve"),
     "retry": _l("Retry"),
+    "cancel": _l("Cancel"),
+    "restart": _l("Restart"),
     "reassign": _l("Reassign"),
 }
 

@@ -13,7 +13,7 @@ from flask_appbuilder.api.schemas import get_info_schema, get_item_schema, get_l
 
 from app.core.errors import Invalid
 from app.core.i18n import _
-from app.crud import records
+from app.crud import records, registry
 from app.crud.listing import ResourceInterface
 from app.crud.openapi import ERROR_REFERENCES, ERROR_RESPONSES, documented
 from app.crud.resource import Action, Resource
@@ -100,6 +100,8 @@ class ResourceApi(Api, ModelRestApi):
         self.edit_columns = [field.name for field in resource.inputs(adding=False)]
 
     def answer(self, record: Any, status: int = 200) -> Response:
+        if not isinstance(record, self.resource.model):
+            return self.response(status, id=record.id, resource=registry.resource_for(type(record)).path)
         result = self.show_model_schema.dump(record)
         return self.response(status, id=record.id, result=result, **self.resource.revealed(record))
 
@@ -186,7 +188,7 @@ def action_route(action: Action) -> Callable[..., Response]:
     def run(self: ResourceApi, pk: str) -> Response:
         return self.answer(records.perform(self.resource, action, current_actor(), pk))
 
-    run.__name__ = f"do_{action.name}"
+    run.__name__ = action.method_name
     route = expose(f"/<pk>/{action.name}", methods=("POST",))(
         protect()(permission_name(action.permission)(run))
     )

@@ -55,7 +55,7 @@ def install(
 ) -> None:
     """Gives a resource its pages, API and menu entry. Pass a subclass of `view` or `api` to add routes."""
     name = resource.key.title().replace("_", "")
-    routes = {f"do_{action.name}": action_route(action) for action in resource.actions}
+    routes = {action.method_name: action_route(action) for action in resource.actions}
     appbuilder.add_api(type(f"{name}Api", (api,), {"resource": resource, **routes}))
     if not resource.has_pages:
         return

@@ -28,6 +28,10 @@ class Action:
     style: str = ""
     locks: bool = True  # False if the verb must lock something else first
 
+    @property
+    def method_name(self) -> str:
+        return f"do_{self.name.replace('-', '_')}"
+
 
 class Resource:
     """Subclass this to declare one. The methods are hooks for rules that the fields cannot express."""

@@ -11,7 +11,7 @@ from flask_appbuilder.forms import DynamicForm
 from app.core.errors import Invalid, StaleRecord
 from app.core.i18n import Label, _
 from app.core.lookup import not_found
-from app.crud import records
+from app.crud import records, registry
 from app.crud.fields import Lines, Reference, Source
 from app.crud.forms import MENDABLE, Form, in_sections
 from app.crud.listing import ResourceInterface
@@ -40,7 +40,11 @@ class ResourceView(ModelView):
         return self.render_template(template, resource=self.resource, **context)
 
     def address(self, record: Any) -> str:
-        return url_for(f"{self.endpoint}.show", pk=record.id)
+        """An action may answer with another resource's record."""
+        own = isinstance(record, self.resource.model)
+        return url_for(
+            f"{self.endpoint if own else registry.resource_for(type(record)).key}.show", pk=record.id
+        )
 
     @expose("/")
     @has_access
@@ -73,7 +77,12 @@ class ResourceView(ModelView):
             deleted=deleted,
             order=order,
             page=page,
+            **self.list_context(),
         )
+
+    def list_context(self) -> dict[str, Any]:
+        """More variables for the list template."""
+        return {}
 
     @expose("/show/<pk>")
     @has_access

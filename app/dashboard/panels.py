@@ -19,10 +19,10 @@ from app.mail.models import FAILED, Mail
 from app.onboarding.models import IN_PROGRESS, Onboarding
 from app.purchasing.models import PurchaseRequest
 from app.purchasing.orders import lines_to_order
+from app.studio.staffing import staffing_gaps
 from app.tenants.models import Tenant
 from app.workflow import versions
 from app.workflow.models import OPEN, Incident, Task
-from app.workflow.staffing import staffing_gaps
 from app.workflow.tasks import role_name
 
 _SHOWN = 5

@@ -38,6 +38,7 @@ class DocumentApi(ResourceApi):
                     "second_user": event.second_user and event.second_user.full_name,
                     "step": event.task and event.task.name,
                     "comment": event.comment,
+                    "fields": {one["name"]: one["value"] for one in event.answers or ()},
                     "created_at": event.created_at,
                 }
                 for event in history.events_of(readable(self.resource, current_actor(), pk))

@@ -1,6 +1,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from app.access.actors import actor_for
+from app.access.models import User
 from app.core.actor import Actor
 from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _, _l
@@ -22,6 +24,13 @@ def may_comment(actor: Actor, document: Approvable) -> bool:
     return actor.can(kind, "submit") or actor.can(kind, "approve") or is_involved(actor, document)
 
 
+def _still_reads(resource: Resource, user: User, document: Approvable) -> bool:
+    try:
+        return bool(readable(resource, actor_for(user), document.id))
+    except Forbidden:
+        return False
+
+
 def comment(resource: Resource, actor: Actor, key: object, raw: Mapping[str, Any]) -> Approvable:
     """It changes nothing of the document, so it is allowed in any state."""
     document = readable(resource, actor, key)
@@ -41,6 +50,10 @@ def comment(resource: Resource, actor: Actor, key: object, raw: Mapping[str, Any
     told = {actor.user_id}
     for task in tasks.open_tasks(document.id):
         tell(set(task.offered_ids), f"/inbox/{task.id}")
-    followers = {document.requester_id, *(event.user_id for event in earlier if event.user_id)}
+    commenters = {event.user for event in earlier if event.user and event.user_id not in told}
+    followers = {
+        document.requester_id,
+        *(user.id for user in commenters if _still_reads(resource, user, document)),
+    }
     tell(followers, KINDS[resource.key].link(document.id))
     return document

@@ -76,7 +76,18 @@ def _text(text: str, size: float = 9, *, bold: bool = False, color: Any = _INK, 
         textColor=color,
         alignment=TA_RIGHT if right else TA_LEFT,
     )
+    drawable = pdfmetrics.getFont(style.fontName).face.charToGlyph
+    text = "".join(one if one.isspace() or ord(one) in drawable else "□" for one in text)
     return Paragraph(escape(text).replace("\n", "<br/>"), style)
+
+
+def _cell(text: str, column: Column) -> Any:
+    """An amount shrinks to fit, since one broken over two lines reads as a smaller one."""
+    size, room = 8.5, column.share * _WIDTH - 13
+    if column.numeric and text.split():
+        widest = max(pdfmetrics.stringWidth(word, "Regular", size) for word in text.split())
+        size *= min(1, room / widest)
+    return _text(text, size, right=column.numeric)
 
 
 def _grid(
@@ -92,10 +103,7 @@ def _grid(
 
 def _ruled(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> Any:
     head = [_text(column.label, 8, bold=True, color=_MUTED, right=column.numeric) for column in columns]
-    body = [
-        [_text(cell, 8.5, right=column.numeric) for cell, column in zip(row, columns, strict=True)]
-        for row in rows
-    ]
+    body = [[_cell(cell, column) for cell, column in zip(row, columns, strict=True)] for row in rows]
     style = [_FLUSH[0], ("BACKGROUND", (0, 0), (-1, 0), _TINT), ("LINEBELOW", (0, 0), (-1, -1), 0.5, _RULE)]
     style += [(side, (0, 0), (-1, -1), 5) for side in ("TOPPADDING", "BOTTOMPADDING")]
     return _grid([head, *body], [column.share for column in columns], style, repeatRows=1, splitInRow=1)

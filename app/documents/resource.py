@@ -33,12 +33,16 @@ from app.workflow.progress import progress_of
 from app.workflow.rounds import ApprovalFlow
 
 COMMON_VARIABLES = {
-    "total": Variable(_l("Total"), Decimal, lambda document: document.total, is_money=True),
+    "total": Variable(
+        _l("Total"), Decimal, lambda document: document.total, is_money=True, example=Decimal(25_000_000)
+    ),
     "currency": Variable(_l("Currency"), str, lambda document: document.currency),
     "title": Variable(_l("Title"), str, lambda document: document.title),
     "company": Variable(_l("Company code"), str, lambda document: document.company.code),
     "branch": Variable(_l("Branch code"), str, lambda document: document.branch.code),
-    "round": Variable(_l("Round"), Decimal, lambda document: Decimal(document.round)),
+    "round": Variable(
+        _l("Round"), Decimal, lambda document: Decimal(document.round), is_whole=True, example=Decimal(1)
+    ),
     "auto_approve_limit": Variable(
         _l("Limit for approval without a person"),
         Decimal,
@@ -205,6 +209,9 @@ class DocumentResource(Resource):
             ):
                 field.require_usable(target)
         self.complete(actor, document)
+
+    def before_approval(self, document: Any) -> None:
+        """Refuses an approval of what is no longer what was submitted."""
 
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
         """The cheapest first: submission only asks whether there is one."""

@@ -10,7 +10,7 @@ from app.crud.openapi import documented
 from app.inbox import bulk
 from app.inbox.task_page import task_context
 from app.web.context import current_actor, json_body
-from app.workflow import approvals, handover
+from app.workflow import approvals, handover, questions
 from app.workflow.models import Task
 
 _OUTCOME = {"id": {"type": "string"}, "ok": {"type": "boolean"}, "message": {"type": "string"}}
@@ -46,7 +46,11 @@ class TaskApi(ResourceApi):
         }
         return self.response(200, id=task.id, result=result)
 
-    @documented("Approve, reject, or send back for revision", body=approvals.DECISION_FIELDS, returns=RECORD)
+    @documented(
+        "Approve, reject, or send back for revision",
+        body=(*approvals.DECISION_FIELDS, questions.ANSWERS),
+        returns=RECORD,
+    )
     @expose("/<pk>/decision", methods=("POST",))
     def decision(self, pk: str) -> Response:
         return self.answer(approvals.decide(current_actor(), pk, json_body()))

@@ -9,12 +9,12 @@ from app.access.actors import act_as
 from app.audit import trail
 from app.core.errors import Conflict
 from app.core.i18n import _
-from app.crud.forms import MENDABLE, Form
+from app.crud.forms import MENDABLE
 from app.documents.attachments import as_download, attachment_on
 from app.inbox.bulk import recorded
-from app.inbox.task_page import task_context
+from app.inbox.task_page import decision_form, task_context, too_late
 from app.notices.task_links import open_link
-from app.web.context import public
+from app.web.context import note_refusal, public
 from app.workflow import approvals, history
 from app.workflow.approvable import Approvable
 from app.workflow.eligibility import require_seat
@@ -44,11 +44,15 @@ class MailLinkView(BaseView):
     @public
     @expose("/<token>", methods=("GET", "POST"))
     def task(self, token: str) -> ResponseReturnValue:
-        task, _document = _linked_task(token)
-        form = Form.posted(approvals.DECISION_FIELDS)
+        try:
+            task, _document = _linked_task(token)
+        except Conflict as refusal:
+            note_refusal(refusal)
+            return too_late(str(refusal))
+        form = decision_form(task)
         if request.method == "POST":
             try:
-                approvals.decide(g.actor, task.id, form.inputs)
+                approvals.decide(g.actor, task.id, form.inputs, typed=True)
                 return self.render_template(
                     "inbox/decided.html", message=recorded(task, form.inputs["decision"])
                 )

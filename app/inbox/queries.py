@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sqlalchemy import Select, func, or_, select
+from sqlalchemy import Select, and_, func, or_, select
 from sqlalchemy.orm import contains_eager, joinedload
 
 from app.access.models import User
@@ -11,7 +11,7 @@ from app.core.db import session, words_in
 from app.crud.fields import Source
 from app.inbox.resource import TASKS
 from app.workflow.history import DECISIONS
-from app.workflow.models import DocumentEvent, Task
+from app.workflow.models import FORWARDED, OPEN, DocumentEvent, Task
 from app.workflow.reach import reach_of
 
 FILTERS = [field for field in TASKS.fields if field.filtered]
@@ -59,12 +59,18 @@ def waiting_for(actor: Actor, tab: str = "all") -> Select[Task]:
 
 
 def decided_by(actor: Actor) -> Select[DocumentEvent]:
-    """Their decisions, and those made in their name."""
+    """Their decisions, those made in their name, and what they forwarded and can still take back."""
     theirs = or_(DocumentEvent.user_id == actor.user_id, DocumentEvent.second_user_id == actor.user_id)
+    forwarded = and_(
+        DocumentEvent.action == FORWARDED,
+        DocumentEvent.user_id == actor.user_id,
+        DocumentEvent.second_user_id == Task.assignee_id,
+        Task.status == OPEN,
+    )
     return (
         select(DocumentEvent)
         .join(DocumentEvent.task)
-        .where(theirs, DocumentEvent.action.in_(DECISIONS))
+        .where(or_(and_(theirs, DocumentEvent.action.in_(DECISIONS)), forwarded))
         .options(contains_eager(DocumentEvent.task).joinedload(Task.requester))
         .options(joinedload(DocumentEvent.user), joinedload(DocumentEvent.second_user))
         .order_by(DocumentEvent.created_at.desc())

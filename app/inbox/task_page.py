@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from flask import render_template, request
+
 from app.core.actor import Actor
 from app.core.i18n import _
 from app.crud import registry
+from app.crud.forms import Form
 from app.documents.reading import readable
-from app.workflow import approvals, handover
+from app.workflow import approvals, handover, questions
 from app.workflow.eligibility import Seat
 from app.workflow.models import APPROVAL, FORWARDED, OPEN, REASSIGNED, Task
 from app.workflow.tasks import role_name
@@ -27,6 +30,10 @@ def _why_theirs(task: Task, seat: Seat) -> str:
     return _("You hold the role %(role)s.", role=role_name(task.role_code))
 
 
+def decision_form(task: Task) -> Form:
+    return Form.posted((*approvals.DECISION_FIELDS, *questions.fields_for(questions.asked_by(task))))
+
+
 def task_context(actor: Actor, task: Task) -> dict[str, Any]:
     resource = registry.RESOURCES[task.document_type]
     document = readable(resource, actor, task.document_id)
@@ -45,3 +52,10 @@ def task_context(actor: Actor, task: Task) -> dict[str, Any]:
         "may_pass_on": in_own_right and handover.can_change_hands(task),
         "may_release": task.status == OPEN and handover.may_release(actor, task),
     }
+
+
+def too_late(message: str) -> tuple[str, int]:
+    """Gives back what they had typed, without showing the document."""
+    return render_template(
+        "inbox/decided.html", message=message, late=True, typed=request.form.get("comment")
+    ), 409

@@ -17,12 +17,12 @@ from app.crud.forms import MENDABLE, Form
 from app.crud.paging import Page
 from app.inbox import bulk, queries
 from app.inbox.resource import TASKS
-from app.inbox.task_page import task_context
+from app.inbox.task_page import decision_form, task_context, too_late
 from app.web.context import current_actor, local_path, note_refusal
 from app.workflow import approvals, handover
 from app.workflow.delegations import approves_anything
 from app.workflow.kinds import KINDS
-from app.workflow.models import REVISION, Task
+from app.workflow.models import OPEN, REVISION, Task
 
 _QUEUE_LOOKED_AT = 200
 
@@ -58,18 +58,26 @@ class InboxView(BaseView):
 
     @expose("/<pk>", methods=("GET", "POST"))
     def task(self, pk: str) -> ResponseReturnValue:
-        actor, task, form = current_actor(), fetch(Task, pk), Form.posted(approvals.DECISION_FIELDS)
+        actor, task = current_actor(), fetch(Task, pk)
+        form = decision_form(task)
         queue = _queue(actor)
         if request.method == "POST":
             try:
-                approvals.decide(actor, pk, form.inputs)
+                approvals.decide(actor, pk, form.inputs, typed=True)
                 flash(bulk.recorded(task, form.inputs["decision"]), "success")
                 left = _queue(actor)
                 following = _after([key for key in queue if key in left or key == task.id], task)
-                return redirect(url_for(".task", pk=following, next="yes") if following else url_for(".list"))
+                return redirect(url_for(".task", pk=following) if following else url_for(".list"))
             except MENDABLE as refusal:
                 form.refuse(refusal)
-        context = task_context(actor, task)
+        try:
+            context = task_context(actor, task)
+        except Forbidden:
+            if task.status == OPEN or actor.user_id not in task.offered_ids:
+                raise
+            return too_late(
+                approvals.why_closed(task)
+            )  # a stand-in's sight of the document ends with the task
         if task.kind == REVISION:
             return redirect(KINDS[task.document_type].link(task.document_id))
         place = queue.index(task.id) if task.id in queue else None

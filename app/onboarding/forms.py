@@ -17,7 +17,7 @@ from app.tenants import regions
 from app.tenants.models import Tenant
 from app.tenants.resources import COMPANIES, TENANTS, settle_province
 from app.tenants.settings import OPTIONS
-from app.workflow.resources import require_rising, routing_fields
+from app.workflow.routings import require_rising, routing_fields
 
 Values = dict[str, Any]
 Answers = dict[str, Values]

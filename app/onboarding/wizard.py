@@ -17,7 +17,7 @@ from app.onboarding.provisioning import STEPS
 from app.workflow import instances, versions
 from app.workflow.engine import Run, Waiting
 from app.workflow.errors import FlowError
-from app.workflow.kinds import KINDS, FlowKind
+from app.workflow.kinds import KINDS, FlowKind, Variable
 from app.workflow.models import FlowInstance
 
 KEY = "onboardings"
@@ -26,9 +26,24 @@ KEY = "onboardings"
 class OnboardingFlow(FlowKind):
     key = KEY
     label = _l("Onboarding")
-    variables = {}
+    variables = {
+        name: Variable(label, kind, lambda onboarding: None, is_whole=kind is Decimal, example=example)
+        for name, label, kind, example in (
+            ("routing", _l("Routing"), str, "tiered"),
+            ("team_size", _l("Size of the team"), Decimal, Decimal(5)),
+            ("small_team", _l("Choice for a small team"), str, "keep"),
+            ("currency", _l("Currency"), str, "IDR"),
+            ("language", _l("Language"), str, "id"),
+        )
+    }
     steps = STEPS
-    answers = ("routing", "team_size", "small_team", "currency", "language")
+    answers = tuple(variables)
+    forms = {name: form.intro for name, form in FORMS.items()}
+    always_passes = (
+        ("tenant", "company", "owner", "roles", "locale", "approval"),
+        ("review",),
+        *((name,) for name in STEPS),
+    )
     needs_approval = False
 
     def lock(self, document_id: UUID) -> Any:
@@ -45,6 +60,9 @@ class OnboardingFlow(FlowKind):
         document.form = next((one.node.options.get("form") for one in run.waiting()), None)
         if document.form not in FORMS:
             raise FlowError(_l("This step names no form that the wizard knows."))
+
+    def abandon(self, actor: Actor, instance: FlowInstance, document: Onboarding) -> None:
+        abandon(actor, document)
 
 
 FLOW = KINDS[KEY] = OnboardingFlow()

@@ -11,6 +11,7 @@ from sqlalchemy.orm import contains_eager
 
 from app.core.actor import Actor
 from app.core.db import locked, session, words_in
+from app.core.errors import Conflict
 from app.core.formatting import format_number
 from app.core.i18n import _, _l
 from app.core.permissions import PURCHASING
@@ -134,6 +135,12 @@ class PurchaseOrders(DocumentResource):
     def before_submit(self, actor: Actor, document: Any) -> None:
         super().before_submit(actor, document)
         document.payee_name, document.payee_version = document.supplier.name, document.supplier.payee_version
+
+    def before_approval(self, document: Any) -> None:
+        for change in warnings.payee_change(document):
+            raise Conflict(
+                f"{change.text} {_('Send it back, so that it is submitted with the new details.')}"
+            )
 
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
         yield from super().warnings(document, version)

@@ -17,7 +17,13 @@ from app.workflow.kinds import Variable
 VARIABLES = {
     "subtotal": Variable(_l("Subtotal"), Decimal, lambda document: document.subtotal, is_money=True),
     "tax_total": Variable(_l("Tax"), Decimal, lambda document: document.tax_total, is_money=True),
-    "line_count": Variable(_l("Number of lines"), Decimal, lambda document: Decimal(len(document.lines))),
+    "line_count": Variable(
+        _l("Number of lines"),
+        Decimal,
+        lambda document: Decimal(len(document.lines)),
+        is_whole=True,
+        example=Decimal(1),
+    ),
     "supplier": Variable(_l("Supplier code"), str, lambda one: one.supplier and one.supplier.supplier_code),
 }
 

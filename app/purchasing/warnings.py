@@ -5,7 +5,7 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import exists, select
+from sqlalchemy import exists, func, select
 from sqlalchemy.dialects.postgresql import distinct_on
 from sqlalchemy.orm import contains_eager, lazyload, selectinload
 
@@ -19,6 +19,7 @@ from app.tenants.settings import configuration
 from app.workflow.approvable import APPROVED, PENDING
 
 DUPLICATE_WINDOW = timedelta(days=30)
+_MOST_COMPARED = 20
 
 
 def _contents(document: Any) -> list[tuple[str, Decimal]]:
@@ -35,9 +36,11 @@ def likely_duplicates(document: Any) -> Iterator[Caution]:
         model.total == document.total,
         model.submitted_at > document.submitted_at - DUPLICATE_WINDOW,
     )
-    for other in session.scalars(
-        recent.options(selectinload(model.lines)).order_by(model.submitted_at.desc()).limit(5)
-    ):
+    alike = func.lower(model.title) == document.title.lower()
+    if document.supplier_id:
+        alike |= model.supplier_id == document.supplier_id
+    likeliest_first = recent.order_by(alike.desc().nulls_last(), model.submitted_at.desc())
+    for other in session.scalars(likeliest_first.options(selectinload(model.lines)).limit(_MOST_COMPARED)):
         same_supplier = document.supplier_id and other.supplier_id == document.supplier_id
         if (
             same_supplier
@@ -62,21 +65,23 @@ def first_order(document: Any) -> Iterator[Caution]:
         yield Caution(_("This would be the first order from %(supplier)s.", supplier=str(document.supplier)))
 
 
-def _last_ordered(document: Any, column: Any, values: set[Any]) -> dict[tuple[Any, str | None], OrderLine]:
-    """The newest approved order line for each value of the column, per unit."""
+def _last_ordered(document: Any, item: Any, values: set[Any]) -> dict[tuple[Any, str | None], OrderLine]:
+    """The newest approved order line for each item: per unit, and under None in any unit."""
     if not values:
         return {}
+    unit = func.lower(OrderLine.unit)
     newest = (
-        select(OrderLine)
+        select(item, unit, OrderLine)
         .join(OrderLine.document)
         .where(
-            column.in_(values), PurchaseOrder.status == APPROVED, PurchaseOrder.currency == document.currency
+            item.in_(values), PurchaseOrder.status == APPROVED, PurchaseOrder.currency == document.currency
         )
-        .ext(distinct_on(column, OrderLine.unit))
-        .order_by(column, OrderLine.unit, PurchaseOrder.decided_at.desc())
+        .ext(distinct_on(item, unit))
+        .order_by(item, unit, PurchaseOrder.decided_at.desc())
         .options(contains_eager(OrderLine.document), lazyload(OrderLine.request_line))
     )
-    return {(getattr(line, column.key), line.unit): line for line in session.scalars(newest)}
+    rows = sorted(session.execute(newest), key=lambda row: row[2].document.decided_at)
+    return {(key, per): line for key, own_unit, line in rows for per in (own_unit, None)}
 
 
 def _percent_above(price: Decimal, earlier: Decimal) -> Decimal:
@@ -84,14 +89,17 @@ def _percent_above(price: Decimal, earlier: Decimal) -> Decimal:
 
 
 def high_prices(document: Any) -> Iterator[Caution]:
-    """An item is known by its product or, lacking one, by its description. Units must match."""
+    """An item is known by its product or, lacking one, by its description. Units, if given, must match."""
     by_product = _last_ordered(
         document, OrderLine.product_id, {line.product_id for line in document.lines} - {None}
     )
-    by_name = _last_ordered(document, OrderLine.description, {one.description for one in document.lines})
+    by_name = _last_ordered(
+        document, func.lower(OrderLine.description), {one.description.lower() for one in document.lines}
+    )
     threshold = configuration(document.company_id).price_warning if by_product or by_name else 0
     for line in document.lines:
-        last = by_product.get((line.product_id, line.unit)) or by_name.get((line.description, line.unit))
+        unit = line.unit and line.unit.lower()
+        last = by_product.get((line.product_id, unit)) or by_name.get((line.description.lower(), unit))
         if last and (percent := _percent_above(line.unit_price, last.unit_price)) > threshold:
             text = _(
                 "“%(item)s” costs %(percent)s more than the %(price)s last ordered, on %(number)s.",

@@ -74,11 +74,18 @@ OPTIONS: dict[str, Field] = {
             default=Decimal(0),
             hint=_l("A flow may skip every approver only for totals below this. The shipped flows never do."),
         ),
+        Choice(
+            "flow_publishing",
+            _l("Publishing flows"),
+            {"alone": _l("One person is enough"), "reviewed": _l("A second person must approve")},
+            default="alone",
+            hint=_l("The second person must not have edited the draft."),
+        ),
     )
 }
-TENANT_ONLY = {"language"}
-# Both change which approvals an amount needs.
-OWNER_ONLY = {"auto_approve_limit", "currency"}
+TENANT_ONLY = {"language", "flow_publishing"}
+# These change which approvals an amount needs.
+OWNER_ONLY = {"auto_approve_limit", "currency", "flow_publishing"}
 
 
 @dataclass(frozen=True)
@@ -90,6 +97,7 @@ class Configuration:
     price_warning: Decimal
     split_days: int
     auto_approve_limit: Decimal
+    flow_publishing: str
 
 
 def configuration(company_id: UUID | None = None) -> Configuration:

@@ -14,11 +14,21 @@ from app.core.i18n import _, _l
 from app.core.lookup import fetch
 from app.crud import registry
 from app.crud.fields import Choice, LongText, Source, parse_values
-from app.workflow import history, instances, tasks
+from app.workflow import history, instances, questions, tasks
 from app.workflow.approvable import CANCELLED, DRAFT, PENDING, STATUSES, Approvable
 from app.workflow.eligibility import require_seat
 from app.workflow.kinds import KINDS
-from app.workflow.models import CONFIRMATION, DONE, OPEN, REVISION, RUNNING, DocumentEvent, FlowVersion, Task
+from app.workflow.models import (
+    CONFIRMATION,
+    DONE,
+    OPEN,
+    REVISION,
+    RUNNING,
+    DocumentEvent,
+    FlowInstance,
+    FlowVersion,
+    Task,
+)
 from app.workflow.versions import current_version
 
 MOST_ROUNDS = 50
@@ -75,8 +85,35 @@ def submit(actor: Actor, document: Approvable) -> None:
         tasks.close(tasks.open_tasks(document.id), DONE)
     document.add_contributors(actor.user_id)
     document.status, document.is_returned, document.submitted_at = PENDING, False, clock.now()
+    _start_round(actor, document, version, "submit")
+
+
+def restart(actor: Actor, instance: FlowInstance) -> None:
+    """Moves a running document to the flow now in use. It is a new round, so everyone approves again."""
+    actor.require("flow_instances", "restart")
+    kind = KINDS[instance.kind]
+    document = kind.lock(instance.document_id)
+    session.refresh(instance)
+    if instance.status != RUNNING or not kind.needs_approval:
+        raise Conflict(_("%(number)s is not awaiting approval.", number=str(instance)))
+    if actor.user_id in document.contributor_ids:
+        raise Forbidden(
+            _("You had a part in %(number)s, so another admin must restart it.", number=str(instance))
+        )
+    version = _version_for(document)
+    if version.id == instance.flow_version_id:
+        raise Conflict(_("%(number)s is already on the version in use.", number=str(instance)))
+    instances.end(instance, "restart")
+    tasks.close(tasks.open_tasks(document.id))
+    _start_round(actor, document, version, "restart", f"v{instance.flow_version.number} → v{version.number}")
+
+
+def _start_round(
+    actor: Actor, document: Approvable, version: FlowVersion, action: str, comment: str | None = None
+) -> None:
+    resource = registry.resource_for(type(document))
     document.round += 1
-    history.note(document, "submit", actor)
+    history.note(document, action, actor, comment=comment)
     has_warnings = any(resource.warnings(document, version))
     snapshot = resource.snapshot(document)
     instances.start(version, document, round=document.round, snapshot=snapshot, has_warnings=has_warnings)
@@ -129,18 +166,24 @@ def locked_open_task(actor: Actor, task_id: object) -> tuple[Task, Any]:
     return task, document
 
 
-def decide(actor: Actor, task_id: object, raw: dict[str, Any]) -> Task:
+def decide(actor: Actor, task_id: object, raw: dict[str, Any], *, typed: bool = False) -> Task:
     task, document = locked_open_task(actor, task_id)
     decisions = history.decisions_in_round(document)
     seat = require_seat(actor, task, document, decisions)
+    raw, given = questions.split_off(raw)
     values = parse_values(DECISION_FIELDS, raw, Source(actor))
     decision, comment = values["decision"], values["comment"]
     if task.kind == REVISION:
         raise Conflict(_("Edit the document and submit it again, or cancel it."))
     if decision != "approve" and not comment:
         raise invalid_field("comment", _("Say why, so that the requester knows what to do."))
+    if decision == "approve":
+        registry.resource_for(type(document)).before_approval(document)
     action = "confirm" if task.kind == CONFIRMATION and decision == "approve" else decision
-    history.note(document, action, actor, task, comment, second=seat.principal)
+    asked = questions.asked_by(task) if decision == "approve" else ()
+    answers = questions.read_answers(asked, given, Source(actor, typed)) if decision == "approve" else {}
+    stored = questions.to_store(asked, answers)
+    history.note(document, action, actor, task, comment, second=seat.principal, answers=stored)
     instance = task.instance
     session.refresh(instance)
     if decision != "approve":
@@ -150,7 +193,7 @@ def decide(actor: Actor, task_id: object, raw: dict[str, Any]) -> Task:
         return task
     tasks.close([task], DONE)
     assert task.engine_task_id is not None  # only a revision has none
-    instances.advance(instance, document, (task.engine_task_id, {"decision": decision}))
+    instances.advance(instance, document, (task.engine_task_id, {**answers, "decision": decision}))
     return task
 
 

@@ -1,5 +1,6 @@
 """DMN decision tables. SpiffWorkflow's own evaluator turns cells into Python and misreads several forms."""
 
+import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -41,6 +42,25 @@ class DecisionTable:
     rules: tuple[Rule, ...]
     requires: tuple[str, ...]  # decisions whose outputs it reads
 
+    @property
+    def texts(self) -> list[str]:
+        cells = (cell for rule in self.rules for cell in (*rule.tests, *rule.results))
+        return [*self.inputs, *(output.default for output in self.outputs), *cells]
+
+    @functools.cached_property
+    def reads(self) -> set[str]:
+        return {
+            name for text in self.texts for name in feel.names_in(feel.parse_tests(text.removeprefix("=")))
+        }
+
+    @property
+    def gives_lists(self) -> bool:
+        return self.hit_policy in _MANY_HITS and not self.aggregation
+
+    @property
+    def needs_a_hit(self) -> bool:
+        return self.hit_policy not in _MANY_HITS and not all(output.default for output in self.outputs)
+
     def fitting(self, variables: Mapping[str, Any]) -> list[Rule]:
         values = [feel.evaluate(expression, variables) for expression in self.inputs]
         return [
@@ -66,7 +86,7 @@ class DecisionTable:
 
     def _single(self, hits: list[list[Any]], variables: Mapping[str, Any]) -> list[Any]:
         if not hits:
-            if not all(output.default for output in self.outputs):
+            if self.needs_a_hit:
                 raise FlowError(_l("No rule of the table “%(name)s” fits this document.", name=self.name))
             return [feel.evaluate(output.default, variables) for output in self.outputs]
         disagree = any(hit != hits[0] for hit in hits)

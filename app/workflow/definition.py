@@ -3,6 +3,7 @@
 import copy
 import functools
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from SpiffWorkflow.bpmn.parser.BpmnParser import BpmnParser
@@ -49,19 +50,24 @@ def _for_engine(diagram: Diagram) -> Element:
     return root
 
 
+def words_in(texts: Iterable[str]) -> frozenset[str]:
+    return frozenset(re.findall(r"[A-Za-z_][A-Za-z0-9_]*", " ".join(texts)))
+
+
 class Definition:
     def __init__(self, bpmn: bytes | str, dmn: bytes | str | None = None) -> None:
         self.diagram = Diagram(bpmn)
         self.tables = read_tables(dmn) if dmn else {}
+        self.questions = {one.name: one for node in self.diagram.nodes.values() for one in node.questions}
+        # Null until someone answers. As task data, a branch's null could replace an answer at a join.
+        self.unanswered: dict[str, Any] = dict.fromkeys(("decision", *self.questions))
+        self.routes: dict[str, Any] = {}  # what `forecast` has worked out
 
     @functools.cached_property
     def words(self) -> frozenset[str]:
         """Every word in its expressions, so at least every variable that it reads."""
-        texts = [edge.condition for edge in self.diagram.edges]
-        for table in self.tables.values():
-            texts += [*table.inputs, *(output.default for output in table.outputs)]
-            texts += [cell for rule in table.rules for cell in (*rule.tests, *rule.results)]
-        return frozenset(re.findall(r"[A-Za-z_][A-Za-z0-9_]*", " ".join(texts)))
+        cells = (text for table in self.tables.values() for text in table.texts)
+        return words_in((*(edge.condition for edge in self.diagram.edges), *cells))
 
     @functools.cached_property
     def specs(self) -> tuple[Any, dict[str, Any]]:

@@ -114,6 +114,8 @@ class Delegations(Resource):
             raise invalid_field(
                 "ends_on", _("The last day must be on or after the first, and within a year of it.")
             )
+        if record.ends_on < _today(actor):
+            raise invalid_field("ends_on", _("This day has already passed."))
         self._require_fit(actor, record.delegate)
         span = (record.starts_on, record.ends_on)
         twin = select(Delegation.id).filter_by(delegator_id=actor.user_id, delegate_id=record.delegate_id)

@@ -3,7 +3,10 @@
 import copy
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 
 from app.core.i18n import LANGUAGES, Localized, _l, localized
 from app.workflow.errors import FlowError
@@ -12,8 +15,21 @@ from app.workflow.xml import Element, read_xml, tag_of, text_of, write_xml
 BPMN = "http://www.omg.org/spec/BPMN/20100524/MODEL"
 PARAF = "urn:paraf:bpmn:1"
 REQUESTER_LANE = "REQUESTER"
+CHOOSING = ("exclusiveGateway", "inclusiveGateway")
+QUESTION_TYPES: dict[str, type] = {"text": str, "number": Decimal, "date": date, "flag": bool}
+_LABEL_WIDTH = 90
 _NODE_SUFFIXES = ("Task", "Event", "Gateway", "ubProcess")
 _OTHER_NODES = {"task", "callActivity", "transaction"}
+
+
+@dataclass(frozen=True)
+class Question:
+    """A field that a task asks for. Its answer becomes a variable."""
+
+    name: str
+    type: str
+    names: Localized
+    required: bool
 
 
 @dataclass(frozen=True)
@@ -30,6 +46,7 @@ class Node:
     triggers: tuple[str, ...]  # its event definitions
     duration: str
     repeats: bool
+    questions: tuple[Question, ...]
 
     @property
     def name(self) -> str:
@@ -54,9 +71,15 @@ class Edge:
     condition: str
 
 
-def _names(element: Element) -> Localized:
+def names_of(element: Element) -> Localized:
     plain = " ".join(element.get("name", "").split()) or element.get("id", "")
     return {code: element.get(f"{{{PARAF}}}name{code.title()}") or plain for code in LANGUAGES}
+
+
+def _question(field: Element) -> Question:
+    name = field.get("name", "")
+    names = {code: field.get(f"name{code.title()}") or name for code in LANGUAGES}
+    return Question(name, field.get("type", "text"), names, field.get("required") == "true")
 
 
 def _is_node(element: Element) -> bool:
@@ -74,6 +97,7 @@ class Diagram:
         self.edges: list[Edge] = []
         self.outgoing: dict[str, list[Edge]] = defaultdict(list)
         self.incoming: dict[str, list[Edge]] = defaultdict(list)
+        self._attached: dict[str | None, list[Node]] = defaultdict(list)
         # Lanes nest, and an inner one comes later in the file.
         self._lanes = {
             (member.text or "").strip(): lane.get("name", "").strip() or None
@@ -94,6 +118,7 @@ class Diagram:
             elif _is_node(element):
                 node = self._read_node(element, parent)
                 self.nodes[node.id] = node
+                self._attached[node.attached_to].append(node)
                 self._read_scope(element, node)
 
     def _read_node(self, element: Element, parent: Node | None) -> Node:
@@ -102,7 +127,7 @@ class Diagram:
         return Node(
             id=key,
             kind=tag_of(element),
-            names=_names(element),
+            names=names_of(element),
             lane=self._lanes.get(key) or (parent.lane if parent else None),
             parent=parent.id if parent else None,
             options={
@@ -113,24 +138,37 @@ class Diagram:
             interrupts=element.get("cancelActivity", "true") == "true",
             triggers=tuple(tag for tag in tags if "ventDefinition" in tag),
             duration=text_of(element, "timerEventDefinition/timeDuration").strip('"'),
-            repeats=any(tag.endswith("LoopCharacteristics") for tag in tags),
+            repeats=any(tag.endswith("LoopCharacteristics") for tag in tags)
+            or "true" in (element.get("triggeredByEvent"), element.get("isForCompensation")),
+            questions=tuple(map(_question, element.iterfind(f"{{{BPMN}}}extensionElements/{own}field"))),
         )
 
     def of_kind(self, *kinds: str) -> list[Node]:
         return [node for node in self.nodes.values() if node.kind in kinds]
 
     def timers_on(self, key: str) -> list[Node]:
-        return [node for node in self.nodes.values() if node.attached_to == key]
+        return self._attached[key]
 
     def for_display(self, lane_names: Mapping[str, str]) -> str:
         """The file with every label in the reader's language, and lanes by their role's name."""
         root = copy.deepcopy(self.root)
+        widen_labels(root)
         for element in root.iter(f"{{{BPMN}}}*"):
             if tag_of(element) == "lane":
                 element.set("name", lane_names.get(element.get("name"), element.get("name", "")))
             elif element.get("name"):
-                element.set("name", localized(_names(element)))
+                element.set("name", localized(names_of(element)))
         return write_xml(root)
+
+
+def widen_labels(root: Element) -> None:
+    """A label's box fits the language and font that it was written in. Any other would break mid-word."""
+    for box in root.iterfind(".//{*}BPMNLabel/{*}Bounds"):
+        with suppress(ValueError):
+            if (missing := _LABEL_WIDTH - float(box.get("width", ""))) > 0:
+                box.attrib.update(
+                    {"x": f"{float(box.get('x', '')) - missing / 2:g}", "width": str(_LABEL_WIDTH)}
+                )
 
 
 def lanes_of(nodes: Iterable[Node]) -> list[str]:

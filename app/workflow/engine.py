@@ -10,17 +10,17 @@ from SpiffWorkflow.bpmn import BpmnWorkflow
 from SpiffWorkflow.bpmn.script_engine import PythonScriptEngine
 from SpiffWorkflow.bpmn.script_engine.python_environment import BasePythonScriptEngineEnvironment
 from SpiffWorkflow.bpmn.specs.event_definitions import timer
+from SpiffWorkflow.exceptions import WorkflowException
 from SpiffWorkflow.util.task import TaskState
 
 from app.core import clock
 from app.core.i18n import _l
 from app.workflow import decisions, feel, state
 from app.workflow.definition import Definition
-from app.workflow.diagram import Node
+from app.workflow.diagram import CHOOSING, Node
 from app.workflow.errors import FlowError
 
 STEP_BUDGET = 200
-_CHOOSING = ("exclusiveGateway", "inclusiveGateway")
 
 
 class _OurClock(datetime):
@@ -45,8 +45,12 @@ class _FeelOnly(BasePythonScriptEngineEnvironment):
 class _Engine(PythonScriptEngine):
     """Lets our errors through as they are; the stock methods wrap them in English."""
 
+    def __init__(self, definition: Definition) -> None:
+        super().__init__(_FeelOnly())
+        self.unanswered = definition.unanswered
+
     def evaluate(self, task: Any, expression: str, external_context: Any = None) -> Any:
-        value = self.environment.evaluate(expression, task.data)
+        value = self.environment.evaluate(expression, self.unanswered | task.data)
         if task.task_spec.__class__.__name__.endswith("Gateway") and not isinstance(value, bool | None):
             raise FlowError(_l("The condition “%(text)s” is not true or false.", text=expression))
         return value
@@ -79,7 +83,7 @@ class Run:
         self.definition = definition
         self.nodes = definition.diagram.nodes
         self.workflow = workflow
-        self.workflow.script_engine = _Engine(_FeelOnly())  # loading restores the engine that uses eval
+        self.workflow.script_engine = _Engine(definition)  # loading restores the engine that uses eval
         self.perform: Callable[[Step], None] = lambda step: None
         self.current: str | None = None
         self._steps = 0
@@ -87,7 +91,7 @@ class Run:
     @classmethod
     def start(cls, definition: Definition, variables: Mapping[str, Any]) -> Self:
         try:
-            workflow = BpmnWorkflow(*definition.specs, script_engine=_Engine(_FeelOnly()))
+            workflow = BpmnWorkflow(*definition.specs, script_engine=_Engine(definition))
         except RecursionError:
             raise _runaway() from None
         workflow.task_tree.data.update(variables)
@@ -121,6 +125,15 @@ class Run:
                 self.workflow.do_engine_steps(will_complete_task=self._before)
         except RecursionError:
             raise _runaway() from None
+        except WorkflowException as error:
+            if "No conditions satisfied" not in str(error):
+                raise
+            raise FlowError(
+                _l("No path out of this gateway fits the document, and it has no default path."), self.current
+            ) from None
+
+    def _variables(self, task: Any) -> dict[str, Any]:
+        return self.definition.unanswered | task.data
 
     def _count_step(self) -> None:
         self._steps += 1
@@ -135,10 +148,12 @@ class Run:
         self.current = node.id
         if node.kind == "businessRuleTask":
             task.data.update(
-                decisions.decide(self.definition.tables, node.options.get("decision", ""), task.data)
+                decisions.decide(
+                    self.definition.tables, node.options.get("decision", ""), self._variables(task)
+                )
             )
         elif node.kind == "serviceTask" or "step" in node.options:
-            self.perform(Step(node, dict(task.data), self._timed_task_above(task)))
+            self.perform(Step(node, self._variables(task), self._timed_task_above(task)))
 
     def _timed_task_above(self, task: Any) -> UUID | None:
         while task.parent is not None:
@@ -155,7 +170,7 @@ class Run:
 
     def waiting(self) -> list[Waiting]:
         return [
-            Waiting(task.id, self.nodes[task.task_spec.bpmn_id], _deadline(task), task.data)
+            Waiting(task.id, self.nodes[task.task_spec.bpmn_id], _deadline(task), self._variables(task))
             for task in self._ready()
             if task.task_spec.manual and not task.internal_data.get("answered")
         ]
@@ -189,7 +204,7 @@ class Run:
             taken[node.id] = None
             chosen = {child.task_spec.name.removesuffix(".BoundaryEventSplit") for child in task.children}
             for edge in self.definition.diagram.outgoing[node.id]:
-                if node.kind not in _CHOOSING or edge.target in chosen:
+                if node.kind not in CHOOSING or edge.target in chosen:
                     taken[edge.id] = None
         return list(taken)
 

@@ -1,13 +1,15 @@
 """Checking a BPMN or DMN file from disk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from app.core.i18n import _
-from app.workflow.checks import Problem, check_flow, check_tables, known_variables
+from app.workflow.checks import Problem, check_flow, check_tables
 from app.workflow.decisions import read_tables
 from app.workflow.definition import Definition
 from app.workflow.errors import FlowError
+from app.workflow.foreign import adapt_bpmn
 from app.workflow.kinds import KINDS
 from app.workflow.versions import tiers_table
 from app.workflow.xml import LARGEST_FILE, read_xml
@@ -18,6 +20,14 @@ class Report:
     opens: bool
     publishable: bool
     problems: list[Problem]
+    warnings: list[Problem] = field(default_factory=list)
+
+    def as_json(self) -> dict[str, Any]:
+        def listed(problems: list[Problem]) -> list[dict[str, Any]]:
+            return [{"element": one.element, "message": one.message} for one in problems]
+
+        found = {"opens": self.opens, "publishable": self.publishable, "problems": listed(self.problems)}
+        return found | ({"warnings": listed(self.warnings)} if self.warnings else {})
 
 
 def _head_of(path: Path) -> bytes:
@@ -32,13 +42,13 @@ def check_file(path: Path, tables_path: Path | None, kind_key: str) -> Report:
         source = _head_of(path)
         if "/DMN/" in read_xml(source).tag:
             tables = read_tables(source)
-            problems = list(check_tables(tables, known_variables(kind, tables)))
+            problems = check_tables(tables, kind)
             if not tables:
                 problems.append(Problem(None, _("The file holds no decision table.")))
         else:
-            problems = check_flow(
-                Definition(source, _head_of(tables_path) if tables_path else tiers_table()), kind
-            )
+            flow = Definition(adapt_bpmn(source).xml, _head_of(tables_path) if tables_path else tiers_table())
+            problems = check_flow(flow, kind)
     except FlowError as error:
         return Report(False, False, [Problem(error.element, str(error))])
-    return Report(True, not problems, problems)
+    blocking = [problem for problem in problems if problem.blocks]
+    return Report(True, not blocking, blocking, [problem for problem in problems if not problem.blocks])

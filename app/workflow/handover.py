@@ -71,7 +71,8 @@ def claim(actor: Actor, task_id: object) -> Task:
 
 
 def may_release(actor: Actor, task: Task) -> bool:
-    involved = actor.user_id in (task.assignee_id, task.assigned_by_id) or actor.can("open_tasks", "reassign")
+    oversees = actor.can("open_tasks", "reassign") and actor.user_id not in task.barred_ids
+    involved = oversees or actor.user_id in (task.assignee_id, task.assigned_by_id)
     return task.kind == APPROVAL and task.assignee_id is not None and involved
 
 

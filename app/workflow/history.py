@@ -1,5 +1,7 @@
 """What has happened to a document."""
 
+from typing import Any
+
 from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
@@ -21,6 +23,7 @@ def note(
     comment: str | None = None,
     *,
     second: User | None = None,
+    answers: list[dict[str, Any]] | None = None,
 ) -> None:
     """Adds to the document's history, and to the audit log if a person did it."""
     session.add(
@@ -32,6 +35,7 @@ def note(
             second_user=second,
             task=task,
             comment=comment,
+            answers=answers,
         )
     )
     if actor:
@@ -40,6 +44,7 @@ def note(
             "total": document.total,
             "step": task and task.name,
             "comment": comment,
+            "fields": answers and {one["name"]: one["value"] for one in answers},
             "on_behalf_of" if action in DECISIONS else "to": second and second.email,
         }
         trail.record(

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
 from typing import Any
 from uuid import UUID
 
@@ -21,6 +22,7 @@ from app.workflow.engine import Run, Step
 from app.workflow.errors import FlowError
 from app.workflow.kinds import KINDS
 from app.workflow.models import DONE, ENDED, OPEN, RUNNING, FlowInstance, FlowVersion, Incident
+from app.workflow.verdict import OBJECTIONS
 
 log = logging.getLogger(__name__)
 Answer = tuple[UUID, Mapping[str, Any]]
@@ -28,6 +30,7 @@ Answer = tuple[UUID, Mapping[str, Any]]
 
 def start(version: FlowVersion, document: Any, **facts: Any) -> FlowInstance:
     instance = FlowInstance(kind=version.kind, document_id=document.id, flow_version=version, **facts)
+    instance.document_label = str(document)[:200]
     session.add(instance)
     advance(instance, document)
     return instance
@@ -57,7 +60,9 @@ def advance(instance: FlowInstance, document: Any, answer: Answer | None = None)
         with session.begin_nested():
             run = run or Run.start(definition, kind.variables_of(document, definition))
             run.perform = _performer(instance, document)
-            run.advance()
+            # An objection stands even if the diagram has no path for it.
+            with suppress(FlowError) if answer and answer[1].get("decision") in OBJECTIONS else nullcontext():
+                run.advance()
             run.current = None
             kind.settle(instance, run, document)
             instance.state, instance.path = run.dump(), run.path()
@@ -76,17 +81,28 @@ def end(instance: FlowInstance, outcome: str) -> None:
     _close_incident(instance)
 
 
-def retry(actor: Actor, incident: Incident) -> None:
+def _locked_document(incident: Incident) -> Any:
     """The caller must not lock the incident first: the document comes first in the order of locks."""
-    actor.require("incidents", "retry")
     instance = incident.instance
     document = KINDS[instance.kind].lock(instance.document_id)
     session.refresh(incident)
     session.refresh(instance)
     if incident.status != OPEN:
         raise Conflict(_("This incident is already closed."))
+    return document
+
+
+def retry(actor: Actor, incident: Incident) -> None:
+    actor.require("incidents", "retry")
+    document = _locked_document(incident)
     trail.record("retry", incident)
-    advance(instance, document)
+    advance(incident.instance, document)
+
+
+def give_up(actor: Actor, incident: Incident) -> None:
+    actor.require("incidents", "cancel")
+    document = _locked_document(incident)
+    KINDS[incident.instance.kind].abandon(actor, incident.instance, document)
 
 
 @job("workflow.fire_timers")
@@ -128,8 +144,6 @@ def _explanation(error: Exception) -> Label:
     if isinstance(error, FlowError | Refusal):
         return error.message
     log.error("A workflow step failed", exc_info=error)
-    if "No conditions satisfied" in str(error):
-        return _l("No path out of this gateway fits the document, and it has no default path.")
     return _l("The step failed unexpectedly. The server's log has the details.")
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
+from app.core.actor import Actor
 from app.core.i18n import Label
 from app.workflow.definition import Definition
 from app.workflow.engine import Run, Step
@@ -17,6 +18,8 @@ class Variable:
     type: type
     read: Callable[[Any], Any]
     is_money: bool = False
+    is_whole: bool = False
+    example: Any = None  # what a simulation starts with
 
 
 @dataclass(frozen=True)
@@ -32,17 +35,15 @@ class FlowKind(ABC):
     label: Label
     variables: Mapping[str, Variable]
     steps: Mapping[str, ServiceStep]
-    answers: tuple[str, ...]  # the variables that its user tasks set
+    answers: tuple[str, ...] = ()  # the variables that its forms set
+    forms: Mapping[str, Label] = {}  # what its user tasks can show, with `paraf:form`
+    always_passes: tuple[tuple[str, ...], ...] = ()  # groups of forms or steps, one group after the other
     needs_approval: bool
 
     def variables_of(self, document: Any, definition: Definition, **supposed: Any) -> dict[str, Any]:
         """Only those that the flow reads, since some take queries. `supposed` ones are not worked out."""
         wanted = definition.words & self.variables.keys() - supposed.keys()
-        return (
-            dict.fromkeys(self.answers)
-            | {name: self.variables[name].read(document) for name in sorted(wanted)}
-            | supposed
-        )
+        return {name: self.variables[name].read(document) for name in sorted(wanted)} | supposed
 
     @abstractmethod
     def lock(self, document_id: UUID) -> Any:
@@ -54,6 +55,10 @@ class FlowKind(ABC):
     @abstractmethod
     def settle(self, instance: Any, run: Run, document: Any) -> None:
         """Brings the document and its tasks in line with where the run now stands."""
+
+    @abstractmethod
+    def abandon(self, actor: Actor, instance: Any, document: Any) -> None:
+        """Ends a run that cannot go on, and keeps what people entered."""
 
 
 KINDS: dict[str, FlowKind] = {}

@@ -8,6 +8,7 @@ from sqlalchemy import (
     BigInteger,
     CheckConstraint,
     ColumnElement,
+    Computed,
     Identity,
     Index,
     Integer,
@@ -49,6 +50,8 @@ class FlowVersion(TenantRow):
         Text, info={"audit": "skip"}, deferred=True, deferred_group="source"
     )
     currency: Mapped[str] = mapped_column(String(3), default="IDR")  # of the amounts in it
+    # A company's version that ends its override: from then on the tenant's flow applies to it.
+    follows_tenant: Mapped[bool] = mapped_column(default=False)
     checksum: Mapped[str] = mapped_column(String(64))
     note: Mapped[str | None] = mapped_column(String(300))
     published_by_id: Mapped[int | None] = reference("ab_user")
@@ -69,6 +72,7 @@ class FlowInstance(TenantRow):
     __tablename__ = "flow_instances"
     __table_args__ = (
         Index("uq_flow_instances_round", "tenant_id", "document_id", "round", unique=True),
+        Index("ix_flow_instances_version", "tenant_id", "flow_version_id", "standing"),
         Index(
             "ix_flow_instances_wake_at", "tenant_id", "wake_at", postgresql_where=text("wake_at IS NOT NULL")
         ),
@@ -77,6 +81,7 @@ class FlowInstance(TenantRow):
 
     kind: Mapped[str] = mapped_column(String(63))
     document_id: Mapped[UUID]
+    document_label: Mapped[str] = mapped_column(String(200))
     round: Mapped[int] = mapped_column(default=1)
     flow_version_id: Mapped[UUID] = reference("flow_versions")
     flow_version: Mapped[FlowVersion] = relationship(foreign_keys=flow_version_id)
@@ -84,12 +89,19 @@ class FlowInstance(TenantRow):
     outcome: Mapped[str | None] = mapped_column(String(20))
     has_warnings: Mapped[bool] = mapped_column(default=False)
     has_incident: Mapped[bool] = mapped_column(default=False)
+    standing: Mapped[str] = mapped_column(  # the three above in one word, to list and count by
+        String(20),
+        Computed("CASE WHEN has_incident THEN 'incident' ELSE coalesce(outcome, status) END", persisted=True),
+    )
     state: Mapped[bytes | None] = mapped_column(LargeBinary)
     path: Mapped[list[str]] = mapped_column(JSONB, default=list)
     snapshot: Mapped[dict[str, Any] | None] = mapped_column(JSONB)  # the document as it was submitted
     wake_at: Mapped[datetime | None] = mapped_column(MOMENT)
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
     ended_at: Mapped[datetime | None] = mapped_column(MOMENT)
+
+    def __str__(self) -> str:
+        return self.document_label
 
 
 class Task(TenantRow):
@@ -182,6 +194,9 @@ class DocumentEvent(TenantRow):
     task_id: Mapped[UUID | None] = reference("tasks")
     task: Mapped[Task | None] = relationship(foreign_keys=task_id)
     comment: Mapped[str | None] = mapped_column(Text)
+    answers: Mapped[list[dict[str, Any]] | None] = mapped_column(
+        JSONB(none_as_null=True)
+    )  # to a task's fields
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
 
 

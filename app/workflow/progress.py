@@ -37,6 +37,11 @@ class Progress:
         return sum(event.task_id == task.id and event.action == "approve" for event in self.events)
 
 
+def lane_names() -> dict[str, str]:
+    lanes = {code: str(role) for code, role in roles_by_code().items()}
+    return lanes | {REQUESTER_LANE: _("Requester"), "OPERATOR": _("Operator")}
+
+
 def drawing_of(
     version: FlowVersion,
     instance: FlowInstance | None = None,
@@ -44,10 +49,8 @@ def drawing_of(
     failed: str | None = None,
 ) -> dict[str, Any]:
     """What the browser's diagram viewer needs."""
-    lanes = {code: str(role) for code, role in roles_by_code().items()}
-    lanes |= {REQUESTER_LANE: _("Requester"), "OPERATOR": _("Operator")}
     return {
-        "xml": version.definition.diagram.for_display(lanes),
+        "xml": version.definition.diagram.for_display(lane_names()),
         "taken": instance.path if instance else [],
         "current": list(current),
         "failed": [failed] if failed else [],
@@ -62,6 +65,10 @@ def _look_ahead(progress: Progress, instance: FlowInstance, state: bytes, docume
             waiting, definition, instance.path, declared, document.currency
         )
     barred = {key for task, _seats in progress.waiting for key in task.barred_ids}
+    # Whoever approves now cannot take a later step.
+    barred |= {
+        user.id for seat in progress.own_seats.values() for user in (seat.user, seat.principal) if user
+    }
     for node in steps_after(run):
         holders = active_users().where(User.id.in_(users_holding(node.lane or "")), User.id.not_in(barred))
         progress.upcoming.append((node, list(session.scalars(holders))))

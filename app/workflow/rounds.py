@@ -1,28 +1,32 @@
-"""An approval round as a kind of flow, with the controls that lie below every diagram.
-
-A rejection or a request for revision ends the round wherever the diagram would go next, and an
-"approved" end event counts only if a person approved in this round.
-"""
+"""An approval round as a kind of flow: its tasks, its deadlines and how it ends."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
 from app.core import clock
+from app.core.actor import Actor
 from app.core.i18n import Label, _, _l, in_all_languages
 from app.core.lookup import fetch
 from app.notices.notify import notify
 from app.tenants.settings import configuration
-from app.workflow import history, instances, tasks
+from app.workflow import history, instances, tasks, verdict
 from app.workflow.approvable import APPROVED, DRAFT, REJECTED, Approvable
 from app.workflow.diagram import REQUESTER_LANE
 from app.workflow.eligibility import approver_ids, barred_ids, seats_at
 from app.workflow.engine import Run, Step, Waiting
 from app.workflow.errors import FlowError
 from app.workflow.kinds import KINDS, FlowKind, ServiceStep, Variable
-from app.workflow.models import APPROVAL, CLAIMED, CONFIRMATION, REVISION, DocumentEvent, FlowInstance, Task
-
-RETURNED = "returned"
+from app.workflow.models import (
+    APPROVAL,
+    CLAIMED,
+    CONFIRMATION,
+    FORWARDED,
+    REVISION,
+    DocumentEvent,
+    FlowInstance,
+    Task,
+)
 
 
 def _timed_task(document: Approvable, step: Step) -> Task | None:
@@ -44,7 +48,7 @@ def _escalate(document: Approvable, step: Step) -> None:
     """A task that one person has sat on goes back to everyone in its role."""
     if task := _timed_task(document, step):
         history.note(document, "escalated", task=task)
-        if task.assigned_how == CLAIMED:
+        if task.assigned_how in (CLAIMED, FORWARDED):
             history.note(document, "lapsed", task=task, second=task.assignee)
             task.return_to_role()
 
@@ -67,7 +71,6 @@ STEPS = {
 
 
 class ApprovalFlow(FlowKind):
-    answers = ("decision",)
     needs_approval = True
     steps = STEPS
 
@@ -84,20 +87,35 @@ class ApprovalFlow(FlowKind):
 
     def settle(self, instance: FlowInstance, run: Run, document: Approvable) -> None:
         decisions = history.decisions_in_round(document)
-        objection = next((event for event in decisions if event.action in ("reject", "revise")), None)
+        objection = next((event for event in decisions if event.action in verdict.OBJECTIONS), None)
         if not decisions:
-            _pass_preparation(run)
-        if objection and objection.action == "revise":
+            verdict.pass_preparation(run)
+        outcome = verdict.outcome_of(
+            run,
+            objection.action if objection else None,
+            lambda: (
+                bool(approver_ids(decisions))
+                or document.total < configuration(document.company_id).auto_approve_limit
+            ),
+        )
+        if objection and outcome == verdict.RETURNED:
             self._send_back(instance, run, document, objection)
-        elif objection or run.reached_end("rejected"):
-            self._finish(instance, document, REJECTED, objection)
-        elif run.finished:
-            _require_real_approval(run, document, decisions)
-            self._finish(instance, document, APPROVED, None)
-        elif run.waiting():
-            _mirror_tasks(instance, run, document, decisions)
+        elif outcome:
+            self._finish(instance, document, outcome, objection)
         else:
-            raise FlowError(_l("The flow waits for nobody and cannot go on. A join may be missing a branch."))
+            _mirror_tasks(instance, run, document, decisions)
+
+    def abandon(self, actor: Actor, instance: FlowInstance, document: Approvable) -> None:
+        tasks.close(tasks.open_tasks(document.id))
+        instances.end(instance, "withdraw")
+        document.status = DRAFT
+        history.note(document, "stop", actor)
+        notify(
+            [document.requester_id],
+            lambda: _("%(number)s is a draft again", number=document.number),
+            lambda: _("Its flow could not go on and was cancelled. Submit it again."),
+            self.link(document.id),
+        )
 
     def _finish(
         self, instance: FlowInstance, document: Approvable, status: str, objection: DocumentEvent | None
@@ -122,7 +140,7 @@ class ApprovalFlow(FlowKind):
         self, instance: FlowInstance, run: Run, document: Approvable, objection: DocumentEvent
     ) -> None:
         tasks.close(tasks.open_tasks(document.id))
-        instances.end(instance, RETURNED)
+        instances.end(instance, verdict.RETURNED)
         document.status, document.is_returned = DRAFT, True
         node = next((one.node for one in run.waiting() if one.node.lane == REQUESTER_LANE), None)
         tasks.open_task(
@@ -140,24 +158,6 @@ class ApprovalFlow(FlowKind):
             lambda: f"{objection.user}: {objection.comment}",
             self.link(document.id),
         )
-
-
-def _pass_preparation(run: Run) -> None:
-    """A requester's task at the very start is the preparing that the submission has just finished."""
-    while own := [one for one in run.waiting() if one.node.lane == REQUESTER_LANE]:
-        for one in own:
-            run.answer(one.id, {})
-        run.advance()
-
-
-def _require_real_approval(run: Run, document: Approvable, decisions: Sequence[DocumentEvent]) -> None:
-    if not run.reached_end("approved"):
-        raise FlowError(_l("The flow ended without reaching an “approved” or “rejected” end event."))
-    if (
-        not approver_ids(decisions)
-        and document.total >= configuration(document.company_id).auto_approve_limit
-    ):
-        raise FlowError(_l("A path reaches approval without any person approving."))
 
 
 def _facts_of(waiting: Waiting, document: Approvable) -> dict[str, Any]:

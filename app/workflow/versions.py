@@ -52,7 +52,7 @@ def seal(version: FlowVersion) -> None:
         problems = check_flow(definition_of(version.bpmn, version.dmn), KINDS[version.kind])
     except FlowError as error:
         raise Invalid(str(error)) from None
-    if problems:
+    if problems := [problem for problem in problems if problem.blocks]:
         listed = " ".join(problem.message for problem in problems[:5])
         raise Invalid(_("This flow cannot be published. %(problems)s", problems=listed))
     version.currency = configuration(version.company_id).currency
@@ -75,7 +75,7 @@ def publish(kind: str, bpmn: str, dmn: str | None = None, **facts: Any) -> FlowV
 
 def find_current(kind: str, company_id: UUID | None = None) -> FlowVersion | None:
     """The company's own newest version if it has one, otherwise the tenant's."""
-    return session.scalar(
+    newest = session.scalar(
         select(FlowVersion)
         .where(
             FlowVersion.kind == kind,
@@ -84,6 +84,11 @@ def find_current(kind: str, company_id: UUID | None = None) -> FlowVersion | Non
         .order_by(FlowVersion.company_id.nulls_last(), FlowVersion.number.desc())
         .limit(1)
     )
+    return find_current(kind) if newest and newest.follows_tenant and company_id else newest
+
+
+def is_current(version: FlowVersion) -> bool:
+    return find_current(version.kind, version.company_id) is version
 
 
 def current_version(kind: str, company_id: UUID | None = None) -> FlowVersion:

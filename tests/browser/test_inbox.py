@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -234,3 +234,15 @@ def test_the_keyboard_alone_clears_an_inbox(firm, open_browser):
     page.wait_for_load_state()
     page.keyboard.press("?")
     expect(page.get_by_role("dialog")).to_contain_text("Keyboard shortcuts")
+
+
+def test_a_double_tap_on_a_row_does_not_approve_what_opens(firm, open_browser):
+    firm.staff("manager")
+    key = firm.submitted()
+    page = open_browser(firm.email("manager"), phone=True)
+    page.clock.install()
+    page.clock.pause_at(datetime.now(UTC) + timedelta(minutes=1))
+    page.goto(f"/inbox/{firm.task('manager', key)['id']}")
+    expect(page.locator("[name=decision][value=approve]")).to_be_disabled()
+    page.clock.run_for(1000)
+    expect(page.locator("[name=decision][value=approve]")).to_be_enabled()

@@ -27,7 +27,7 @@ def crawl(pages):
     while waiting:
         path = waiting.pop()
         response = pages.get(path, follow_redirects=True)
-        if response.mimetype == "application/pdf":
+        if response.mimetype in ("application/pdf", "application/xml"):
             continue
         yield path, response
         for link in re.findall(r'<a [^>]*href="(/[^"]*)"', response.text):
@@ -41,7 +41,7 @@ def crawl(pages):
 
 @pytest.mark.parametrize("language", ["id", "en"])
 @pytest.mark.parametrize(
-    "account", ["operator", "owner", "requester", "manager", "buyer", "warehouse", "auditor"]
+    "account", ["operator", "owner", "requester", "manager", "buyer", "warehouse", "analyst", "auditor"]
 )
 def test_every_link_that_a_person_is_shown_opens_and_shows_nothing_raw(
     furnished, application, account, language

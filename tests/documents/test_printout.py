@@ -123,3 +123,10 @@ def read_back(words):
 @given(st.integers(0, 10**15 - 1))
 def test_indonesian_words_read_back_as_the_amount(amount):
     assert read_back(amount_in_words(Decimal(amount), "IDR", "id")) == amount
+
+
+def test_a_huge_price_stays_whole_and_a_missing_letter_shows(firm):
+    line = {"description": "Mesin 包装", "quantity": 2, "unit_price": "15000000000"}
+    printed = Printed(firm.requester, f"purchase-requests/{firm.draft(lines=[line])['id']}")
+    assert "Rp15,000,000,000" in printed.text
+    assert "Mesin □□" in printed.text

@@ -84,7 +84,23 @@ def test_a_price_well_above_the_last_one_ordered(firm):
     assert "“New name” costs 25% more than the Rp1,000 last ordered" in warnings(
         firm, lines=[item("New name", 1250, product="K")]
     )
-    assert "“Teh” costs 100% more" in warnings(firm, lines=[item("Teh", 200, unit="kg")])
+    for name, unit in (("Teh", "kg"), ("TEH", "Kg"), ("teh", None)):
+        assert f"“{name}” costs 100% more" in warnings(firm, lines=[item(name, 200, unit=unit)])
+
+
+def test_a_duplicate_is_found_behind_others_of_the_same_total(firm, monkeypatch):
+    monkeypatch.setattr("app.purchasing.warnings._MOST_COMPARED", 1)
+    for title in ("Asli", "Lain"):
+        firm.submitted(title=title, lines=[item(title, 333)])
+    assert "00001" in warnings(firm, title="asli", lines=[item("Baru", 333)])
+
+
+def test_a_stand_in_is_warned_that_approving_leaves_nobody_for_the_next_step(firm):
+    firm.staff("manager", "finance")
+    firm.delegate("manager", "finance")
+    task = firm.task("finance", firm.submitted(20_000_000))["id"]
+    assert "nobody is left who may take “Finance approval”" in firm.pages("finance").text(f"/inbox/{task}")
+    assert "nobody is left" not in firm.pages("manager").text(f"/inbox/{task}")
 
 
 def test_a_first_order_from_a_supplier(firm):

@@ -110,7 +110,11 @@ def test_a_change_of_who_gets_paid_is_shown_and_the_order_keeps_its_suppliers_na
     assert not any("has changed" in text for text in firm.briefing("manager", made["id"])["warnings"])
     firm.buyer.put(supplier, {"name": "Someone Else", "bank_account": "999"})
     assert "CV Pemasok has changed" in firm.briefing("manager", made["id"])["warnings"][0]
+    assert "Send it back" in firm.decide("manager", made["id"], expect=409)["message"]
+    firm.decide("manager", made["id"], "revise")
+    firm.buyer.post(f"purchase-orders/{made['id']}/submit")
     firm.decide("manager", made["id"])
+    firm.buyer.put(supplier, {"name": "A Third Name"})
     page = firm.pages("buyer").text(f"/purchase-orders/show/{made['id']}")
-    assert "CV Pemasok has changed" in page
-    assert "Someone Else" not in page
+    assert "Someone Else has changed" in page
+    assert "A Third Name" not in page

@@ -197,8 +197,8 @@ class Firm:
         with self.inside():
             yield act_as(user_with_email(self.email(account)))
 
-    def use_flow(self, bpmn, dmn=None, kind="purchase_requests", checked=True):
-        """Unchecked, it stands for a flow that slipped past the checks."""
+    def use_flow(self, bpmn, dmn=None, kind="purchase_requests", checked=False):
+        """Unchecked, because the controls must hold for a flow that slipped past the checks."""
         with self.inside():
             if checked:
                 versions.publish(kind, bpmn, dmn)

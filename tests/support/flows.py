@@ -84,4 +84,20 @@ def dmn(rules, policy="UNIQUE", inputs=("total",), attributes="", output=""):
     )
 
 
+def decided(last, then="approved"):
+    """The paths that go on to `then` after an approval, and otherwise end as rejected."""
+    gateway = f"choice_after_{last.lower()}"
+    return f'{last} > {gateway} [decision = "approve"]> {then}', f"{gateway} [else]> rejected"
+
+
+def asking(**fields):
+    """Details for a task with these fields, by type. A type that ends in `*` is required."""
+    written = (
+        f'<paraf:field name="{name}" nameEn="{name.title()}" type="{kind.rstrip("*")}"'
+        f' required="{str("*" in kind).lower()}"/>'
+        for name, kind in fields.items()
+    )
+    return "", f"<extensionElements>{''.join(written)}</extensionElements>"
+
+
 PARALLEL = bpmn("start > fork > APPROVER > join > approved", "fork > FINANCE_APPROVER > join")

@@ -13,9 +13,10 @@ def furnish(firm):
     ordered = {"request_line": request["lines"][0]["id"], "quantity": 2, "unit_price": 120}
     order = firm.buyer.add("purchase-orders", title=name, supplier=supplier, lines=[ordered])["id"]
     firm.buyer.post(f"purchase-orders/{order}/submit")
-    firm.use_flow(bpmn("start > approved"), checked=False)
+    firm.use_flow(bpmn("start > approved"))
     firm.submitted(title=name)
     firm.analyst.add("flows", kind="purchase_requests", note=name)
+    firm.analyst.add("flow-drafts", kind="purchase_requests", title=name)
     listed = (
         "companies",
         "branches",
@@ -24,6 +25,8 @@ def furnish(firm):
         "sod-rules",
         "audit-log",
         "flows",
+        "flow-drafts",
+        "flow-instances",
         "incidents",
     )
     return {

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from app.core.errors import Forbidden
 from app.workflow import approvals
 from tests.support.firms import APPROVE, at_once, text_of
-from tests.support.flows import PARALLEL, bpmn, elements
+from tests.support.flows import PARALLEL, bpmn, decided, elements
 
 
 def test_the_creator_cannot_approve_even_after_becoming_an_approver(firm):
@@ -137,7 +137,7 @@ def test_a_new_round_needs_every_approval_again_wherever_the_diagram_loops_to(fi
 
 @pytest.mark.parametrize("path", ["start > approved", "start > REQUESTER > approved"])
 def test_nothing_is_approved_without_a_person(firm, path):
-    firm.use_flow(bpmn(path), checked=False)
+    firm.use_flow(bpmn(path))
     assert firm.status(firm.submitted(0)) == "pending"
     assert "without any person" in firm.owner.all("incidents")[0]["message"]
 
@@ -223,29 +223,54 @@ ROLES = ["APPROVER", "FINANCE_APPROVER", "DIRECTOR"]
 @settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(data=st.data())
 def test_generated_flows_and_teams_never_break_the_rule(firm, data):
-    stages = data.draw(
-        st.lists(st.lists(st.sampled_from(ROLES), min_size=1, max_size=2), min_size=1, max_size=3)
-    )
-    paths, last = [], "start"
-    for number, roles in enumerate(stages):
-        paths += [f"{last} > fork{number}"]
-        paths += [f"fork{number} > {role}.{number}.{seat} > join{number}" for seat, role in enumerate(roles)]
-        last = f"join{number}"
-    firm.use_flow(bpmn(*paths, f"{last} > approved"))
+    step = st.tuples(st.sampled_from(ROLES), st.sampled_from([1, 1, 1, 2]))
+    stages = data.draw(st.lists(st.lists(step, min_size=1, max_size=2), min_size=1, max_size=2))
+    paths, quorums, last = [], {}, "start"
+    for number, steps in enumerate(stages):
+        names = {f"{role}.{number}.{seat}": quorum for seat, (role, quorum) in enumerate(steps)}
+        paths += [f"{last} > fork{number}", *(f"fork{number} > {name} > join{number}" for name in names)]
+        quorums, last = quorums | names, f"join{number}"
+    # No gateway looks at a decision, so the diagram alone would approve after a rejection.
+    details = {name: f'paraf:approvals="{quorum}"' for name, quorum in quorums.items()}
+    firm.use_flow(bpmn(*paths, f"{last} > approved", **details))
     team = ["requester", "manager", "finance", "director"]
     firm.set_roles("requester", "REQUESTER")
     key = firm.submitted()
     for account in team:
         firm.set_roles(account, *data.draw(st.sets(st.sampled_from(ROLES), min_size=1)))
+    delegator, delegate, objector = (data.draw(st.sampled_from(team + [None] * n)) for n in (0, 0, 8))
+    delegation = firm.delegate(delegator, delegate, expect=None)
 
-    approvers = []
     for account in data.draw(st.permutations(team)) * 2:
         with firm.inside():
             waiting = [task.id for task in approvals.tasks.open_tasks(key)]
+        body = {"decision": "reject", "comment": "Tidak"} if account == objector else APPROVE
         for task in waiting:
-            if getattr(firm, account).post(f"tasks/{task}/decision", APPROVE, None).status_code == 200:
-                approvers.append(account)
+            getattr(firm, account).post(f"tasks/{task}/decision", body, None)
+    if delegation.status_code == 201:
+        firm.owner.delete(f"delegations/{delegation.json['id']}")
 
-    assert "requester" not in approvers
-    assert len(approvers) == len(set(approvers))
-    assert (firm.status(key) == "approved") == (len(approvers) == sum(map(len, stages)))
+    decisions = [event for event in firm.history(key) if event["action"] in ("approve", "reject")]
+    people = [name for event in decisions for name in (event["user"], event["second_user"]) if name]
+    assert firm.name("requester") not in people
+    assert len(people) == len(set(people))
+    if any(event["action"] == "reject" for event in decisions):
+        assert (firm.status(key), decisions[-1]["action"]) == ("rejected", "reject")
+    else:
+        assert (firm.status(key) == "approved") == (len(decisions) == sum(quorums.values()))
+
+
+def test_an_objection_stands_though_the_diagram_has_no_path_for_it(firm):
+    firm.use_flow(bpmn('start > APPROVER > choice [decision = "approve"]> approved'))
+    key = firm.submitted()
+    firm.decide("manager", key, "reject")
+    assert firm.status(key) == "rejected"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_branch_without_a_person_does_not_erase_the_decision_at_a_join(firm, order):
+    branches = ["fork > APPROVER > join", "fork > choice_idle > join"][::order]
+    firm.use_flow(bpmn("start > fork", *branches, *decided("join")))
+    key = firm.submitted()
+    firm.decide("manager", key)
+    assert firm.status(key) == "approved"

@@ -114,3 +114,22 @@ def test_what_makes_no_sense_is_refused(firm):
     firm.delegate("manager", "buyer", expect=409)
     firm.buyer.delete(f"delegations/{key}", 403)
     assert firm.finance.all("delegations") == []
+
+
+def test_a_delegation_cannot_lie_wholly_in_the_past(firm):
+    assert "already passed" in firm.delegate("manager", "finance", -9, -1, expect=422)["message"]
+
+
+def test_a_stand_in_who_comes_too_late_is_told_who_decided_and_hears_no_more(firm):
+    helper = firm.hire("helper")
+    firm.delegate("manager", "helper")
+    key = firm.submitted()
+    task = firm.task("helper", key)["id"]
+    helper.post(f"purchase-requests/{key}/comments", {"comment": "Untuk apa?"}, 201)
+    firm.decide("manager", key)
+    page = firm.pages("helper").post(f"/inbox/{task}", decision="reject", comment="Terlalu mahal")
+    assert page.status_code == 409
+    assert f"{firm.name('manager')} has already decided" in page.text
+    assert "Terlalu mahal" in page.text
+    firm.requester.post(f"purchase-requests/{key}/comments", {"comment": "Rahasia"}, 201)
+    assert not any("commented" in title for title in firm.notices("helper"))

@@ -109,3 +109,19 @@ def test_reassigning_frees_a_parked_task(firm):
     firm.owner.post(f"tasks/{task['id']}/reassign", to(firm, "finance"))
     firm.decide("finance", key)
     assert firm.happened(key) == ["submit", "parked", "reassign", "resumed", "approve", "approved"]
+
+
+def test_a_forwarded_task_stays_within_reach_of_who_forwarded_it(firm):
+    firm.staff("finance")
+    task = firm.task("manager", firm.submitted(title="Salah kirim"))["id"]
+    firm.manager.post(f"tasks/{task}/forward", {"user": firm.email("finance")})
+    assert "Salah kirim" in firm.pages("manager").text("/inbox/?tab=done")
+    firm.manager.post(f"tasks/{task}/release")
+    assert "Salah kirim" not in firm.pages("manager").text("/inbox/?tab=done")
+
+
+def test_an_admin_cannot_undo_a_claim_on_their_own_request(firm):
+    firm.set_roles("owner", "REQUESTER")
+    task = firm.task("manager", firm.submitted(by=firm.owner))["id"]
+    firm.manager.post(f"tasks/{task}/claim")
+    firm.owner.post(f"tasks/{task}/release", expect=403)

@@ -13,13 +13,13 @@ down_revision = None
 
 _WITH_ADDRESSES = (
     "ab_role", "attachments", "audit_entries", "branches", "categories", "companies", "delegations",
-    "flow_versions", "incidents", "notifications", "onboardings", "products", "purchase_orders",
-    "purchase_requests", "role_assignments", "settings", "sod_rules", "suppliers", "tasks", "tax_rates",
+    "flow_drafts", "flow_instances", "flow_versions", "incidents", "notifications", "onboardings",
+    "products", "purchase_orders", "purchase_requests", "role_assignments", "settings", "sod_rules",
+    "suppliers", "tasks", "tax_rates",
 )  # fmt: skip
 _WITHOUT_ADDRESSES = (
-    "ab_permission_view_role", "account_links", "audit_heads", "counters", "document_events",
-    "flow_instances", "mails", "purchase_order_lines", "purchase_request_lines", "sign_in_failures",
-    "sign_ins",
+    "ab_permission_view_role", "account_links", "audit_heads", "counters", "document_events", "mails",
+    "purchase_order_lines", "purchase_request_lines", "sign_in_failures", "sign_ins",
 )  # fmt: skip
 
 
@@ -680,6 +680,7 @@ def _create_tables() -> None:
         sa.Column("bpmn", sa.Text(), nullable=False),
         sa.Column("dmn", sa.Text(), nullable=True),
         sa.Column("currency", sa.String(length=3), nullable=False),
+        sa.Column("follows_tenant", sa.Boolean(), nullable=False),
         sa.Column("checksum", sa.String(length=64), nullable=False),
         sa.Column("note", sa.String(length=300), nullable=True),
         sa.Column("published_by_id", sa.Integer(), nullable=True),
@@ -1020,17 +1021,78 @@ def _create_tables() -> None:
     op.create_index("ix_sign_ins_expires_at", "sign_ins", ["tenant_id", "expires_at"], unique=False)
     op.create_index("ix_sign_ins_user_id", "sign_ins", ["tenant_id", "user_id"], unique=False)
     op.create_table(
+        "flow_drafts",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("title", sa.String(length=200), nullable=False),
+        sa.Column("kind", sa.String(length=63), nullable=False),
+        sa.Column("company_id", sa.Uuid(), nullable=True),
+        sa.Column("status", sa.String(length=10), nullable=False),
+        sa.Column("bpmn", sa.Text(), nullable=False),
+        sa.Column("dmn", sa.Text(), nullable=True),
+        sa.Column("follows_tenant", sa.Boolean(), nullable=False),
+        sa.Column("base_version_id", sa.Uuid(), nullable=True),
+        sa.Column("published_version_id", sa.Uuid(), nullable=True),
+        sa.Column("editor_ids", postgresql.ARRAY(sa.Integer()), nullable=False),
+        sa.Column("presence", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
+        sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.CheckConstraint("status IN ('editing', 'in_review', 'published')", name="ck_flow_drafts_status"),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "base_version_id"],
+            ["flow_versions.tenant_id", "flow_versions.id"],
+            name="fk_flow_drafts_base_version_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "company_id"],
+            ["companies.tenant_id", "companies.id"],
+            name="fk_flow_drafts_company_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "published_version_id"],
+            ["flow_versions.tenant_id", "flow_versions.id"],
+            name="fk_flow_drafts_published_version_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_flow_drafts_tenant_key"),
+    )
+    op.create_index(
+        "ix_flow_drafts_base_version_id", "flow_drafts", ["tenant_id", "base_version_id"], unique=False
+    )
+    op.create_index("ix_flow_drafts_company_id", "flow_drafts", ["tenant_id", "company_id"], unique=False)
+    op.create_index(
+        "ix_flow_drafts_published_version_id",
+        "flow_drafts",
+        ["tenant_id", "published_version_id"],
+        unique=False,
+    )
+    op.create_table(
         "flow_instances",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
         sa.Column("kind", sa.String(length=63), nullable=False),
         sa.Column("document_id", sa.Uuid(), nullable=False),
+        sa.Column("document_label", sa.String(length=200), nullable=False),
         sa.Column("round", sa.Integer(), nullable=False),
         sa.Column("flow_version_id", sa.Uuid(), nullable=False),
         sa.Column("status", sa.String(length=10), nullable=False),
         sa.Column("outcome", sa.String(length=20), nullable=True),
         sa.Column("has_warnings", sa.Boolean(), nullable=False),
         sa.Column("has_incident", sa.Boolean(), nullable=False),
+        sa.Column(
+            "standing",
+            sa.String(length=20),
+            sa.Computed(
+                "CASE WHEN has_incident THEN 'incident' ELSE coalesce(outcome, status) END", persisted=True
+            ),
+            nullable=False,
+        ),
         sa.Column("state", sa.LargeBinary(), nullable=True),
         sa.Column("path", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
         sa.Column("snapshot", postgresql.JSONB(astext_type=sa.Text()), nullable=True),
@@ -1051,6 +1113,12 @@ def _create_tables() -> None:
     )
     op.create_index(
         "ix_flow_instances_flow_version_id", "flow_instances", ["tenant_id", "flow_version_id"], unique=False
+    )
+    op.create_index(
+        "ix_flow_instances_version",
+        "flow_instances",
+        ["tenant_id", "flow_version_id", "standing"],
+        unique=False,
     )
     op.create_index(
         "ix_flow_instances_wake_at",
@@ -1288,6 +1356,7 @@ def _create_tables() -> None:
         sa.Column("second_user_id", sa.Integer(), nullable=True),
         sa.Column("task_id", sa.Uuid(), nullable=True),
         sa.Column("comment", sa.Text(), nullable=True),
+        sa.Column("answers", postgresql.JSONB(none_as_null=True, astext_type=sa.Text()), nullable=True),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(
             ["tenant_id", "second_user_id"],

@@ -23,8 +23,13 @@
     await viewer.importXML(drawing.xml);
     const canvas = viewer.get("canvas");
     const elements = viewer.get("elementRegistry");
-    for (const marker of ["taken", "current", "failed"]) {
-      for (const id of drawing[marker]) if (id && elements.get(id)) canvas.addMarker(id, marker);
+    for (const marker of ["taken", "current", "failed", "added", "removed", "changed"]) {
+      for (const id of drawing[marker] ?? []) if (id && elements.get(id)) canvas.addMarker(id, marker);
+    }
+    for (const { element, level, text } of drawing.heat?.filter(({ element }) => elements.get(element)) ?? []) {
+      const html = Object.assign(document.createElement("span"), { className: "heat-label", textContent: text });
+      canvas.addMarker(element, `heat-${level}`);
+      viewer.get("overlays").add(element, { position: { top: -22, left: 0 }, scale: false, html });
     }
 
     const { inner } = canvas.viewbox();
@@ -34,7 +39,7 @@
     Object.assign(container.firstElementChild.style, { width: `${Math.floor(width * scale)}px`, height: `${height * scale}px`, margin: "auto" });
     canvas.resized();
     canvas.viewbox({ x: inner.x - MARGIN, y: inner.y - MARGIN, width, height });
-    const current = elements.get(drawing.current[0] ?? drawing.failed[0] ?? "");
+    const current = elements.get(drawing.current?.[0] ?? drawing.failed?.[0] ?? drawing.added?.[0] ?? "");
     if (current) container.scrollLeft = (current.x + current.width / 2 - inner.x) * scale - container.clientWidth / 2;
     container.dataset.drawn = "yes";
   }

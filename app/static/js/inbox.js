@@ -27,7 +27,12 @@
         ask(event.submitter);
       }
     });
-    // The next task opens under the finger that decided the last, so a double tap must not decide it too.
+    // Asking a question reloads the page, which must not cost the reason typed so far.
+    const keptAs = `reason ${location.pathname}`;
+    document.querySelector(".comment-form")?.addEventListener("submit", () => sessionStorage.setItem(keptAs, comment.value));
+    comment.value ||= sessionStorage.getItem(keptAs) ?? "";
+    sessionStorage.removeItem(keptAs);
+    // A task opens under the finger that chose it or decided the last, so a double tap must not decide it.
     if ("justArrived" in bar.dataset) {
       for (const button of buttons) button.disabled = true;
       setTimeout(() => buttons.forEach((button) => (button.disabled = false)), ARRIVAL_PAUSE);
@@ -83,7 +88,7 @@
     if (control?.checkVisibility()) {
       event.preventDefault();
       // One key is too easily pressed to spend money on, so Enter has to follow it.
-      if (control.name === "decision") ask(control);
+      if (control.name === "decision") ask(Object.assign(control, { disabled: false }));
       if (control.matches("textarea, input")) control.focus();
       else control.click();
     } else if (key === "j" || key === "k") {

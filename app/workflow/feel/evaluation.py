@@ -40,6 +40,10 @@ def evaluate(text: str, variables: Variables) -> Any:
     return _value(parse_expression(text), variables)
 
 
+def value_of(part: Node, variables: Variables) -> Any:
+    return _value(part, variables)
+
+
 def matches(text: str, value: Any, variables: Variables) -> bool:
     value = _adopted(value)
     return _passes(parse_tests(text), value, {**variables, _INPUT: value})

@@ -1,0 +1,32 @@
+// Tidying a diagram never changes its routing: a move that would, such as into another lane, is undone.
+(() => {
+  const { modeler, changes, say } = studio;
+  const MOVES = ["elements.move", "lane.resize", "shape.resize", "spaceTool"];
+  let first; // the command that the user gave, as opposed to those it sets off
+  let before;
+
+  const routing = () =>
+    modeler
+      .get("elementRegistry")
+      .filter(({ type }) => /Task$|BoundaryEvent$|SequenceFlow$/.test(type))
+      .map((one) => [one.id, one.source?.id, one.target?.id, one.host?.id, one.type === "bpmn:UserTask" && changes.laneOf(one)?.businessObject.get("role")].join())
+      .sort()
+      .join();
+  const isLoose = ({ incoming, outgoing, children }) => !incoming.length && !outgoing.length && !children.length;
+
+  for (const command of ["paraf.together", "shape.create", "elements.create", "shape.append", "shape.replace", "shape.delete", "elements.delete", "lane.add", ...MOVES]) {
+    modeler.on(`commandStack.${command}.preExecute`, 1e6, ({ context }) => {
+      if (first) return;
+      first = command;
+      const shapes = context.shapes?.filter(({ labelTarget }) => !labelTarget);
+      before = MOVES.includes(command) && !shapes?.every(isLoose) ? routing() : undefined;
+    });
+  }
+  modeler.on("commandStack.changed", () => {
+    const [was, stack] = [before, modeler.get("commandStack")];
+    first = before = undefined;
+    const reroutes = was !== undefined && was !== routing();
+    if (was !== undefined) studio.announce("moved", reroutes && say("That move was undone, because it would change who gets a document. To change a task’s role, select it and choose the role."));
+    if (reroutes) setTimeout(() => stack.undo());
+  });
+})();

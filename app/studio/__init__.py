@@ -1,0 +1,1 @@
+"""The analyst's studio: drafts, checks, simulation, replay, versions and monitoring."""

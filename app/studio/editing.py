@@ -1,0 +1,103 @@
+"""What the editor is given when it opens, and who else has it open."""
+
+from dataclasses import asdict
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import cast, update
+from sqlalchemy.dialects.postgresql import JSONB
+
+from app.access.grants import active_users, pairs_of, roles_by_code, users_who_can
+from app.access.models import User
+from app.core import clock
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.i18n import _l, in_all_languages, language
+from app.studio import labels, publishing
+from app.studio.models import FlowDraft
+from app.tenants.settings import configuration
+from app.workflow.diagram import REQUESTER_LANE
+from app.workflow.kinds import KINDS, FlowKind
+from app.workflow.progress import lane_names
+
+TYPE_NAMES = {str: "text", Decimal: "number", date: "date", bool: "flag"}
+_STILL_THERE = timedelta(seconds=45)
+# For elements that the editor makes. It fills in what is in braces.
+_NAMES = {
+    "approval": _l("Approval by %(role)s", role="{role}"),
+    "approved": _l("Approved"),
+    "rejected": _l("Rejected"),
+    "remind": _l("Remind"),
+    "escalate": _l("Escalate"),
+    "D": _l("%(n)s days", n="{n}"),
+    "H": _l("%(n)s hours", n="{n}"),
+    "M": _l("%(n)s minutes", n="{n}"),
+}
+
+
+def _roles_for(kind: FlowKind) -> dict[str, Any]:
+    """Those worth a lane: a role that may not approve would never get its task."""
+    if not kind.needs_approval:
+        return {"OPERATOR": _l("Operator")}
+    able = {code: role for code, role in roles_by_code().items() if (kind.key, "approve") in pairs_of(role)}
+    return able | {REQUESTER_LANE: _l("Requester")}
+
+
+def report_on(draft: FlowDraft) -> dict[str, Any]:
+    problems = publishing.problems_of(draft)
+    return {
+        "version": draft.version,
+        "publishable": not any(problem.blocks for problem in problems),
+        "problems": [asdict(problem) for problem in problems],
+    }
+
+
+def editor_context(actor: Actor, draft: FlowDraft, *, editable: bool) -> dict[str, Any]:
+    kind, settings = KINDS[draft.kind], configuration(draft.company_id)
+    known = {"currency": settings.currency, "auto_approve_limit": settings.auto_approve_limit}
+    variables = [
+        {
+            "name": name,
+            "label": str(one.label),
+            "type": TYPE_NAMES[one.type],
+            "example": known.get(name, one.example),
+        }
+        for name, one in kind.variables.items()
+    ]
+    roles = _roles_for(kind)
+    requesters = active_users().where(User.id.in_(users_who_can(kind.key, "submit"))).limit(200)
+    return {
+        "kind": kind,
+        "roles": roles,
+        "editable": editable,
+        "needs_review": publishing.needs_second_person(),
+        "requesters": session.scalars(requesters).all(),
+        "studio": {
+            "bpmn": labels.for_editor(draft.bpmn, lane_names()),
+            "dmn": draft.dmn and labels.tables_for_editor(draft.dmn),
+            "editable": editable,
+            "language": language(),
+            "roles": {code: in_all_languages(role.__str__) for code, role in roles.items()},
+            "names": {key: in_all_languages(name) for key, name in _NAMES.items()},
+            "variables": variables,
+            "approves": kind.needs_approval,
+            "report": report_on(draft),
+        },
+    }
+
+
+def others_present(actor: Actor, draft: FlowDraft) -> list[str]:
+    """Notes that this person has the draft open. Not a save, so it leaves the version alone."""
+    now = clock.now()
+    recent = [
+        int(key) for key, seen in draft.presence.items() if now - datetime.fromisoformat(seen) < _STILL_THERE
+    ]
+    if actor.can("flow_drafts", "update"):
+        mine = cast({str(actor.user_id): now.isoformat()}, JSONB)
+        noted = update(FlowDraft).filter_by(id=draft.id).values(presence=FlowDraft.presence.op("||")(mine))
+        session.execute(noted.execution_options(synchronize_session=False))
+    return [
+        str(user)
+        for user in session.scalars(active_users().where(User.id.in_(recent), User.id != actor.user_id))
+    ]

@@ -1,0 +1,135 @@
+"""Past documents run through a draft and through the flow in use, to see what would change."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import func, select
+
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import Conflict
+from app.core.formatting import format_money
+from app.core.i18n import _, _l
+from app.crud.fields import Integer, Source, parse_values
+from app.crud.registry import RESOURCES
+from app.studio.models import FlowDraft
+from app.studio.simulation import runnable
+from app.tenants.models import Company
+from app.tenants.settings import configuration
+from app.workflow import questions, verdict, versions
+from app.workflow.forecast import Route, foresee
+from app.workflow.kinds import KINDS
+from app.workflow.models import DocumentEvent
+from app.workflow.progress import lane_names
+
+MOST_DOCUMENTS = 1000
+REPLAY_FIELDS = (
+    Integer("offset", _l("From"), required=True, default=0, maximum=Decimal(MOST_DOCUMENTS)),
+    Integer("limit", _l("Documents"), required=True, default=MOST_DOCUMENTS, maximum=Decimal(MOST_DOCUMENTS)),
+)
+
+
+def _company_ids(draft: FlowDraft) -> list[UUID]:
+    """Those that the draft would apply to."""
+    if draft.company_id:
+        return [draft.company_id]
+    companies = session.scalars(select(Company.id)).all()
+    return [key for key in companies if versions.current_version(draft.kind, key).company_id is None]
+
+
+def _past_answers(documents: Sequence[Any]) -> dict[UUID, dict[str, Any]]:
+    answered = select(DocumentEvent).where(
+        DocumentEvent.document_id.in_([one.id for one in documents]), DocumentEvent.answers.is_not(None)
+    )
+    answers: dict[UUID, dict[str, Any]] = defaultdict(dict)
+    for event in session.scalars(answered.order_by(DocumentEvent.position)):
+        answers[event.document_id] |= {
+            one["name"]: questions.stored_value(one) for one in event.answers or ()
+        }
+    return answers
+
+
+def _seats(route: Route) -> list[str]:
+    return [node.lane or "" for node in route.approvals for _seat in range(node.quorum)]
+
+
+def _ending(route: Route, total: Decimal, limit: Decimal) -> str:
+    """Empty for an ordinary approval."""
+    if route.error:
+        return str(route.error)
+    if route.outcome == verdict.REJECTED:
+        return _("Rejected by the flow")
+    if route.approvals:
+        return ""
+    return (
+        _("Approved without a person")
+        if total < limit
+        else _("A path reaches approval without any person approving.")
+    )
+
+
+def _worded(route: Route, ending: str, roles: Mapping[str, str]) -> list[str]:
+    steps = (
+        roles.get(node.lane or "", node.lane or "") + f" ×{node.quorum}" * (node.quorum > 1)
+        for node in route.approvals
+    )
+    return [*steps, *filter(None, [ending])]
+
+
+def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, Any]:
+    """One stretch of the newest submitted documents, each as if everyone approved."""
+    kind = KINDS[draft.kind]
+    if not kind.needs_approval:
+        raise Conflict(_("Only approval flows can be replayed."))
+    actor.require(kind.key, "read_all")
+    stretch = parse_values(REPLAY_FIELDS, raw, Source(actor))
+    new, old = runnable(draft), versions.current_version(draft.kind, draft.company_id).definition
+    resource, companies = RESOURCES[kind.key], _company_ids(draft)
+    model = resource.model
+    submitted = select(model).where(model.submitted_at.is_not(None), model.company_id.in_(companies))
+    count = session.scalar(select(func.count()).select_from(submitted.limit(MOST_DOCUMENTS).subquery())) or 0
+    newest = submitted.order_by(model.submitted_at.desc(), model.id).offset(stretch["offset"])
+    limit = min(stretch["limit"], MOST_DOCUMENTS - stretch["offset"])
+    documents = session.scalars(newest.limit(limit).options(*resource.loader_options(resource.fields))).all()
+    limits = {key: configuration(key).auto_approve_limit for key in companies}
+    answers, roles = _past_answers(documents), lane_names()
+    changed, loads = [], (Counter[str](), Counter[str]())
+    for document in documents:
+        known = {"auto_approve_limit": limits[document.company_id]}
+        known = kind.variables_of(document, old, **known)
+        variables = kind.variables_of(document, new, **known)
+        routes = [foresee(flow, variables, answers[document.id]) for flow in (old, new)]
+        for load, route in zip(loads, routes, strict=True):
+            load.update(_seats(route))
+        before, after = (
+            _worded(route, _ending(route, document.total, limits[document.company_id]), roles)
+            for route in routes
+        )
+        if before != after:
+            lost = Counter(_seats(routes[0])) - Counter(_seats(routes[1]))
+            changed.append(
+                {
+                    "number": document.number,
+                    "title": document.title,
+                    "total": format_money(document.total, document.currency),
+                    "link": kind.link(document.id),
+                    "before": before,
+                    "after": after,
+                    "lost": [roles.get(code, code) for code in lost]
+                    if routes[1].outcome == verdict.APPROVED
+                    else [],
+                    "fails": routes[1].error is not None,
+                }
+            )
+    return {
+        "count": count,
+        "replayed": len(documents),
+        "changed": changed,
+        "load": [
+            {"role": code, "name": roles.get(code, code), "before": loads[0][code], "after": loads[1][code]}
+            for code in loads[0] | loads[1]
+        ],
+    }

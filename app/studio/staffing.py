@@ -1,0 +1,73 @@
+"""Whether a tenant has the roles and the people that a flow needs."""
+
+from collections.abc import Iterator
+
+from app.access.grants import active_users, roles_by_code, users_holding, users_who_can
+from app.access.models import User
+from app.core.db import session
+from app.core.formatting import format_list
+from app.core.i18n import _
+from app.workflow.checks import MOST_NODES, Problem
+from app.workflow.checks.tokens import approvals_together
+from app.workflow.definition import Definition
+from app.workflow.diagram import lanes_of
+from app.workflow.kinds import KINDS, FlowKind
+from app.workflow.models import FlowVersion
+
+
+def _seats_filled(seats: list[set[int]]) -> int:
+    """The most seats that different people can take at once (a bipartite matching)."""
+    seated: dict[int, int] = {}
+
+    def fill(seat: int, asked: set[int]) -> bool:
+        for person in sorted(seats[seat], key=seated.__contains__):
+            if person not in asked:
+                asked.add(person)
+                if person not in seated or fill(seated[person], asked):
+                    seated[person] = seat
+                    return True
+        return False
+
+    return sum(fill(seat, set()) for seat in range(len(seats)))
+
+
+def _holders(role_code: str, kind: FlowKind) -> set[int]:
+    able = User.id.in_(users_holding(role_code)), User.id.in_(users_who_can(kind.key, "approve"))
+    return set(session.scalars(active_users().where(*able).with_only_columns(User.id)))
+
+
+def staffing_problems(definition: Definition, kind: FlowKind) -> list[Problem]:
+    """Missing people only warn: they can be hired later, and their tasks wait until then."""
+    if not kind.needs_approval or len(definition.diagram.nodes) > MOST_NODES:
+        return []
+    steps = [node for node in definition.diagram.nodes.values() if node.is_approval and node.lane]
+    roles, problems = roles_by_code(), []
+    holders = {lane: _holders(lane, kind) for lane in lanes_of(steps) if lane in roles}
+    for step in steps:
+        if step.lane not in roles:
+            problems.append(
+                Problem(step.id, _("The lane “%(name)s” is not one of your roles.", name=step.lane))
+            )
+        elif not holders[step.lane]:
+            message = _("No active user holds the role %(role)s and may approve.", role=str(roles[step.lane]))
+            problems.append(Problem(step.id, message, blocks=False))
+    return problems or list(_short_paths(definition, holders))[:3]
+
+
+def _short_paths(definition: Definition, holders: dict[str, set[int]]) -> Iterator[Problem]:
+    for steps in approvals_together(definition.diagram):
+        seats = [holders[step.lane] for step in steps if step.lane for _seat in range(step.quorum)][:200]
+        if (filled := _seats_filled(seats)) < len(seats):
+            message = _(
+                "The path through %(steps)s takes %(needed)s different approvers; there are %(n)s.",
+                steps=format_list([step.name for step in steps]),
+                needed=len(seats),
+                n=filled,
+            )
+            yield Problem(steps[-1].id, message, blocks=False)
+
+
+def staffing_gaps(version: FlowVersion) -> list[str]:
+    return list(
+        dict.fromkeys(one.message for one in staffing_problems(version.definition, KINDS[version.kind]))
+    )

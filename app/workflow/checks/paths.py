@@ -1,0 +1,153 @@
+"""Where paths lead: dead ends, endless loops, and ways around the people who must decide."""
+
+from collections.abc import Iterator
+
+from app.core.i18n import _
+from app.workflow.checks.graph import (
+    Onward,
+    final_ends,
+    on_main_line,
+    reachable,
+    starts_of,
+    successors,
+    with_timers,
+)
+from app.workflow.checks.problem import Problem
+from app.workflow.definition import Definition, words_in
+from app.workflow.diagram import Diagram, Node
+from app.workflow.kinds import FlowKind
+
+# The engine lays out every combination of parallel branches ahead of time.
+MOST_BRANCH_COMBINATIONS = 64
+
+
+def shape_problems(diagram: Diagram) -> Iterator[Problem]:
+    for scope in (None, *(node.id for node in diagram.of_kind("subProcess"))):
+        if len(starts_of(diagram, scope)) != 1:
+            yield Problem(scope, _("A process needs exactly one start event."))
+    onward = {key: with_timers(diagram, node) for key, node in diagram.nodes.items()}
+    reached = reachable(diagram, starts_of(diagram), lambda node: onward[node.id])
+    main_line = reachable(diagram, starts_of(diagram), lambda node: on_main_line(diagram, node))
+    ends, combinations = {node.id for node in final_ends(diagram)}, 1
+    for node in diagram.nodes.values():
+        ahead = reachable(diagram, [node.id], lambda one: onward[one.id])
+        if node.id not in reached:
+            yield Problem(node.id, _("No path leads to “%(name)s”.", name=node.name))
+        elif not ends & ahead or not (diagram.outgoing[node.id] or node.kind == "endEvent"):
+            yield Problem(node.id, _("No path leads from “%(name)s” to an end.", name=node.name))
+        elif node.attached_to and not node.interrupts and not node.parent and ahead & main_line:
+            yield Problem(
+                node.id, _("A timer that does not interrupt its task needs an end event of its own.")
+            )
+        if node.kind in ("parallelGateway", "inclusiveGateway"):
+            combinations *= max(len(diagram.outgoing[node.id]), 1)
+    if combinations > MOST_BRANCH_COMBINATIONS:
+        yield Problem(None, _("The flow has too many parallel branches."))
+
+
+def _cycles(diagram: Diagram, onward: Onward) -> Iterator[Node]:
+    """One node of each."""
+    reported: set[str] = set()
+    next_to = {key: list(onward(node)) for key, node in diagram.nodes.items()}
+    for node in diagram.nodes.values():
+        ahead = reachable(diagram, next_to[node.id], lambda one: next_to[one.id])
+        if node.id in ahead and node.id not in reported:
+            reported |= ahead
+            yield node
+
+
+def loop_problems(definition: Definition, kind: FlowKind) -> Iterator[Problem]:
+    """A submitted document never changes, so only a person's answer can lead out of a loop."""
+    diagram, changing = definition.diagram, {*kind.answers, *definition.questions}
+    if any(changing & words_in(table.texts) for table in definition.tables.values()):
+        changing |= {output.name for table in definition.tables.values() for output in table.outputs}
+
+    def unattended(node: Node) -> list[str]:
+        return [] if node.kind == "userTask" else successors(diagram, node)
+
+    def whatever_the_answers(node: Node) -> list[str]:
+        can_leave = changing & words_in(edge.condition for edge in diagram.outgoing[node.id])
+        return [] if can_leave else successors(diagram, node, "approve")
+
+    for node in list(_cycles(diagram, unattended)) or _cycles(diagram, whatever_the_answers):
+        yield Problem(node.id, _("A document could go round “%(name)s” for ever.", name=node.name))
+
+
+def control_problems(diagram: Diagram, kind: FlowKind) -> Iterator[Problem]:
+    if kind.needs_approval:
+        yield from _outcome_problems(diagram)
+        yield from _ignored_rejections(diagram)
+    yield from _skipped_stages(diagram, kind)
+
+
+def _outcome_problems(diagram: Diagram) -> Iterator[Problem]:
+    def unapproved(node: Node) -> list[str]:
+        if node.is_approval:
+            return [timer.id for timer in diagram.timers_on(node.id)]
+        excused = {
+            edge.target for edge in diagram.outgoing[node.id] if "auto_approve_limit" in edge.condition
+        }
+        return [key for key in with_timers(diagram, node) if key not in excused]
+
+    ends = final_ends(diagram)
+    main_line = reachable(diagram, starts_of(diagram), lambda node: on_main_line(diagram, node))
+    without_a_person = reachable(diagram, starts_of(diagram), unapproved)
+    if not any(end.id.startswith("approved") for end in ends):
+        yield Problem(None, _("The flow needs an end event whose id begins with “approved”."))
+    for end in ends:
+        if end.id in main_line and not end.id.startswith(("approved", "rejected")):
+            yield Problem(
+                end.id, _("This end needs an outcome: its id must begin with “approved” or “rejected”.")
+            )
+        if end.id in without_a_person and end.id.startswith("approved"):
+            yield Problem(end.id, _("A path reaches approval without any person approving."))
+
+
+def _ignored_rejections(diagram: Diagram) -> Iterator[Problem]:
+    def after_rejection(node: Node) -> list[str]:
+        return [] if node.kind == "userTask" else successors(diagram, node, "reject")
+
+    onward = {key: after_rejection(node) for key, node in diagram.nodes.items()}
+    approving = {node.id for node in diagram.nodes.values() if node.is_approval}
+    approved = {end.id for end in final_ends(diagram) if end.id.startswith("approved")}
+    for node in (node for node in diagram.nodes.values() if node.is_approval):
+        if reachable(diagram, successors(diagram, node), lambda one: onward[one.id]) & (approving | approved):
+            yield Problem(
+                node.id,
+                _(
+                    "The diagram goes on after a rejection at “%(name)s”."
+                    ' Add a gateway that only continues when decision = "approve".',
+                    name=node.name,
+                ),
+            )
+
+
+def _skipped_stages(diagram: Diagram, kind: FlowKind) -> Iterator[Problem]:
+    def showing(*keys: str) -> set[str]:
+        return {
+            node.id
+            for node in diagram.nodes.values()
+            if node.options.get("form" if node.kind == "userTask" else "step") in keys
+        }
+
+    def reached_without(key: str) -> set[str]:
+        needed = showing(key)
+        return reachable(
+            diagram,
+            starts_of(diagram),
+            lambda node: (
+                [one.id for one in diagram.timers_on(node.id)]
+                + ([] if node.id in needed else successors(diagram, node))
+            ),
+        )
+
+    main_line = reachable(diagram, starts_of(diagram), lambda node: on_main_line(diagram, node))
+    ends = {end.id for end in final_ends(diagram)} & main_line
+    for place, group in enumerate(kind.always_passes):
+        later = ends | showing(*(key for keys in kind.always_passes[place + 1 :] for key in keys))
+        for key in group:
+            if reached_without(key) & later:
+                yield Problem(
+                    min(showing(key), default=None),
+                    _("Every path must pass “%(name)s”, before the steps that need it.", name=key),
+                )

@@ -1,0 +1,44 @@
+"""Times a replay of 1,000 purchase requests, in the batches that the editor asks for.
+
+Run it with `.venv/bin/python -m pytest bench/replay.py -s`. It borrows the tests' database and tenants.
+"""
+
+import random
+import statistics
+import time
+from decimal import Decimal
+
+from app.workflow import versions
+from tests.conftest import application, firm, installation, postgres  # noqa: F401
+from tests.support.drafts import Draft
+
+DOCUMENTS, BATCH, RUNS = 1000, 200, 3
+
+
+def test_replay(firm):  # noqa: F811
+    chance = random.Random(4)
+    firm.staff("manager", "finance", "director")
+    requesters = [firm.hire(f"asker{number}", "REQUESTER") for number in range(20)]
+    for number in range(DOCUMENTS):
+        firm.submitted(
+            int(10 ** chance.uniform(5, 8.5)), by=chance.choice(requesters), title=f"Barang {number}"
+        )
+    tiered = versions.shipped("purchase_requests_tiered.bpmn")
+    tables = versions.tiers_table(Decimal(20_000_000), Decimal(50_000_000))
+    conditions = {
+        "other tiers": "needs_finance",
+        "combined_total too": "(needs_finance or combined_total > 900000000)",
+        "is_split too": "(needs_finance or is_split)",
+    }
+    for name, condition in conditions.items():
+        draft = Draft(firm.analyst, bpmn=tiered.replace("needs_finance<", f"{condition}<"), dmn=tables)
+        times = []
+        for _run in range(RUNS):
+            began = time.perf_counter()
+            batches = [draft.replay(offset=offset, limit=BATCH) for offset in range(0, DOCUMENTS, BATCH)]
+            times.append(time.perf_counter() - began)
+        assert sum(batch["replayed"] for batch in batches) == DOCUMENTS
+        changed = sum(len(batch["changed"]) for batch in batches)
+        print(
+            f"{name}: median {statistics.median(times):.1f} s, slowest {max(times):.1f} s, {changed} changed"
+        )
