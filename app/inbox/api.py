@@ -36,6 +36,7 @@ class TaskApi(ResourceApi):
         changes = shown["changes"]
         result = {
             "document": shown["resource"].snapshot(shown["record"]),
+            "fields": [asdict(question) for question in questions.asked_by(task)],
             "warnings": [warning.text for warning in shown["warnings"]],
             "changes": None if changes is None else [asdict(change) for change in changes],
             "reasons": shown["reasons"],

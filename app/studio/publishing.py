@@ -30,7 +30,8 @@ def problems_of(draft: FlowDraft) -> list[Problem]:
     except FlowError as error:
         return [Problem(error.element, str(error))]
     kind, in_use = KINDS[draft.kind], versions.find_current(draft.kind, draft.company_id)
-    problems = check_flow(definition, kind) + staffing_problems(definition, kind)
+    problems = check_flow(definition, kind)
+    problems += staffing_problems(definition, kind, by_path=not any(one.blocks for one in problems))
     if in_use and in_use.id != draft.base_version_id and draft.status != PUBLISHED:
         message = _(
             "Version %(n)s was published after this draft began. Publishing this one replaces its changes.",

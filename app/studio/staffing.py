@@ -1,6 +1,7 @@
 """Whether a tenant has the roles and the people that a flow needs."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from app.access.grants import active_users, roles_by_code, users_holding, users_who_can
 from app.access.models import User
@@ -36,7 +37,7 @@ def _holders(role_code: str, kind: FlowKind) -> set[int]:
     return set(session.scalars(active_users().where(*able).with_only_columns(User.id)))
 
 
-def staffing_problems(definition: Definition, kind: FlowKind) -> list[Problem]:
+def staffing_problems(definition: Definition, kind: FlowKind, *, by_path: bool = True) -> list[Problem]:
     """Missing people only warn: they can be hired later, and their tasks wait until then."""
     if not kind.needs_approval or len(definition.diagram.nodes) > MOST_NODES:
         return []
@@ -51,7 +52,7 @@ def staffing_problems(definition: Definition, kind: FlowKind) -> list[Problem]:
         elif not holders[step.lane]:
             message = _("No active user holds the role %(role)s and may approve.", role=str(roles[step.lane]))
             problems.append(Problem(step.id, message, blocks=False))
-    return problems or list(_short_paths(definition, holders))[:3]
+    return problems or (list(islice(_short_paths(definition, holders), 3)) if by_path else [])
 
 
 def _short_paths(definition: Definition, holders: dict[str, set[int]]) -> Iterator[Problem]:

@@ -103,7 +103,7 @@ class DecisionTable:
 
     def _collected(self, values: list[Any]) -> Any:
         if not self.aggregation:
-            return values
+            return feel.bounded(values)
         if self.aggregation == "COUNT":
             return Decimal(len(values))
         if not all(isinstance(value, Decimal) for value in values):

@@ -58,3 +58,10 @@ def test_a_table_made_in_another_tool(samples):
 
     assert groups(100, "Misc") == groups(5000, "Travel Expenses") == ["accounting", "sales"]
     assert groups(250, "Misc") == groups(1001, "Misc") == ["management"]
+
+
+@pytest.mark.parametrize(("result", "grown"), [("seed + seed", "x" * 1500), ("seed", ["x"] * 700)])
+def test_a_result_cannot_grow_without_bound(result, grown):
+    tables = read_tables(dmn([("-", result)] * 2, "COLLECT"))
+    with pytest.raises(FlowError):
+        decide(tables, "table", {"total": Decimal(1), "seed": grown})

@@ -38,6 +38,7 @@ def test_answers_route_the_document_and_stay_in_its_history(firm, asked, fields,
 
 def test_a_required_field_is_needed_to_approve_and_not_to_reject(firm, asked):
     key, task = asked
+    assert [one["name"] for one in firm.briefing("manager", key)["fields"] if one["required"]] == ["budget"]
     assert "Budget: This is required." in firm.decide("manager", key, expect=422)["message"]
     assert firm.manager.post("tasks/decisions", {"ids": [task], **APPROVE})["result"][0]["ok"] is False
     for fields in ({"budget": "1", "total": "1"}, {"budget": "1", "decision": "approve"}, ["budget"]):

@@ -33,11 +33,24 @@ _KINDS: dict[type, Label] = {
     type(None): _l("nothing"),
 }
 _INPUT = "?"
+_LARGEST_VALUE = 2000
 Variables = Mapping[str, Any]
 
 
 def evaluate(text: str, variables: Variables) -> Any:
-    return _value(parse_expression(text), variables)
+    return bounded(_value(parse_expression(text), variables))
+
+
+def bounded(value: Any) -> Any:
+    """Tables can feed one another, and a text or a list could otherwise multiply in each."""
+    pending, size = [value], 0
+    while pending and size <= _LARGEST_VALUE:
+        part = pending.pop()
+        size += len(part) if isinstance(part, str | list) else 0
+        pending += part if isinstance(part, list) else ()
+    if size > _LARGEST_VALUE:
+        raise FlowError(_l("A result can have at most %(n)s characters and items.", n=_LARGEST_VALUE))
+    return value
 
 
 def value_of(part: Node, variables: Variables) -> Any:
