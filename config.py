@@ -9,6 +9,8 @@ from urllib.parse import unquote, urlsplit
 
 from platformdirs import user_data_path
 
+SHORTEST_KEY = 32
+
 
 class ConfigError(Exception):
     """The installation cannot start as configured; the message says what to change."""
@@ -29,6 +31,7 @@ class Config:
     database_url: str | None = None
     migration_database_url: str | None = None
     secret_key: str | None = None
+    data_keys: tuple[str, ...] = field(default=(), repr=False)
     demo_password: str | None = None
     base_url: str | None = None
     smtp: SmtpServer | None = None
@@ -81,7 +84,12 @@ def load_config(environment: Mapping[str, str] = os.environ) -> Config:
             "With PARAF_SMTP_URL, also set PARAF_BASE_URL and a plain address in PARAF_MAIL_FROM."
         )
 
+    data_keys = tuple((text("PARAF_DATA_KEYS") or "").replace(",", " ").split())
+    if any(len(key) < SHORTEST_KEY for key in data_keys):
+        raise ConfigError(f"Each key in PARAF_DATA_KEYS must have at least {SHORTEST_KEY} characters.")
+
     return Config(
+        data_keys=data_keys,
         base_url=base_url and base_url.rstrip("/"),
         smtp=_smtp_server(smtp_url) if smtp_url else None,
         mail_from=mail_from,

@@ -7,22 +7,21 @@ import socket
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import click
 from sqlalchemy import select
 
-from app.access import account_links
+from app.access import account_links, second_factor
 from app.access.actors import user_with_email
 from app.access.operators import has_operator, save_operator
-from app.audit import chain, trail
+from app.audit import chain, checkpoints, export, trail
 from app.core.db import PLATFORM_ID, enter_tenant, session, transaction
 from app.core.errors import NotFound, Refusal
 from app.demo import seeding as demo_data
 from app.factory import create_app
-from app.hosting import supervisor
+from app.hosting import rotation, supervisor
 from app.hosting.installation import Installation, opened
 from app.hosting.processes import run_worker
 from app.hosting.secrets import stored_secret
@@ -128,7 +127,8 @@ def add_operator(email: str, name: str, password_stdin: bool) -> None:
 
 @cli.command("reset-link")
 @click.argument("email")
-def reset_link(email: str) -> None:
+@click.option("--without-second-factor", is_flag=True, help="Also turn their two-step sign-in off.")
+def reset_link(email: str, without_second_factor: bool) -> None:
     """Print a link that lets a user choose a new password, for when mail is off."""
     with _installation() as installation, transaction(PLATFORM_ID):
         trail.set_origin(channel="cli")
@@ -136,6 +136,8 @@ def reset_link(email: str) -> None:
         if user is None or user.status not in account_links.VALID_FOR:
             raise NotFound("No active or invited user has this address.")
         enter_tenant(user.tenant_id)
+        if without_second_factor:
+            second_factor.turn_off(user)
         path = account_links.path_of(account_links.issue(user, by_mail=False))
     click.echo((installation.config.base_url or "") + path)
 
@@ -143,6 +145,18 @@ def reset_link(email: str) -> None:
 @cli.group()
 def audit() -> None:
     """The audit log."""
+
+
+def _found(verdict: chain.Verdict) -> dict[str, Any]:
+    return {"entries": verdict.entries, "first_bad": verdict.first_bad, "problem": verdict.problem}
+
+
+def _report(results: list[dict[str, Any]], as_json: bool) -> None:
+    intact = not any(result["problem"] for result in results)
+    bad, good = "{tenant}: entry {first_bad} is bad: {problem}", "{tenant}: {entries} entries, intact"
+    lines = ((bad if result["problem"] else good).format(**result) for result in results)
+    click.echo(json.dumps({"ok": intact, "tenants": results}) if as_json else "\n".join(lines))
+    sys.exit(0 if intact else 1)
 
 
 @audit.command()
@@ -155,18 +169,37 @@ def verify(as_json: bool) -> None:
             tenants = session.execute(select(Tenant.id, Tenant.slug).order_by(Tenant.slug)).all()
         for tenant_id, slug in tenants:
             with transaction(tenant_id):
-                results.append({"tenant": slug, **asdict(chain.verify())})
-    intact = not any(result["problem"] for result in results)
-    lines = (
-        (
-            "{tenant}: entry {first_bad} is bad: {problem}"
-            if result["problem"]
-            else "{tenant}: {entries} entries, intact"
-        ).format(**result)
-        for result in results
-    )
-    click.echo(json.dumps({"ok": intact, "tenants": results}) if as_json else "\n".join(lines))
-    sys.exit(0 if intact else 1)
+                results.append({"tenant": slug, **_found(checkpoints.verify())})
+    _report(results, as_json)
+
+
+@audit.command("verify-export")
+@click.argument("file", type=click.File("rb"))
+@click.option("--public-key", required=True, help="From `paraf audit public-key`, or the audit log's page.")
+@_json_option
+def verify_export(file: IO[bytes], public_key: str, as_json: bool) -> None:
+    """Check an exported chain. Needs no database."""
+    with create_app(load_config(), secrets.token_hex()).app_context():
+        _report([{"tenant": file.name, **_found(export.verify(file, public_key))}], as_json)
+
+
+@audit.command("public-key")
+def public_key() -> None:
+    """Print the key that checks exports and checkpoints."""
+    with _installation():
+        click.echo(checkpoints.public_keys()[0])
+
+
+@cli.group()
+def keys() -> None:
+    """The keys that encrypt stored data and sign the audit log."""
+
+
+@keys.command()
+def rotate() -> None:
+    """Encrypt everything again with a new key."""
+    with _installation():
+        click.echo(f"Values encrypted again: {rotation.rotate()}. Keep the old keys for older backups.")
 
 
 @cli.group()

@@ -40,6 +40,7 @@ def actor_for(user: User) -> Actor:
         branch_id=user.branch_id,
         roles=frozenset(row.code for row in rows),
         permissions=_effective(Level(user.level), from_roles),
+        needs_second_factor=settings.second_factor == "required",
     )
 
 

@@ -3,13 +3,13 @@ from typing import Any
 from flask import Response, g
 from flask_appbuilder.api import expose
 
-from app.access import sign_ins
-from app.access.authentication import token_for
+from app.access import sign_ins, tokens
+from app.access.authentication import bearer_token
 from app.core.db import session
-from app.core.errors import Refusal
-from app.core.i18n import _l
+from app.core.errors import NotSignedIn, Refusal
+from app.core.i18n import _, _l
 from app.crud.api import Api
-from app.crud.fields import Choice, Password, Source, Text, parse_values
+from app.crud.fields import Choice, Flag, Password, Source, Text, parse_values
 from app.crud.openapi import documented
 from app.web.context import json_body, public
 
@@ -17,7 +17,10 @@ _CREDENTIALS = (
     Text("username", _l("Email"), required=True, length=320),
     Password("password", _l("Password"), length=1000),
     Choice("provider", _l("Provider"), {"db": "db"}, default="db"),
+    Text("otp", _l("Code"), length=40),
+    Flag("refresh", "refresh"),
 )
+_TOKENS = {"access_token": {"type": "string"}, "refresh_token": {"type": "string"}}
 
 
 class SecurityApi(Api):
@@ -30,17 +33,35 @@ class SecurityApi(Api):
         )
 
     @public
-    @documented("Sign in", body=_CREDENTIALS, returns={"access_token": {"type": "string"}})
+    @documented("Sign in", body=_CREDENTIALS, returns=_TOKENS)
     @expose("/login", methods=("POST",))
     def login(self) -> Response:
-        body = json_body()
-        body.pop("refresh", None)  # FAB's clients send it; a token here lasts as long as its sign-in
-        values = parse_values(_CREDENTIALS, body, Source())
+        values = parse_values(_CREDENTIALS, json_body(), Source())
         outcome = sign_ins.attempt(values["username"], values["password"])
+        if not isinstance(outcome, Refusal) and outcome.awaits_code:
+            missing = _("Give the code from your authenticator app as otp.")
+            refusal = (
+                sign_ins.complete(outcome, values["otp"])
+                if values["otp"]
+                else NotSignedIn(missing, {"otp": missing})
+            )
+            if refusal:
+                session.delete(outcome)
+                outcome = refusal
         if isinstance(outcome, Refusal):
             session.commit()
             raise outcome
-        return self.response(200, access_token=token_for(outcome))
+        return self.response(200, **tokens.issue(outcome, refreshable=values["refresh"]))
+
+    @public
+    @documented("Swap the refresh token, sent as the bearer token, for two new tokens", returns=_TOKENS)
+    @expose("/refresh", methods=("POST",))
+    def refresh(self) -> Response:
+        outcome = tokens.redeem(bearer_token())
+        if isinstance(outcome, Refusal):
+            session.commit()
+            raise outcome
+        return self.response(200, **tokens.issue(outcome, refreshable=True))
 
     @documented("Revoke this token's sign-in")
     @expose("/logout", methods=("POST",))

@@ -1,20 +1,24 @@
 """The audit log's pages and API."""
 
+import tempfile
 from typing import Any
 
-from flask import flash, redirect, url_for
+from flask import Response, flash, redirect, send_file, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import expose, has_access, permission_name
 
-from app.audit import chain
+from app.audit import checkpoints, export, trail
 from app.audit.models import AuditEntry
 from app.core.actor import Actor
 from app.core.i18n import Label, _, _l
 from app.core.permissions import OVERSIGHT
 from app.crud import registry
+from app.crud.api import ResourceApi
 from app.crud.fields import Choice, Computed, Flag, Integer, Moment, Status, Text
+from app.crud.openapi import documented
 from app.crud.resource import Resource
 from app.crud.views import ResourceView
+from app.web.context import current_actor
 
 ACTIONS = {
     "create": _l("Added"),
@@ -41,6 +45,12 @@ ACTIONS = {
     "restart": _l("Restarted"),
     "stop": _l("Cancelled a stopped flow"),
     "retry": _l("Retried"),
+    "second_factor_on": _l("Two-step sign-in on"),
+    "second_factor_off": _l("Two-step sign-in off"),
+    "recovery_code": _l("Recovery code used"),
+    "transfer_ownership": _l("Ownership transferred"),
+    "rotate_keys": _l("Keys rotated"),
+    "export": _l("Exported"),
     "refuse": _l("Refused"),
 }
 _TONES = {"refuse": "bad", "self_grant": "waiting", "approve": "good", "reject": "bad", "revise": "waiting"}
@@ -132,12 +142,42 @@ class AuditLog(Resource):
         return {"changes": _changes(record)}
 
 
+def _exported() -> Response:
+    """Through a file, since a chain can be far larger than memory."""
+    current_actor().require(AuditLog.key, "read")
+    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
+    try:
+        export.write(file)
+    except Exception:
+        file.close()
+        raise
+    file.seek(0)
+    trail.record("export", resource=(AuditEntry.__tablename__, None))
+    response = send_file(file, "application/jsonl", as_attachment=True, download_name="audit-log.jsonl")
+    response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+class AuditLogApi(ResourceApi):
+    @documented("The whole chain, signed, for `paraf audit verify-export`", file="application/jsonl")
+    @expose("/export")
+    def export(self) -> Response:
+        return _exported()
+
+
 class AuditLogView(ResourceView):
+    def list_context(self) -> dict[str, Any]:
+        return {"public_key": checkpoints.public_keys()[0]}
+
+    @expose("/export")
+    def export(self) -> Response:
+        return _exported()
+
     @expose("/verify", methods=("POST",))
     @has_access
     @permission_name("read")
     def verify(self) -> ResponseReturnValue:
-        verdict = chain.verify()
+        verdict = checkpoints.verify()
         if verdict.problem:
             flash(_("Entry %(n)s is bad: %(why)s.", n=verdict.first_bad, why=verdict.problem), "danger")
         else:

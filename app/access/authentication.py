@@ -3,67 +3,88 @@
 from uuid import UUID
 
 import flask
-from flask import g, request
+from flask import g, redirect, request, url_for
+from flask.typing import ResponseReturnValue
 from flask_babel import refresh
-from flask_jwt_extended import create_access_token, decode_token
+from flask_jwt_extended import decode_token
 from flask_jwt_extended.exceptions import JWTExtendedException
 from jwt import PyJWTError
 
-from app.access import sign_ins
+from app.access import sign_ins, tokens
 from app.access.actors import act_as
+from app.access.addressing import names_another_than
 from app.access.models import SignIn
 from app.audit import trail
-from app.core import clock
-from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES
+from app.core.errors import Forbidden
+from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _
 from app.web.context import current_actor, is_api_request, is_public_route
-
-
-def _claims(sign_in: SignIn) -> dict[str, str]:
-    return {"tenant": str(sign_in.tenant_id), "sid": str(sign_in.id)}
-
-
-def token_for(sign_in: SignIn) -> str:
-    lifetime = sign_in.expires_at - clock.now()
-    return create_access_token(
-        str(sign_in.user_id), additional_claims=_claims(sign_in), expires_delta=lifetime
-    )
 
 
 def remember_in_cookie(sign_in: SignIn) -> None:
     flask.session.clear()  # also drops the CSRF token that a stranger could have known
     flask.session.permanent = True
-    flask.session.update(sign_in=_claims(sign_in), language=sign_in.user.language)
+    flask.session.update(sign_in=tokens.claims_of(sign_in), language=sign_in.user.language)
+
+
+def bearer_token() -> str:
+    scheme, _space, token = request.headers.get("Authorization", "").partition(" ")
+    return token if scheme == "Bearer" else ""
 
 
 def _presented_claims() -> dict[str, str]:
     if not is_api_request():
         return flask.session.get("sign_in", {})
-    scheme, _space, token = request.headers.get("Authorization", "").partition(" ")
     try:
-        return decode_token(token) if scheme == "Bearer" else {}
+        return decode_token(bearer_token())
     except (PyJWTError, JWTExtendedException):
         return {}
 
 
 def identify() -> None:
     claims = _presented_claims()
-    if "sid" in claims and (sign_in := sign_ins.resume(UUID(claims["tenant"]), UUID(claims["sid"]))):
+    sign_in = sign_ins.resume(UUID(claims["tenant"]), UUID(claims["sid"])) if "sid" in claims else None
+    if sign_in and (not is_api_request() or sign_in.token_hash == tokens.hashed(bearer_token())):
+        sign_ins.note_activity(sign_in)
         trail.set_origin(session_id=claims["sid"])
         g.sign_in, g.actor = sign_in, act_as(sign_in.user)
         refresh()
 
 
-def authenticate() -> None:
+def _page_that_comes_first(sign_in: SignIn) -> str | None:
+    if sign_in.awaits_code:
+        return "SecondFactorView.code"
+    if g.actor.needs_second_factor and sign_in.user.second_factor is None:
+        return "SecondFactorView.turn_on"
+    return "ConsentView.accept" if sign_in.awaits_consent else None
+
+
+def _admit(sign_in: SignIn) -> ResponseReturnValue | None:
+    first = _page_that_comes_first(sign_in)
+    g.is_held_back = first is not None
+    if names_another_than(sign_in.user.tenant.slug):
+        raise Forbidden(_("You are signed in to another organisation than the one that this address names."))
+    if first is None or request.endpoint in (first, "SignInView.logout", "SecurityApi.logout"):
+        return None
+    if is_api_request():
+        raise Forbidden(
+            _("Your organisation requires two-step sign-in. Sign in with a browser to set it up.")
+        )
+    return redirect(url_for(first, next=request.full_path.rstrip("?") if request.method == "GET" else None))
+
+
+def authenticate() -> ResponseReturnValue | None:
     """Runs before every request. A route is closed to strangers unless it is marked public."""
     trail.set_origin(
         channel="api" if is_api_request() else "web",
         ip_address=trail.clipped(request.remote_addr, 45),
         user_agent=request.headers.get("User-Agent"),
     )
-    if not is_public_route():
-        identify()
-        if request.endpoint:
-            current_actor()
+    if is_public_route():
+        return None
+    identify()
+    if request.endpoint:
+        current_actor()
+    return _admit(g.sign_in) if g.get("sign_in") else None
 
 
 def note_form_language() -> None:

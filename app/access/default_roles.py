@@ -20,6 +20,7 @@ _SEE_CATALOG = _grant(f"{_CATALOG} tax_rates", "read")
 _KEEP_CATALOG = _SEE_CATALOG | _grant(_CATALOG, "create update delete")
 _SEE_ALL = _SEE_CATALOG | _grant(_DOCUMENTS, "read read_all")
 _APPROVE = _SEE_ALL | _grant(_DOCUMENTS, "approve")
+_UNMASKED = _grant("view_sensitive_data", "read")
 _KEEP_TAX = _grant("tax_rates", "create update delete")
 _SEE_FLOWS = _grant("flows flow_drafts flow_instances incidents", "read")
 EDIT_FLOWS = _grant("flows", "create") | _grant("flow_drafts", "create update delete")
@@ -49,7 +50,7 @@ DEFAULT_ROLES = {
     BUYER: DefaultRole(
         _l("Buyer"),
         _l("Turns approved requests into orders, and keeps suppliers and products."),
-        _SEE_ALL | _KEEP_CATALOG | _grant("purchase_orders", "create update submit"),
+        _SEE_ALL | _KEEP_CATALOG | _UNMASKED | _grant("purchase_orders", "create update submit"),
     ),
     "WAREHOUSE": DefaultRole(
         _l("Warehouse staff"),
@@ -57,7 +58,7 @@ DEFAULT_ROLES = {
         _SEE_CATALOG | _grant("purchase_orders", "read read_all") | _grant("products", "create update"),
     ),
     "ACCOUNTANT": DefaultRole(
-        _l("Accountant"), _l("Sees all documents and keeps tax rates."), _SEE_ALL | _KEEP_TAX
+        _l("Accountant"), _l("Sees all documents and keeps tax rates."), _SEE_ALL | _KEEP_TAX | _UNMASKED
     ),
     "ANALYST": DefaultRole(
         _l("Analyst"),
@@ -67,12 +68,13 @@ DEFAULT_ROLES = {
     "AUDITOR": DefaultRole(
         _l("Auditor"),
         _l("Reads documents, flows and the audit log."),
-        _SEE_ALL | _SEE_FLOWS | _grant("audit_log", "read"),
+        _SEE_ALL | _SEE_FLOWS | _UNMASKED | _grant("audit_log", "read"),
     ),
     COMPANY_ADMIN: DefaultRole(
         _l("Company admin"),
         _l("Manages people, companies and settings. For admins only."),
         OVERSEE
+        | _UNMASKED
         | _KEEP_CATALOG
         | _KEEP_TAX
         | _grant("open_tasks", "read reassign")

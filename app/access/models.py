@@ -1,16 +1,18 @@
 from datetime import datetime
-from typing import Any
+from typing import Any, ClassVar
 from uuid import UUID
 
 from flask_appbuilder.security.sqla.models import User as FabUser
-from sqlalchemy import CheckConstraint, ColumnElement, Index, String, and_, or_, text
+from sqlalchemy import BigInteger, CheckConstraint, ColumnElement, Index, String, Text, and_, or_, text
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship, validates
 
 from app.access.fab_tables import Role
 from app.core import clock
 from app.core.actor import Level
 from app.core.db import PLATFORM_ID
-from app.core.i18n import DEFAULT_LANGUAGE
+from app.core.encryption import Encrypted
+from app.core.i18n import DEFAULT_LANGUAGE, _, _l
 from app.core.models import (
     MOMENT,
     MasterRecord,
@@ -25,8 +27,24 @@ from app.tenants.models import Branch, Tenant
 
 __all__ = ["AccountLink", "Role", "RoleAssignment", "SignIn", "SignInFailure", "SodRule", "User"]
 
-INVITED, ACTIVE, INACTIVE = "invited", "active", "inactive"
+INVITED, ACTIVE, INACTIVE, BANNED = "invited", "active", "inactive", "banned"
 AT_ONCE, DAILY, NEVER = "at_once", "daily", "never"
+# Browsers name the ones that they descend from too, so the order matters.
+_BROWSERS = (
+    ("Edg", "Edge"),
+    ("SamsungBrowser", "Samsung Internet"),
+    ("Firefox", "Firefox"),
+    ("Chrom", "Chrome"),
+    ("Safari", "Safari"),
+)
+_SYSTEMS = (
+    ("Android", "Android"),
+    ("iPhone", "iPhone"),
+    ("iPad", "iPad"),
+    ("Windows", "Windows"),
+    ("Mac OS", "Mac"),
+    ("Linux", "Linux"),
+)
 
 
 class TenantUser(Versioned, FabUser):
@@ -44,6 +62,9 @@ class TenantUser(Versioned, FabUser):
     phone_number: Mapped[str | None] = mapped_column(String(20))
     branch_id: Mapped[UUID | None] = reference("branches")
     branch: Mapped[Branch | None] = relationship(foreign_keys=branch_id)
+    second_factor: Mapped["SecondFactor | None"] = relationship(
+        primaryjoin="foreign(SecondFactor.user_id) == TenantUser.id", cascade="all, delete-orphan"
+    )
     assignments: Mapped[list["RoleAssignment"]] = relationship(
         primaryjoin="and_(foreign(RoleAssignment.user_id) == TenantUser.id,"
         " RoleAssignment.deleted_at.is_(None))",
@@ -131,7 +152,10 @@ class SignIn(TenantRow):
     """Every cookie and token names one of these, so revoking it ends them at once."""
 
     __tablename__ = "sign_ins"
-    __table_args__ = (Index("ix_sign_ins_expires_at", "tenant_id", "expires_at"),)
+    __table_args__ = (
+        Index("ix_sign_ins_expires_at", "tenant_id", "expires_at"),
+        Index("ix_sign_ins_token_hash", "tenant_id", "token_hash"),
+    )
     audited = False
 
     user_id: Mapped[int] = reference("ab_user")
@@ -142,6 +166,32 @@ class SignIn(TenantRow):
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
     expires_at: Mapped[datetime] = mapped_column(MOMENT)
     revoked_at: Mapped[datetime | None] = mapped_column(MOMENT)
+    last_activity: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
+    token_hash: Mapped[str | None] = mapped_column(String(64))
+    refresh_token_hash: Mapped[str | None] = mapped_column(String(64))
+    # Until these are cleared, a browser gets only the page that clears them.
+    awaits_code: Mapped[bool] = mapped_column(default=False)
+    awaits_consent: Mapped[bool] = mapped_column(default=False)
+
+    def __str__(self) -> str:
+        agent = self.user_agent or ""
+        found = (
+            next((name for mark, name in known if mark in agent), None) for known in (_BROWSERS, _SYSTEMS)
+        )
+        return "API" if self.channel == "api" else " · ".join(filter(None, found)) or _("Browser")
+
+
+class SecondFactor(TenantRow):
+    """Apart from the user, so that using a code is no change to them."""
+
+    __tablename__ = "second_factors"
+    __table_args__ = (Index("uq_second_factors_user", "tenant_id", "user_id", unique=True),)
+    audited = False
+
+    user_id: Mapped[int] = reference("ab_user")
+    secret: Mapped[str] = mapped_column(Encrypted("second factor"), deferred=True)
+    last_step: Mapped[int] = mapped_column(BigInteger)
+    recovery_hashes: Mapped[list[str]] = mapped_column(JSONB)
 
 
 class SignInFailure(TenantRow):
@@ -166,3 +216,36 @@ class AccountLink(TenantRow):
     user: Mapped[User] = relationship(User, foreign_keys=user_id)
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
     expires_at: Mapped[datetime] = mapped_column(MOMENT)
+
+
+class LegalText(TenantRow):
+    """A version of the terms or the privacy policy, kept in the platform's tenant."""
+
+    __tablename__ = "legal_texts"
+    KINDS: ClassVar = {"terms": _l("Terms of service"), "privacy": _l("Privacy policy")}
+
+    kind: Mapped[str] = mapped_column(String(20))
+    number: Mapped[int]
+    indonesian: Mapped[str] = mapped_column(Text, info={"audit": "skip"})
+    english: Mapped[str] = mapped_column(Text, info={"audit": "skip"})
+    checksum: Mapped[str] = mapped_column(String(64))
+    created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
+
+    def __str__(self) -> str:
+        return f"{self.KINDS[self.kind]} v{self.number}"
+
+
+class Consent(TenantRow):
+    __tablename__ = "consents"
+    __table_args__ = (Index("uq_consents_once", "tenant_id", "user_id", "kind", "number", unique=True),)
+
+    user_id: Mapped[int] = reference("ab_user")
+    user: Mapped[User] = relationship(User, foreign_keys=user_id)
+    kind: Mapped[str] = mapped_column(String(20))
+    number: Mapped[int]
+    checksum: Mapped[str] = mapped_column(String(64))
+    ip_address: Mapped[str | None] = mapped_column(String(45))
+    created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)
+
+    def __str__(self) -> str:
+        return f"{self.user}: {LegalText.KINDS[self.kind]} v{self.number}"

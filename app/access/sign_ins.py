@@ -9,14 +9,18 @@ from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import joinedload
 
 from app.access.actors import user_with_email
+from app.access.addressing import names_another_than
+from app.access.consent import texts_to_accept
 from app.access.models import ACTIVE, SignIn, SignInFailure, User
 from app.access.passwords import password_matches
+from app.access.second_factor import spend_code
 from app.audit import trail
 from app.core import clock
-from app.core.db import PLATFORM_ID, enter_tenant, serialize_on, session
+from app.core.db import PLATFORM_ID, enter_tenant, serialize_on, session, tenant_scope
 from app.core.errors import NotSignedIn, Refusal, TooManyAttempts
 from app.core.i18n import _
 
+_ACTIVITY_STEP = timedelta(minutes=1)
 WINDOW = timedelta(minutes=15)
 # The first limit is the tight one, so that a stranger elsewhere cannot easily lock an account's owner out.
 LIMIT_PER_EMAIL_AND_ADDRESS, LIMIT_PER_EMAIL, LIMIT_PER_ADDRESS = 5, 20, 100
@@ -36,6 +40,15 @@ def _over_limit(email_hash: str, address: str) -> bool:
     )
 
 
+def lifetime() -> timedelta:
+    return timedelta(hours=current_app.config["PARAF"].sign_in_hours)
+
+
+def _too_many() -> Refusal:
+    minutes = int(WINDOW.total_seconds() // 60)
+    return TooManyAttempts(_("Too many failed attempts. Try again in %(n)s minutes.", n=minutes))
+
+
 def attempt(email: str, password: str) -> SignIn | Refusal:
     """Returns a refusal rather than raising it, because the failure has to be committed."""
     email = trail.clipped(email.strip().lower(), 320) or ""
@@ -45,9 +58,8 @@ def attempt(email: str, password: str) -> SignIn | Refusal:
     user = user_with_email(email)
     refusal: Refusal | None = None
     if _over_limit(email_hash, address):
-        minutes = int(WINDOW.total_seconds() // 60)
-        refusal = TooManyAttempts(_("Too many failed attempts. Try again in %(n)s minutes.", n=minutes))
-    elif not password_matches(user, password) or user is None:
+        refusal = _too_many()
+    elif not password_matches(user, password) or user is None or names_another_than(user.tenant.slug):
         session.add(SignInFailure(email_hash=email_hash, ip_address=address))
         refusal = NotSignedIn(_("The email address or password is wrong."))
     elif user.status != ACTIVE or not user.tenant.is_active:
@@ -69,10 +81,46 @@ def begin(user: User) -> SignIn:
         channel=source.channel,
         ip_address=trail.clipped(source.ip_address, 45),
         user_agent=trail.clipped(source.user_agent, 300),
-        expires_at=clock.now() + timedelta(hours=current_app.config["PARAF"].sign_in_hours),
+        expires_at=clock.now() + lifetime(),
+        awaits_code=user.second_factor is not None,
+        awaits_consent=source.channel == "web" and bool(texts_to_accept(user)),
     )
     session.add(sign_in)
     session.flush()
+    if not sign_in.awaits_code:
+        _note_success(sign_in)
+    return sign_in
+
+
+def complete(sign_in: SignIn, code: str) -> Refusal | None:
+    """Takes the second step. Wrong codes are counted apart, since a right password clears the other count."""
+    user, address = sign_in.user, trail.origin().ip_address or ""
+    counted_as = hashlib.sha256(f"code {user.id}".encode()).hexdigest()
+    enter_tenant(PLATFORM_ID)
+    serialize_on(f"sign-in:{counted_as}")
+    refusal = _too_many() if _over_limit(counted_as, address) else None
+    enter_tenant(user.tenant_id)
+    if refusal is None and spend_code(user, code):
+        sign_in.awaits_code = False
+        _note_success(sign_in)
+        return None
+    if refusal is None:
+        with tenant_scope(PLATFORM_ID):
+            session.add(SignInFailure(email_hash=counted_as, ip_address=address))
+        refusal = NotSignedIn(_("This code is wrong, or has been used. Wait for the next one."))
+    trail.record("sign_in", user, error=str(refusal))
+    return refusal
+
+
+def note_activity(sign_in: SignIn) -> None:
+    """Committed at once, so that the request does not hold this row while it waits for other locks."""
+    if clock.now() - sign_in.last_activity > _ACTIVITY_STEP:
+        sign_in.last_activity = clock.now()
+        session.commit()
+
+
+def _note_success(sign_in: SignIn) -> None:
+    user = sign_in.user
     # Not through the object: signing in must not make an admin's open form for this user stale.
     session.execute(
         update(User.__table__)
@@ -83,7 +131,6 @@ def begin(user: User) -> SignIn:
     )
     trail.set_origin(user_id=user.id, user_email=user.email, session_id=str(sign_in.id))
     trail.record("sign_in", user)
-    return sign_in
 
 
 def resume(tenant_id: UUID, sign_in_id: UUID) -> SignIn | None:

@@ -6,11 +6,12 @@ from typing import Any
 from sqlalchemy import inspect
 from sqlalchemy.orm import selectinload
 
-from app.access import account_links, sod
+from app.access import account_links, second_factor, sod
 from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins, require_authority_over
 from app.access.default_roles import COMPANY_ADMIN
 from app.access.grants import roles_by_code
-from app.access.models import ACTIVE, INACTIVE, INVITED, RoleAssignment, User
+from app.access.models import ACTIVE, BANNED, INACTIVE, INVITED, RoleAssignment, User
+from app.access.ownership import may_become_owner, transfer_ownership
 from app.access.roles import role_description
 from app.access.sign_ins import revoke_sign_ins
 from app.core.actor import Actor, Level
@@ -30,8 +31,8 @@ def _status_field() -> Status:
     return Status(
         "status",
         _l("Status"),
-        {INVITED: _l("Invited"), ACTIVE: _l("Active"), INACTIVE: _l("Inactive")},
-        {INVITED: "waiting", ACTIVE: "good"},
+        {INVITED: _l("Invited"), ACTIVE: _l("Active"), INACTIVE: _l("Inactive"), BANNED: _l("Banned")},
+        {INVITED: "waiting", ACTIVE: "good", BANNED: "bad"},
     )
 
 
@@ -83,22 +84,42 @@ def _require_may_manage(actor: Actor, user: User) -> None:
         raise Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
 
 
-def deactivate(actor: Actor, user: User) -> None:
+def _shut_out(actor: Actor, user: User, status: str) -> None:
     _require_may_manage(actor, user)
-    if user.status == INACTIVE:
+    if user.status in (status, BANNED):
         raise Conflict(_("%(name)s is already inactive.", name=str(user)))
-    user.status = INACTIVE
+    user.status = status
     revoke_sign_ins(user)
     account_links.withdraw(user)
     sod.settle_access(user.id)
 
 
+def deactivate(actor: Actor, user: User) -> None:
+    _shut_out(actor, user, INACTIVE)
+
+
+def ban(actor: Actor, user: User) -> None:
+    _shut_out(actor, user, BANNED)
+
+
+def _may_activate(actor: Actor, user: User) -> bool:
+    return user.status == INACTIVE or (user.status == BANNED and actor.level is Level.OWNER)
+
+
 def activate(actor: Actor, user: User) -> None:
     _require_may_manage(actor, user)
-    if user.status != INACTIVE:
+    if user.status not in (INACTIVE, BANNED):
         raise Conflict(_("%(name)s is not inactive.", name=str(user)))
+    if not _may_activate(actor, user):
+        raise Forbidden(_("Only the owner can lift a ban."))
     user.status = ACTIVE if user.password else INVITED
     sod.settle_access(user.id)
+
+
+def reset_second_factor(actor: Actor, user: User) -> None:
+    _require_may_manage(actor, user)
+    second_factor.turn_off(user)
+    revoke_sign_ins(user)
 
 
 def _may_invite(actor: Actor, user: User) -> bool:
@@ -161,15 +182,41 @@ class Users(Resource):
             _l("Activate"),
             activate,
             done=_l("The user is no longer inactive."),
-            offered=lambda actor, user: user.status == INACTIVE and _may_manage(actor, user),
+            offered=lambda actor, user: _may_activate(actor, user) and _may_manage(actor, user),
         ),
         Action(
             "deactivate",
             _l("Deactivate"),
             deactivate,
             done=_l("The user is signed out and can no longer sign in."),
-            offered=lambda actor, user: user.status != INACTIVE and _may_manage(actor, user),
+            offered=lambda actor, user: user.status in (INVITED, ACTIVE) and _may_manage(actor, user),
             confirm=_l("Deactivate this user? They are signed out at once, and their tasks go to others."),
+            style="danger",
+        ),
+        Action(
+            "ban",
+            _l("Ban"),
+            ban,
+            done=_l("The user is signed out and can no longer sign in."),
+            offered=lambda actor, user: user.status != BANNED and _may_manage(actor, user),
+            confirm=_l("Ban this user? It is like deactivating, but only the owner can undo it."),
+            style="danger",
+        ),
+        Action(
+            "reset-second-factor",
+            _l("Turn off two-step sign-in"),
+            reset_second_factor,
+            done=_l("Two-step sign-in is off."),
+            offered=lambda actor, user: user.second_factor is not None and _may_manage(actor, user),
+            confirm=_l("Their password alone will sign them in. Are you sure that it was they who asked?"),
+        ),
+        Action(
+            "transfer-ownership",
+            _l("Make owner"),
+            transfer_ownership,
+            done=_l("They are the owner now, and you are an admin."),
+            offered=may_become_owner,
+            confirm=_l("Hand the organisation to this person? You become an admin, and cannot undo it."),
             style="danger",
         ),
     )

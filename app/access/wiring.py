@@ -3,8 +3,12 @@ from typing import Any
 from flask import current_app
 
 from app.access.assignments import ROLE_ASSIGNMENTS
-from app.access.audit_log import AUDIT_LOG, AuditLogView
+from app.access.audit_log import AUDIT_LOG, AuditLogApi, AuditLogView
+from app.access.consent import CONSENTS, LEGAL_TEXTS
+from app.access.consent_views import ConsentView
+from app.access.devices import SIGN_INS
 from app.access.roles import ROLES, SOD_RULES
+from app.access.second_factor_views import SecondFactorView
 from app.access.users import TENANT_USERS, USERS
 from app.access.views import AccountView
 from app.crud.install import install
@@ -12,8 +16,18 @@ from app.mail.outbox import mail_is_on
 
 
 def register(appbuilder: Any) -> None:
-    for resource in (USERS, TENANT_USERS, ROLES, ROLE_ASSIGNMENTS, SOD_RULES):
+    for resource in (
+        USERS,
+        TENANT_USERS,
+        ROLES,
+        ROLE_ASSIGNMENTS,
+        SOD_RULES,
+        SIGN_INS,
+        CONSENTS,
+        LEGAL_TEXTS,
+    ):
         install(appbuilder, resource)
-    install(appbuilder, AUDIT_LOG, AuditLogView)
-    appbuilder.add_view_no_menu(AccountView)
+    install(appbuilder, AUDIT_LOG, AuditLogView, AuditLogApi)
+    for view in (AccountView, SecondFactorView, ConsentView):
+        appbuilder.add_view_no_menu(view)
     current_app.add_template_global(mail_is_on)

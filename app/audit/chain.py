@@ -2,8 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
 from datetime import UTC
 from typing import Any
 
@@ -15,6 +16,8 @@ from app.core.db import session
 from app.core.i18n import _
 
 FIRST_LINK = "0" * 64
+Mark = tuple[int, str]  # an entry's number and hash
+_START = (0, FIRST_LINK)
 # Stored hashes depend on this list. A new column may count only in the entries that have a value for it.
 HASHED = (
     "id", "tenant_id", "sequence", "created_at", "user_id", "user_email", "action", "resource_type",
@@ -51,9 +54,16 @@ class Verdict:
     entries: int
     first_bad: int | None = None
     problem: str | None = None
+    link: str = field(default=FIRST_LINK, compare=False)  # the last entry's hash
 
 
-def verify() -> Verdict:
+def entries_between(after: int, last: int) -> Generator[Mapping[Any, Any], None, None]:
+    stretch = select(AuditEntry.__table__).where(AuditEntry.sequence > after, AuditEntry.sequence <= last)
+    with session.execute(stretch.order_by(AuditEntry.sequence).execution_options(yield_per=2000)) as entries:
+        yield from entries.mappings()
+
+
+def verify(signed: Sequence[Mark] = (), after: Mark | None = None) -> Verdict:
     """Walks the current tenant's chain as it stands now; entries may be added meanwhile."""
     end, end_hash, newest = session.execute(
         select(
@@ -62,23 +72,28 @@ def verify() -> Verdict:
             select(AuditEntry.sequence).order_by(AuditEntry.sequence.desc()).limit(1).scalar_subquery(),
         )
     ).one()
-    entries = session.execute(
-        select(AuditEntry.__table__)
-        .where(AuditEntry.sequence <= (newest or 0))
-        .order_by(AuditEntry.sequence)
-        .execution_options(yield_per=2000)
-    )
-    good, link = 0, FIRST_LINK
-    with entries:
-        for entry in entries.mappings():
-            if problem := _problem_with(entry, good + 1, link, end or 0):
-                return Verdict(good, good + 1, problem)
-            good, link = good + 1, entry["current_hash"]
-    if good < (end or 0):
+    start = after if after and after[0] <= min(end or 0, newest or 0) else _START
+    with closing(entries_between(start[0], newest or 0)) as entries:
+        return walk(entries, (end or 0, end_hash), signed, start)
+
+
+def walk(
+    entries: Iterable[Mapping[Any, Any]], end: Mark, signed: Sequence[Mark], start: Mark = _START
+) -> Verdict:
+    (good, link), vouched = start, start[0]
+    for entry in entries:
+        if problem := _problem_with(entry, good + 1, link, end[0]):
+            return Verdict(good, good + 1, problem)
+        good, link = good + 1, entry["current_hash"]
+        if any(sequence == good and stated != link for sequence, stated in signed):
+            # The hashes agree with each other, so only the stretch is known, not the entry.
+            return Verdict(vouched, vouched + 1, _("it, or one up to entry %(n)s, was rewritten", n=good))
+        vouched = good if (good, link) in signed else vouched
+    if good < max(sequence for sequence, _link in (end, *signed)):
         return Verdict(good, good + 1, _("it is missing"))
-    if good and link != end_hash:
+    if good and link != end[1]:
         return Verdict(good - 1, good, _("it was replaced"))
-    return Verdict(good)
+    return Verdict(good, link=link)
 
 
 def _problem_with(entry: Mapping[Any, Any], sequence: int, link: str, end: int) -> str | None:

@@ -1,7 +1,7 @@
 """Audits every row that the session writes, so that no verb can forget to.
 
-A column's `info["audit"]` can be "secret" (only the fact of a change is kept), "masked" (the last four
-characters) or "skip".
+A column's `info["audit"]` can be "secret" (only the fact of a change is kept) or "skip". Encrypted columns
+are masked.
 """
 
 from typing import Any
@@ -11,15 +11,15 @@ from sqlalchemy.orm import Session
 
 from app.audit import trail
 from app.core.db import current_tenant_id, session_factory
+from app.core.encryption import MASK, Encrypted, masked
 
 _BOOKKEEPING = {"id", "tenant_id", "version", "created_at", "updated_at"}
-HIDDEN = "••••"
 
 
 def _shown(value: Any, treatment: str | None) -> Any:
     if value is None or treatment is None:
         return value
-    return HIDDEN + str(value)[-4:] if treatment == "masked" else HIDDEN
+    return masked(value) if treatment == "masked" else MASK
 
 
 def _values(row: Any, changed_only: bool) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -28,7 +28,7 @@ def _values(row: Any, changed_only: bool) -> tuple[dict[str, Any], dict[str, Any
     for name, column in state.mapper.columns.items():
         if name in _BOOKKEEPING or not isinstance(column, Column) or column.info.get("audit") == "skip":
             continue
-        treatment = column.info.get("audit")
+        treatment = column.info.get("audit", "masked" if isinstance(column.type, Encrypted) else None)
         history = state.attrs[name].history
         value = state.dict.get(name)
         if history.has_changes() if changed_only else value is not None:

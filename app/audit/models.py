@@ -6,6 +6,7 @@ from sqlalchemy import BigInteger, Index, String, Text, UniqueConstraint
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column
 
+from app.core import clock
 from app.core.models import MOMENT, Base, TenantRow, tenant_column
 
 
@@ -14,6 +15,7 @@ class AuditEntry(TenantRow):
     __table_args__ = (
         UniqueConstraint("tenant_id", "sequence", name="uq_audit_entries_sequence"),
         Index("ix_audit_entries_resource", "tenant_id", "resource_type", "resource_id"),
+        Index("ix_audit_entries_previous_hash", "tenant_id", "previous_hash"),
         Index("ix_audit_entries_user", "tenant_id", "user_id"),
         Index("ix_audit_entries_action", "tenant_id", "action"),
         Index("ix_audit_entries_created_at", "tenant_id", "created_at"),
@@ -52,3 +54,13 @@ class AuditHead(Base):
     tenant_id: Mapped[UUID] = tenant_column(primary_key=True)
     sequence: Mapped[int] = mapped_column(BigInteger)
     current_hash: Mapped[str] = mapped_column(String(64))
+
+
+class AuditCheckpoint(TenantRow):
+    __tablename__ = "audit_checkpoints"
+    __table_args__ = (Index("ix_audit_checkpoints_sequence", "tenant_id", "sequence"),)
+    audited = False
+
+    sequence: Mapped[int] = mapped_column(BigInteger)
+    content: Mapped[dict[str, Any]] = mapped_column(JSONB)
+    created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now)

@@ -5,6 +5,7 @@ from sqlalchemy import Numeric, String, Text
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.core.encryption import Encrypted
 from app.core.models import MONEY, MasterRecord, reference, unique_per_tenant
 
 
@@ -18,10 +19,10 @@ class Supplier(MasterRecord):
     email: Mapped[str | None] = mapped_column(String(254))
     phone: Mapped[str | None] = mapped_column(String(20))
     address: Mapped[str | None] = mapped_column(Text)
-    tax_id: Mapped[str | None] = mapped_column(String(16), info={"audit": "masked"})
+    tax_id: Mapped[str | None] = mapped_column(Encrypted("supplier tax id", 16))
     payment_terms: Mapped[int] = mapped_column(default=30)
     bank_name: Mapped[str | None] = mapped_column(String(60))
-    bank_account: Mapped[str | None] = mapped_column(String(40), info={"audit": "masked"})
+    bank_account: Mapped[str | None] = mapped_column(Encrypted("supplier bank account", 40))
     # Counts changes of who gets paid: the name, the NPWP or the account.
     payee_version: Mapped[int] = mapped_column(default=1, info={"audit": "skip"})
     is_active: Mapped[bool] = mapped_column(default=True)

@@ -15,6 +15,7 @@ from app.core.i18n import _, _l
 from app.core.numbering import next_in_series
 from app.core.permissions import CATALOG
 from app.crud.fields import (
+    AccountNumber,
     Computed,
     Email,
     Flag,
@@ -71,7 +72,7 @@ class Suppliers(Resource):
             section=_l("Payment"),
         ),
         Text("bank_name", _l("Bank")),
-        Text("bank_account", _l("Account number")),
+        AccountNumber("bank_account", _l("Account number")),
     )
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:

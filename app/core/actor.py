@@ -34,6 +34,7 @@ class Actor:
     branch_id: UUID | None
     roles: frozenset[str]
     permissions: frozenset[tuple[str, str]]
+    needs_second_factor: bool = False  # the tenant requires it of everyone
 
     def can(self, subject: str, action: str) -> bool:
         return (subject, action) in self.permissions

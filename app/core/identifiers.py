@@ -29,6 +29,24 @@ def format_npwp(digits: str) -> str:
     return " ".join(digits[start : start + 4] for start in range(0, len(digits), 4))
 
 
+def normalize_nitku(text: str) -> str:
+    """An NPWP and a six-digit site number."""
+    digits = re.sub(r"[\s.-]", "", text)
+    if not re.fullmatch(r"[0-9]{21,22}", digits):
+        raise Invalid(_("An NITKU has 22 digits: the NPWP, then six for the site."))
+    return normalize_npwp(digits[:-6]) + digits[-6:]
+
+
+def normalize_business_license(text: str) -> str:
+    """An NIB is all digits. An older SIUP number has no fixed form."""
+    digits = re.sub(r"[\s.-]", "", text)
+    if not re.fullmatch(r"[0-9]+", digits):
+        return text
+    if len(digits) != 13:
+        raise Invalid(_("An NIB has 13 digits."))
+    return digits
+
+
 def normalize_phone(text: str) -> str:
     try:
         number = phonenumbers.parse(text, "ID")

@@ -66,6 +66,11 @@ def declare(subject: Subject) -> Subject:
     return subject
 
 
+SENSITIVE_DATA = declare(
+    Subject("view_sensitive_data", _l("Whole tax ids and bank accounts"), CATALOG, ("read",))
+)
+
+
 def subjects_in(*categories: Category) -> Iterator[Subject]:
     for module in MODULES:
         if module.category in categories:

@@ -7,6 +7,7 @@ from flask_appbuilder.models.sqla import filters as fab
 from flask_appbuilder.models.sqla.interface import SQLAInterface
 from sqlalchemy import func
 
+from app.core.encryption import holds_exactly
 from app.core.errors import Invalid
 from app.core.i18n import _
 from app.crud.fields import Field, Reference, Source
@@ -18,10 +19,17 @@ _RELATION_OPERATORS = {"rel_o_m": "eq", "nrel_o_m": "neq"}
 LAST_PAGE = 1_000_000
 
 
+class FilterExactly(fab.FilterEqual):
+    def apply(self, query: Any, value: Any) -> Any:
+        field = self.datamodel.resource.field(self.column_name)
+        return query.filter(holds_exactly(field.column, field.convert(value, Source())))
+
+
 class FilterConverter(fab.SQLAFilterConverter):
     """FAB knows no filters for UUID and array columns, and its relation filters load the row."""
 
     conversion_table = (
+        ("is_sensitive", [FilterExactly]),
         ("is_relation", _EQUALITY),
         *fab.SQLAFilterConverter.conversion_table,
         ("is_anything", _EQUALITY),
@@ -37,6 +45,9 @@ class ResourceInterface(SQLAInterface):
 
     def is_anything(self, _name: str) -> bool:
         return True
+
+    def is_sensitive(self, name: str) -> bool:
+        return self.resource.field(name) in self.resource.sensitive_fields()
 
     def filterable(self) -> list[str]:
         return [field.name for field in self.resource.fields if field.column is not None]

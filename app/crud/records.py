@@ -10,6 +10,7 @@ from sqlalchemy.exc import IntegrityError
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import session
+from app.core.encryption import masked
 from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
 from app.core.i18n import _
 from app.core.lookup import fetch, not_found
@@ -124,6 +125,9 @@ def _save(
 def _without_echoes(resource: Resource, record: Any, raw: Mapping[str, Any]) -> dict[str, Any]:
     """Lets a client send back what it read, while a change to what cannot change is refused."""
     given = {name: value for name, value in raw.items() if name not in ("id", "version")}
+    for secret in resource.sensitive_fields():
+        if (stored := getattr(record, secret.name)) and given.get(secret.name) == masked(stored):
+            del given[secret.name]
     for field in resource.fields:
         if field.name in given and (field.readonly or field.fixed):
             stored = field.to_json(field.read(record))

@@ -1,16 +1,20 @@
 """The declaration from which a model gets its pages, API, permissions and menu entry."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
+from sqlalchemy import and_, or_
+
 from app.core.actor import Actor
 from app.core.db import words_in
-from app.core.errors import Refusal
+from app.core.encryption import holds_exactly
+from app.core.errors import Invalid, Refusal
 from app.core.i18n import Label, _l
 from app.core.permissions import Module, Subject, declare
 from app.crud import registry
-from app.crud.fields import Computed, Field, Moment, Reference
+from app.crud.fields import Computed, Field, Moment, Reference, Source, Text
 
 
 @dataclass(frozen=True)
@@ -94,17 +98,24 @@ class Resource:
         }
         return {route for routes, present in wanted.items() if not present for route in routes}
 
+    def sensitive_fields(self) -> list[Text]:
+        return [field for field in self.fields if isinstance(field, Text) and field.is_sensitive]
+
     def sortable(self) -> list[str]:
-        return [
-            f.name for f in self.fields if f.column is not None and not isinstance(f, Reference | Computed)
-        ]
+        stored = (f for f in self.fields if f.column is not None and f not in self.sensitive_fields())
+        return [field.name for field in stored if not isinstance(field, Reference | Computed)]
 
     def loader_options(self, fields: Sequence[Field]) -> list[Any]:
         """Loads what these fields show along with the records, whatever their number."""
         return [option for field in fields for option in field.loading()]
 
     def matching(self, term: str) -> list[Any]:
-        return words_in(term, [getattr(self.model, name) for name in self.search])
+        """Every word in a searched column, or the whole of an encrypted one."""
+        words, exact = words_in(term, [getattr(self.model, name) for name in self.search]), []
+        for field in self.sensitive_fields() if words else ():
+            with suppress(Invalid):
+                exact.append(holds_exactly(field.column, field.convert(term, Source())))
+        return [or_(and_(*words), *exact)] if exact else words
 
     def can_change(self, actor: Actor, record: Any, action: str) -> bool:
         if not actor.can(self.key, action) or getattr(record, "deleted_at", None):

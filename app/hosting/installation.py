@@ -13,11 +13,10 @@ from app.access.seeding import sync_permissions
 from app.core import db
 from app.factory import create_app
 from app.hosting import embedded, schema
+from app.hosting.rotation import require_keys
 from app.hosting.secrets import stored_secret
 from app.onboarding.wizard import publish_shipped_flow
-from config import Config, ConfigError
-
-_SHORTEST_KEY = 32
+from config import SHORTEST_KEY, Config, ConfigError
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,7 @@ def prepare_database(installation: Installation, migration_url: str) -> None:
         turn.execute(text("SELECT pg_advisory_xact_lock(hashtext('paraf.prepare'))"))
         with owner.begin() as connection:
             schema.migrate(connection, app_role)
+        require_keys()
         sync_permissions()
         publish_shipped_flow()
 
@@ -54,8 +54,8 @@ def prepare_database(installation: Installation, migration_url: str) -> None:
 @contextmanager
 def opened(config: Config) -> Iterator[Installation]:
     secret_key = config.secret_key or stored_secret(config.data_dir, "secret-key")
-    if len(secret_key) < _SHORTEST_KEY:
-        raise ConfigError(f"PARAF_SECRET_KEY must have at least {_SHORTEST_KEY} characters.")
+    if len(secret_key) < SHORTEST_KEY:
+        raise ConfigError(f"PARAF_SECRET_KEY must have at least {SHORTEST_KEY} characters.")
     with ExitStack() as stack:
         if config.database_url:
             url, migration_url = config.database_url, config.migration_database_url or config.database_url

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, text
 from app.core.paths import PACKAGE
 from config import ConfigError
 
-APPEND_ONLY = ("audit_entries", "document_events")
+APPEND_ONLY = ("audit_entries", "audit_checkpoints", "document_events", "legal_texts", "consents")
 OLDEST_POSTGRES = 15
 
 

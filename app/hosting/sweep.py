@@ -1,11 +1,15 @@
-"""The recurring job. It does what no event announces, and what a worker that died left undone."""
+"""The recurring jobs. They do what no event announces, and what a worker that died left undone."""
 
 import logging
+from collections.abc import Callable, Sequence
+from typing import Any
+from uuid import UUID
 
 from sqlalchemy import select
 
 from app.core.db import PLATFORM_ID, session, transaction
 from app.core.jobs import job
+from app.hosting.audit_watch import check_chain, seal_chain
 from app.mail.outbox import send_forgotten
 from app.notices.mailing import queue_digests
 from app.tenants.models import Tenant
@@ -15,13 +19,23 @@ log = logging.getLogger(__name__)
 CHORES = (review_tasks, fire_overdue_timers, queue_digests, send_forgotten)
 
 
-@job("sweep", cron="*/10 * * * *")
-def sweep() -> None:
+def _for_each_tenant(chores: Sequence[Callable[[UUID], None]], *criteria: Any) -> None:
     with transaction(PLATFORM_ID):
-        tenant_ids = session.scalars(select(Tenant.id).where(Tenant.is_active)).all()
+        tenant_ids = session.scalars(select(Tenant.id).where(*criteria)).all()
     for tenant_id in tenant_ids:
-        for chore in CHORES:
+        for chore in chores:
             try:
                 chore(tenant_id)
             except Exception:  # one tenant's trouble must not hold up the others
                 log.exception("%s failed for tenant %s", chore.__name__, tenant_id)
+
+
+@job("sweep", cron="*/10 * * * *")
+def sweep() -> None:
+    _for_each_tenant(CHORES, Tenant.is_active)
+    _for_each_tenant([seal_chain])
+
+
+@job("audit.check_chains", cron="25 19 * * *")  # 02:25 in Jakarta on a server that keeps UTC
+def check_chains() -> None:
+    _for_each_tenant([check_chain])

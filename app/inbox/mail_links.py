@@ -1,6 +1,6 @@
 """The page behind a mail's link. It stands for one person and one task, and only a POST decides."""
 
-from flask import g, request
+from flask import abort, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import BaseView, expose
 from flask_babel import refresh
@@ -27,6 +27,8 @@ def _linked_task(token: str) -> tuple[Task, Approvable]:
     trail.set_origin(channel="mail")
     g.actor = act_as(link.user)
     refresh()
+    if g.actor.needs_second_factor:  # a mailbox is only one factor
+        abort(redirect(url_for("InboxView.task", pk=link.task_id)))
     task, document = approvals.locked_task(link.task_id)
     if task.status != OPEN:
         raise Conflict(approvals.why_closed(task))

@@ -1,6 +1,9 @@
+from typing import Literal
+
 from alembic import context
 
 from app.access.fab_tables import NEVER_CREATED
+from app.core.encryption import Encrypted
 from app.core.models import Base
 
 
@@ -8,8 +11,15 @@ def _ours(item: object, name: str | None, kind: str, *_details: object) -> bool:
     return kind != "table" or not (name in NEVER_CREATED or str(name).startswith("procrastinate_"))
 
 
+def _render(kind: str, item: object, _context: object) -> str | Literal[False]:
+    return "sa.Text()" if kind == "type" and isinstance(item, Encrypted) else False
+
+
 context.configure(
-    connection=context.config.attributes["connection"], target_metadata=Base.metadata, include_object=_ours
+    connection=context.config.attributes["connection"],
+    target_metadata=Base.metadata,
+    include_object=_ours,
+    render_item=_render,
 )
 with context.begin_transaction():
     context.run_migrations()

@@ -2,9 +2,9 @@ from typing import Any
 from uuid import UUID
 
 from sqlalchemy import ForeignKey, String
-from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.core.encryption import Encrypted
 from app.core.i18n import _
 from app.core.models import Record, reference
 from app.tenants.models import Tenant
@@ -19,7 +19,9 @@ class Onboarding(Record):
 
     name: Mapped[str | None] = mapped_column(String(150))
     status: Mapped[str] = mapped_column(String(20), default=IN_PROGRESS)
-    answers: Mapped[dict[str, dict[str, Any]]] = mapped_column(JSONB, default=dict, info={"audit": "skip"})
+    answers: Mapped[dict[str, dict[str, Any]]] = mapped_column(
+        Encrypted("onboarding answers", as_json=True), default=dict, info={"audit": "skip"}
+    )
     form: Mapped[str | None] = mapped_column(String(40))  # the one that it waits for
     operator_id: Mapped[int] = reference("ab_user")
     new_tenant_id: Mapped[UUID | None] = mapped_column(ForeignKey("tenants.id"))

@@ -2,13 +2,16 @@
 
 from typing import Any
 
+from app.catalog.resources import SUPPLIERS
 from app.core.formatting import format_date, format_money, format_number
 from app.core.i18n import _
-from app.core.identifiers import format_npwp, format_phone
+from app.core.identifiers import format_phone
 from app.documents.printout import Column, Printout, one_line
 from app.documents.resource import DocumentResource
 from app.purchasing.models import PurchaseOrder
 from app.tax.rates import TaxCode
+
+_SUPPLIER_NPWP = next(field for field in SUPPLIERS.fields if field.name == "tax_id")
 
 
 def _supplier_block(document: Any) -> list[str]:
@@ -22,7 +25,7 @@ def _supplier_block(document: Any) -> list[str]:
         supplier.name,
         one_line(supplier.address),
         " · ".join(filter(None, (supplier.contact_person, supplier.phone and format_phone(supplier.phone)))),
-        supplier.tax_id and f"NPWP {format_npwp(supplier.tax_id)}",
+        supplier.tax_id and f"NPWP {_SUPPLIER_NPWP.display(supplier)}",
     ]
     return [line for line in lines if line]
 

@@ -53,9 +53,14 @@ def report_on(draft: FlowDraft) -> dict[str, Any]:
     }
 
 
+def settled_values(draft: FlowDraft) -> dict[str, Any]:
+    """The variables that come from the settings and not from a document."""
+    settings = configuration(draft.company_id)
+    return {"currency": settings.currency, "auto_approve_limit": settings.auto_approve_limit}
+
+
 def editor_context(actor: Actor, draft: FlowDraft, *, editable: bool) -> dict[str, Any]:
-    kind, settings = KINDS[draft.kind], configuration(draft.company_id)
-    known = {"currency": settings.currency, "auto_approve_limit": settings.auto_approve_limit}
+    kind, known = KINDS[draft.kind], settled_values(draft)
     variables = [
         {
             "name": name,

@@ -71,6 +71,12 @@ def _ending(route: Route, total: Decimal, limit: Decimal) -> str:
     )
 
 
+def _fails(route: Route, total: Decimal, limit: Decimal) -> bool:
+    return route.error is not None or (
+        route.outcome == verdict.APPROVED and not route.approvals and total >= limit
+    )
+
+
 def _worded(route: Route, ending: str, roles: Mapping[str, str]) -> list[str]:
     steps = (
         roles.get(node.lane or "", node.lane or "") + f" ×{node.quorum}" * (node.quorum > 1)
@@ -121,7 +127,7 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
                     "lost": [roles.get(code, code) for code in lost]
                     if routes[1].outcome == verdict.APPROVED
                     else [],
-                    "fails": routes[1].error is not None,
+                    "fails": _fails(routes[1], document.total, limits[document.company_id]),
                 }
             )
     return {

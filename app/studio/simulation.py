@@ -16,7 +16,7 @@ from app.core.formatting import format_duration
 from app.core.i18n import _, _l, localized
 from app.crud.fields import Field, Integer, Source, parse_values
 from app.studio import publishing
-from app.studio.editing import TYPE_NAMES
+from app.studio.editing import TYPE_NAMES, settled_values
 from app.studio.models import FlowDraft
 from app.workflow import questions, verdict
 from app.workflow.definition import Definition
@@ -176,6 +176,9 @@ def simulate(
         for name, one in kind.variables.items()
     ]
     variables = parse_values(fields, given, source)
+    variables |= {
+        name: value for name, value in settled_values(draft).items() if variables.get(name, "") is None
+    }
     simulation = Simulation(runnable(draft), kind, source, _REQUESTER.parse(raw.get("requester"), Source()))
     failure = None
     try:

@@ -4,6 +4,7 @@ from uuid import UUID, uuid4
 from sqlalchemy import Index, String, Text, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.core.encryption import Encrypted
 from app.core.models import MOMENT, Base, MasterRecord, Record, Versioned, reference, unique_per_tenant
 
 
@@ -32,7 +33,7 @@ class Company(MasterRecord):
     code: Mapped[str] = mapped_column(String(10))
     name: Mapped[str] = mapped_column(String(150))
     company_type: Mapped[str] = mapped_column(String(20), default="PT")
-    tax_id: Mapped[str | None] = mapped_column(String(16), info={"audit": "masked"})
+    tax_id: Mapped[str | None] = mapped_column(Encrypted("company tax id", 16))
     business_license: Mapped[str | None] = mapped_column(String(50))
     address: Mapped[str | None] = mapped_column(Text)
     province: Mapped[str | None] = mapped_column(String(2))
@@ -55,6 +56,7 @@ class Branch(MasterRecord):
     code: Mapped[str] = mapped_column(String(10))
     name: Mapped[str] = mapped_column(String(150))
     kind: Mapped[str] = mapped_column(String(20), default="office")
+    nitku: Mapped[str | None] = mapped_column(Encrypted("branch nitku", 22))
     address: Mapped[str | None] = mapped_column(Text)
     is_active: Mapped[bool] = mapped_column(default=True)
 

@@ -1,12 +1,27 @@
 from typing import Any
 
+from sqlalchemy import inspect
+
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import PLATFORM_ID
 from app.core.errors import invalid_field
 from app.core.i18n import _, _l
 from app.core.permissions import ORGANIZATION, PLATFORM
-from app.crud.fields import Choice, Code, Email, Flag, LongText, Moment, Npwp, Phone, Reference, Text
+from app.crud.fields import (
+    BusinessLicense,
+    Choice,
+    Code,
+    Email,
+    Flag,
+    LongText,
+    Moment,
+    Nitku,
+    Npwp,
+    Phone,
+    Reference,
+    Text,
+)
 from app.crud.resource import Resource
 from app.tenants import regions
 from app.tenants.models import Branch, Company, Tenant
@@ -83,7 +98,7 @@ class Companies(Resource):
         ),
         Choice("company_type", _l("Legal form"), COMPANY_TYPES, listed=True),
         Npwp("tax_id", _l("NPWP"), listed=True),
-        Text("business_license", _l("NIB or SIUP")),
+        BusinessLicense("business_license", _l("NIB or SIUP")),
         Flag("is_active", _l("Active"), listed=True, filtered=True),
         LongText("address", _l("Address"), section=_l("Contact"), length=500),
         Choice("province", _l("Province"), regions.provinces),
@@ -117,9 +132,15 @@ class Branches(Resource):
         Code("code", _l("Code"), listed=True),
         Reference("company", _l("Company"), listed=True, filtered=True, fixed=True),
         Choice("kind", _l("Kind"), BRANCH_KINDS, listed=True, filtered=True),
+        Nitku("nitku", "NITKU", hint=_l("The company's NPWP and six digits; 000000 is the head office.")),
         LongText("address", _l("Address"), length=500),
         Flag("is_active", _l("Active"), listed=True),
     )
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        npwp, changed = record.company.tax_id, inspect(record).attrs.nitku.history.has_changes()
+        if changed and record.nitku and npwp and not record.nitku.startswith(npwp):
+            raise invalid_field("nitku", _("This must begin with the company's NPWP."))
 
 
 TENANTS, COMPANIES, BRANCHES = Tenants(), Companies(), Branches()

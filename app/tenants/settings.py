@@ -81,11 +81,18 @@ OPTIONS: dict[str, Field] = {
             default="alone",
             hint=_l("The second person must not have edited the draft."),
         ),
+        Choice(
+            "second_factor",
+            _l("Two-step sign-in"),
+            {"optional": _l("Each person chooses"), "required": _l("Required of everyone")},
+            default="optional",
+            hint=_l("When required, it applies to the API too, and links in mail ask for a sign-in."),
+        ),
     )
 }
-TENANT_ONLY = {"language", "flow_publishing"}
-# These change which approvals an amount needs.
-OWNER_ONLY = {"auto_approve_limit", "currency", "flow_publishing"}
+TENANT_ONLY = {"language", "second_factor", "flow_publishing"}
+# These change which approvals an amount needs, or what it takes to give one.
+OWNER_ONLY = {"second_factor", "auto_approve_limit", "currency", "flow_publishing"}
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,7 @@ class Configuration:
     split_days: int
     auto_approve_limit: Decimal
     flow_publishing: str
+    second_factor: str
 
 
 def configuration(company_id: UUID | None = None) -> Configuration:

@@ -35,7 +35,8 @@ class ExactJson(DefaultJSONProvider):
 
 def needs_https() -> bool:
     """Plain HTTP is for this machine only, unless the installation allows it."""
-    local = urlsplit(request.host_url).hostname in _LOOPBACK
+    host = urlsplit(request.host_url).hostname or ""
+    local = host in _LOOPBACK or host.endswith(".localhost")
     return request.is_secure or not (local or current_app.config["PARAF"].allow_http)
 
 

@@ -23,7 +23,8 @@ def _respond(status: int, message: str, fields: dict[str, str] | None = None) ->
     if is_api_request() or request.accept_mimetypes.best == "application/json":
         return jsonify(message=message, **({"errors": fields} if fields else {})), status
     # The navigation needs the database, which may be what failed.
-    layout = "layout/app.html" if g.get("sign_in") and status < 500 else "layout/public.html"
+    navigable = g.get("sign_in") and not g.get("is_held_back") and status < 500
+    layout = "layout/app.html" if navigable else "layout/public.html"
     return render_template("error.html", layout=layout, status=status, message=message), status
 
 

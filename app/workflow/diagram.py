@@ -78,7 +78,8 @@ def names_of(element: Element) -> Localized:
 
 def _question(field: Element) -> Question:
     name = field.get("name", "")
-    names = {code: field.get(f"name{code.title()}") or name for code in LANGUAGES}
+    given = {code: field.get(f"name{code.title()}") for code in LANGUAGES}
+    names = {code: label or next(filter(None, given.values()), name) for code, label in given.items()}
     return Question(name, field.get("type", "text"), names, field.get("required") == "true")
 
 

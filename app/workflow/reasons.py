@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from app.core.formatting import format_money, format_number
-from app.core.i18n import _
+from app.core.i18n import _, localized
 from app.workflow import feel
 from app.workflow.definition import Definition
 from app.workflow.diagram import Diagram
@@ -60,6 +60,10 @@ class _Wording:
             return [str(self.declared[name].label)] if name in self.declared else self._rule_behind(name)
         if term.data == "compare" and term.children[0].data == "name":
             name = str(term.children[0].children[0])
+            if term.children[1:] == ["=", feel.parse_expression("true")] and (
+                rule := self._rule_behind(name)
+            ):
+                return rule
             bound = self._bound(name, str(term.children[1]), term.children[2])
             return [f"{self._label(name)}: {bound}"] if bound else None
         return None
@@ -87,6 +91,8 @@ class _Wording:
         return self._bound(name, "=", test)
 
     def _bound(self, name: str, sign: str, literal: Any) -> str | None:
+        if literal.data in ("true", "false") and sign == "=":
+            return _("Yes") if literal.data == "true" else _("No")
         if literal.data not in ("number", "string"):
             return None
         value = str(literal.children[0]).strip('"')
@@ -102,6 +108,8 @@ class _Wording:
         }.get(sign, value)
 
     def _label(self, name: str) -> str:
+        if question := self.definition.questions.get(name):
+            return localized(question.names)
         return str(self.declared[name].label) if name in self.declared else name
 
 

@@ -144,7 +144,10 @@ def test_moving_shapes_never_changes_routing(firm, editor):
     before = source(draft)
     drag(page, "rejected", -25)
     drag(page, "finance_approval", 130)
-    sees(page, "That move was undone")
+    sees(page, "That was undone")
+    select(page, "lane_director")
+    page.locator(".djs-context-pad [data-action=delete]").click()
+    expect(shape(page, "lane_director")).to_be_attached()
     saved(page)
     assert source(draft) != before
     assert "No differences" in firm.pages("analyst").text(f"/flow-drafts/compare/{draft.id}")

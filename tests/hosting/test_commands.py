@@ -3,7 +3,10 @@ import secrets
 import socket
 import stat
 import tempfile
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 import psycopg
@@ -137,3 +140,31 @@ def test_workflow_check_needs_no_database(data_dir, tmp_path):
     assert (bad.returncode, json.loads(bad.stdout)["problems"][0]["element"]) == (1, "approved")
     assert paraf("workflow", "check", env=env).returncode == 2
     assert not data_dir.exists()
+
+
+def test_keys_rotate_under_a_running_server_and_a_lost_one_is_named(external, data_dir):
+    external["PARAF_DEMO_PASSWORD"] = PASSWORD
+    with running("demo", external) as server:
+        buyer = server.api("buyer@maju.example", PASSWORD)
+        supplier = {"name": "Kunci", "bank_account": "5550001234"}
+        assert buyer("POST", "suppliers/", supplier)["result"]["bank_account"] == "5550001234"
+        assert "Values encrypted again" in paraf("keys", "rotate", env=external).stdout
+        (found,) = buyer("GET", "suppliers/?q=(filters:!((col:bank_account,opr:eq,value:'5550001234')))")[
+            "result"
+        ]
+        assert found["bank_account"] == "5550001234"
+        with closing(HTTPConnection(urlsplit(server.address).netloc)) as connection:
+            token = server.token("auditor@maju.example", PASSWORD)
+            connection.request(
+                "GET", "/api/v1/audit-log/export", headers={"Authorization": f"Bearer {token}"}
+            )
+            (data_dir / "log.jsonl").write_bytes(connection.getresponse().read())
+        key = paraf("audit", "public-key", env=external).stdout.strip()
+    elsewhere = environment(PARAF_DATA_DIR=data_dir / "none")
+    checked = paraf("audit", "verify-export", data_dir / "log.jsonl", "--public-key", key, env=elsewhere)
+    assert (checked.returncode, "intact" in checked.stdout, (data_dir / "none").exists()) == (0, True, False)
+    (data_dir / "secrets/secret-key").unlink()
+    assert paraf("audit", "verify", env=external).returncode == 0
+    (data_dir / "secrets/data-keys").unlink()
+    refused = paraf("audit", "verify", env=external)
+    assert (refused.returncode, "key that is missing" in refused.stderr) == (1, True)

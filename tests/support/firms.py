@@ -103,6 +103,10 @@ class Pages:
     def get(self, path, **options):
         return self.client.get(path, **options)
 
+    def input(self, path, name):
+        """The value that a page's form has in one field."""
+        return unescape(re.search(rf'name="{name}" value="([^"]*)"', self.get(path).text)[1])
+
     def text(self, path):
         response = self.get(path, follow_redirects=True)
         assert response.status_code == 200, text_of(response)

@@ -1,3 +1,5 @@
+from app.access.models import Consent
+from app.core.db import session
 from tests.support.flows import bpmn
 
 
@@ -17,6 +19,8 @@ def furnish(firm):
     firm.submitted(title=name)
     firm.analyst.add("flows", kind="purchase_requests", note=name)
     firm.analyst.add("flow-drafts", kind="purchase_requests", title=name)
+    with firm.acting("owner") as actor:
+        session.add(Consent(user_id=actor.user_id, kind="terms", number=1, checksum=name))
     listed = (
         "companies",
         "branches",
@@ -25,6 +29,8 @@ def furnish(firm):
         "sod-rules",
         "audit-log",
         "flows",
+        "sign-ins",
+        "consents",
         "flow-drafts",
         "flow-instances",
         "incidents",

@@ -44,14 +44,16 @@ class Server:
         response = connection.getresponse()
         return response.status, json.loads(response.read())
 
-    def api(self, email, password):
+    def token(self, email, password):
         status, answer = self.call(
             "POST", "/api/v1/security/login", {"username": email, "password": password}
         )
         assert status == 200, answer
-        return lambda method, path, body=None: self.call(
-            method, f"/api/v1/{path}", body, answer["access_token"]
-        )[1]
+        return answer["access_token"]
+
+    def api(self, email, password):
+        token = self.token(email, password)
+        return lambda method, path, body=None: self.call(method, f"/api/v1/{path}", body, token)[1]
 
 
 @contextmanager

@@ -68,6 +68,11 @@ SOUND = {
         "choice [else]> approved",
         APPROVER=asking(again="flag*"),
     ),
+    "below the limit without a person": bpmn(
+        "start > choice [total < auto_approve_limit]> approved",
+        "choice [else]> APPROVER",
+        *decided("APPROVER"),
+    ),
     "ranges": dmn([("< 5", "1"), ("[5..9]", "2"), ("> 9", "3")]),
     "first hit": dmn([("< 5", "1"), ("-", "2")], "FIRST"),
     "texts": dmn([('"A", "B"', "1"), ('not("A", "B")', "2")], inputs=["branch"]),
@@ -231,6 +236,16 @@ FAULTS = {
     "overlap": (dmn([("<= 5", "1"), (">= 5", "2")]), "rule1", "rules 1, 2 all fit total = 5."),
     "text in a column of numbers": (dmn([('"5"', "1")]), "rule0", "Expected a number"),
     "table too large to check": (dmn([(str(n), "1") for n in range(900)]), None, "too large to check"),
+    "empty result": (dmn([("-", "")]), "rule0", "empty result"),
+    "above the limit without a person": (
+        bpmn(
+            "start > choice [total > auto_approve_limit]> approved",
+            "choice [else]> APPROVER",
+            *decided("APPROVER"),
+        ),
+        "approved",
+        "without any person",
+    ),
     "bad cell": (dmn([("<< 5", "true")]), "rule0", "cannot be read"),
 }
 
@@ -287,6 +302,39 @@ def test_overlapping_conditions_warn_and_say_which_wins(check):
     assert [one.message for one in report.warnings] == [
         "Several conditions fit total = 10. The first, “total > 9”, wins."
     ]
+
+
+THEN_DIRECTOR = (
+    "start > APPROVER",
+    *decided("APPROVER", "choice"),
+    "choice [else]> approved",
+    *decided("DIRECTOR"),
+)
+DOUBTS = {
+    "point marks decimals": choosing("total < 500.000"),
+    "can still be empty": bpmn(
+        *THEN_DIRECTOR, "choice [budget > 9]> DIRECTOR", APPROVER=asking(budget="number")
+    ),
+    "can end as rejected": bpmn(
+        'start > APPROVER > choice [decision = "approve" and total < 9]> approved', "choice [else]> rejected"
+    ),
+    "rejection is final": bpmn(
+        'start > APPROVER > choice [decision = "approve"]> approved', "choice [else]> REQUESTER > APPROVER"
+    ),
+    "approved without “DIRECTOR”": bpmn(
+        *THEN_DIRECTOR,
+        "choice [total > 9]> DIRECTOR",
+        "timer > approved",
+        timer=timer("DIRECTOR", "P1D", interrupts=True),
+    ),
+}
+
+
+@pytest.mark.parametrize("cause", DOUBTS)
+def test_a_likely_slip_warns(check, cause):
+    report = check(DOUBTS[cause])
+    assert report.publishable
+    assert [cause in one.message for one in report.warnings] == [True]
 
 
 BOUND = st.builds("{} {}".format, st.sampled_from(["<", "<=", ">", ">=", "="]), st.integers(0, 6))

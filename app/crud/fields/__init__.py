@@ -4,11 +4,45 @@ from app.crud.fields.base import Computed, Field, Source, parse_values
 from app.crud.fields.choices import Choice, Choices, Flag, Status, badge
 from app.crud.fields.numbers import Integer, Money, Number
 from app.crud.fields.relations import Lines, Reference
-from app.crud.fields.text import Code, Email, LongText, Npwp, Password, Phone, Text
+from app.crud.fields.text import (
+    AccountNumber,
+    BusinessLicense,
+    Code,
+    Email,
+    LongText,
+    Nitku,
+    Npwp,
+    Password,
+    Phone,
+    Text,
+)
 from app.crud.fields.times import Day, Moment
 
 __all__ = [
-    "Choice", "Choices", "Code", "Computed", "Day", "Email", "Field", "Flag", "Integer", "Lines",
-    "LongText", "Moment", "Money", "Npwp", "Number", "Password", "Phone", "Reference", "Source",
-    "Status", "Text", "badge", "parse_values",
+    "AccountNumber",
+    "BusinessLicense",
+    "Choice",
+    "Choices",
+    "Code",
+    "Computed",
+    "Day",
+    "Email",
+    "Field",
+    "Flag",
+    "Integer",
+    "Lines",
+    "LongText",
+    "Moment",
+    "Money",
+    "Nitku",
+    "Npwp",
+    "Number",
+    "Password",
+    "Phone",
+    "Reference",
+    "Source",
+    "Status",
+    "Text",
+    "badge",
+    "parse_values",
 ]  # fmt: skip

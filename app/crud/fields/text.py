@@ -2,15 +2,23 @@ import re
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
+from flask import g
 from markupsafe import Markup
 from sqlalchemy import Column
 
 from app.core import identifiers
+from app.core.encryption import MASK, Encrypted, masked
 from app.core.errors import Invalid
 from app.core.i18n import Label, _, _l
+from app.core.permissions import SENSITIVE_DATA
 from app.crud.fields.base import Field, Source
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def sees_sensitive_data() -> bool:
+    actor = g.get("actor")
+    return bool(actor and actor.can(SENSITIVE_DATA.key, "read"))
 
 
 @dataclass
@@ -19,15 +27,27 @@ class Text(Field):
     length: int | None = None
     pattern: str | None = None
     pattern_message: Label = ""
+    is_sensitive: bool = False  # learnt from an encrypted column
 
     input_type: ClassVar[str] = "text"
 
     def learn(self, column: Column[Any]) -> None:
         super().learn(column)
         self.length = self.length or getattr(column.type, "length", None)
+        self.is_sensitive = isinstance(column.type, Encrypted)
+
+    def read(self, record: Any) -> Any:
+        value = super().read(record)
+        return masked(value) if value and self.is_sensitive and not sees_sensitive_data() else value
+
+    def display(self, record: Any) -> str:
+        value = self.read(record)
+        return value if self.is_sensitive and value and value.startswith(MASK) else super().display(record)
 
     def convert(self, raw: Any, source: Source) -> str:
         text = self.normalize(self.filter_value(raw, source))
+        if self.is_sensitive and MASK[0] in text:
+            raise Invalid(_("Type the whole number, or leave it as it was."))
         limit = self.length or 200
         if len(text) > limit:
             raise Invalid(_("Use at most %(limit)s characters; this has %(n)s.", limit=limit, n=len(text)))
@@ -97,6 +117,23 @@ class Npwp(Text):
 
     def show(self, value: Any, record: Any) -> str:
         return identifiers.format_npwp(value)
+
+
+class Nitku(Text):
+    def normalize(self, text: str) -> str:
+        return identifiers.normalize_nitku(text)
+
+
+class BusinessLicense(Text):
+    def normalize(self, text: str) -> str:
+        return identifiers.normalize_business_license(super().normalize(text))
+
+
+class AccountNumber(Text):
+    """Without the spaces, dots and hyphens that people group it by, so that an exact search finds it."""
+
+    def normalize(self, text: str) -> str:
+        return re.sub(r"[\s.-]", "", text).upper()
 
 
 @dataclass

@@ -12,14 +12,15 @@ down_revision = None
 
 
 _WITH_ADDRESSES = (
-    "ab_role", "attachments", "audit_entries", "branches", "categories", "companies", "delegations",
-    "flow_drafts", "flow_instances", "flow_versions", "incidents", "notifications", "onboardings",
-    "products", "purchase_orders", "purchase_requests", "role_assignments", "settings", "sod_rules",
-    "suppliers", "tasks", "tax_rates",
+    "ab_role", "attachments", "audit_entries", "branches", "categories", "companies", "consents",
+    "delegations", "flow_drafts", "flow_instances", "flow_versions", "incidents", "legal_texts",
+    "notifications", "onboardings", "products", "purchase_orders", "purchase_requests", "role_assignments",
+    "settings", "sign_ins", "sod_rules", "suppliers", "tasks", "tax_rates",
 )  # fmt: skip
 _WITHOUT_ADDRESSES = (
-    "ab_permission_view_role", "account_links", "audit_heads", "counters", "document_events", "mails",
-    "purchase_order_lines", "purchase_request_lines", "sign_in_failures", "sign_ins",
+    "ab_permission_view_role", "account_links", "audit_checkpoints", "audit_heads", "counters",
+    "document_events", "mails", "purchase_order_lines", "purchase_request_lines", "second_factors",
+    "sign_in_failures",
 )  # fmt: skip
 
 
@@ -159,6 +160,23 @@ def _create_tables() -> None:
         postgresql_where=sa.text("deleted_at IS NULL"),
     )
     op.create_table(
+        "audit_checkpoints",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("sequence", sa.BigInteger(), nullable=False),
+        sa.Column("content", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_audit_checkpoints_tenant_key"),
+    )
+    op.create_index(
+        "ix_audit_checkpoints_sequence", "audit_checkpoints", ["tenant_id", "sequence"], unique=False
+    )
+    op.create_table(
         "audit_entries",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -190,6 +208,9 @@ def _create_tables() -> None:
     )
     op.create_index("ix_audit_entries_action", "audit_entries", ["tenant_id", "action"], unique=False)
     op.create_index("ix_audit_entries_created_at", "audit_entries", ["tenant_id", "created_at"], unique=False)
+    op.create_index(
+        "ix_audit_entries_previous_hash", "audit_entries", ["tenant_id", "previous_hash"], unique=False
+    )
     op.create_index(
         "ix_audit_entries_resource",
         "audit_entries",
@@ -240,7 +261,7 @@ def _create_tables() -> None:
         sa.Column("code", sa.String(length=10), nullable=False),
         sa.Column("name", sa.String(length=150), nullable=False),
         sa.Column("company_type", sa.String(length=20), nullable=False),
-        sa.Column("tax_id", sa.String(length=16), nullable=True),
+        sa.Column("tax_id", sa.Text(), nullable=True),
         sa.Column("business_license", sa.String(length=50), nullable=True),
         sa.Column("address", sa.Text(), nullable=True),
         sa.Column("province", sa.String(length=2), nullable=True),
@@ -286,6 +307,23 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("tenant_id", "series"),
     )
     op.create_table(
+        "legal_texts",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("kind", sa.String(length=20), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("indonesian", sa.Text(), nullable=False),
+        sa.Column("english", sa.Text(), nullable=False),
+        sa.Column("checksum", sa.String(length=64), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_legal_texts_tenant_key"),
+    )
+    op.create_table(
         "sign_in_failures",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -312,10 +350,10 @@ def _create_tables() -> None:
         sa.Column("email", sa.String(length=254), nullable=True),
         sa.Column("phone", sa.String(length=20), nullable=True),
         sa.Column("address", sa.Text(), nullable=True),
-        sa.Column("tax_id", sa.String(length=16), nullable=True),
+        sa.Column("tax_id", sa.Text(), nullable=True),
         sa.Column("payment_terms", sa.Integer(), nullable=False),
         sa.Column("bank_name", sa.String(length=60), nullable=True),
-        sa.Column("bank_account", sa.String(length=40), nullable=True),
+        sa.Column("bank_account", sa.Text(), nullable=True),
         sa.Column("payee_version", sa.Integer(), nullable=False),
         sa.Column("is_active", sa.Boolean(), nullable=False),
         sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
@@ -399,6 +437,7 @@ def _create_tables() -> None:
         sa.Column("code", sa.String(length=10), nullable=False),
         sa.Column("name", sa.String(length=150), nullable=False),
         sa.Column("kind", sa.String(length=20), nullable=False),
+        sa.Column("nitku", sa.Text(), nullable=True),
         sa.Column("address", sa.Text(), nullable=True),
         sa.Column("is_active", sa.Boolean(), nullable=False),
         sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
@@ -634,6 +673,28 @@ def _create_tables() -> None:
         "ix_attachments_uploaded_by_id", "attachments", ["tenant_id", "uploaded_by_id"], unique=False
     )
     op.create_table(
+        "consents",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(length=20), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("checksum", sa.String(length=64), nullable=False),
+        sa.Column("ip_address", sa.String(length=45), nullable=True),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_consents_user_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_consents_tenant_key"),
+    )
+    op.create_index("ix_consents_user_id", "consents", ["tenant_id", "user_id"], unique=False)
+    op.create_index("uq_consents_once", "consents", ["tenant_id", "user_id", "kind", "number"], unique=True)
+    op.create_table(
         "delegations",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -743,7 +804,7 @@ def _create_tables() -> None:
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
         sa.Column("name", sa.String(length=150), nullable=True),
         sa.Column("status", sa.String(length=20), nullable=False),
-        sa.Column("answers", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
+        sa.Column("answers", sa.Text(), nullable=False),
         sa.Column("form", sa.String(length=40), nullable=True),
         sa.Column("operator_id", sa.Integer(), nullable=False),
         sa.Column("new_tenant_id", sa.Uuid(), nullable=True),
@@ -998,6 +1059,26 @@ def _create_tables() -> None:
         postgresql_where=sa.text("deleted_at IS NULL"),
     )
     op.create_table(
+        "second_factors",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("secret", sa.Text(), nullable=False),
+        sa.Column("last_step", sa.BigInteger(), nullable=False),
+        sa.Column("recovery_hashes", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_second_factors_user_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_second_factors_tenant_key"),
+    )
+    op.create_index("ix_second_factors_user_id", "second_factors", ["tenant_id", "user_id"], unique=False)
+    op.create_index("uq_second_factors_user", "second_factors", ["tenant_id", "user_id"], unique=True)
+    op.create_table(
         "sign_ins",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -1008,6 +1089,11 @@ def _create_tables() -> None:
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("expires_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("revoked_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("last_activity", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("token_hash", sa.String(length=64), nullable=True),
+        sa.Column("refresh_token_hash", sa.String(length=64), nullable=True),
+        sa.Column("awaits_code", sa.Boolean(), nullable=False),
+        sa.Column("awaits_consent", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(
             ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_sign_ins_user_id"
         ),
@@ -1019,6 +1105,7 @@ def _create_tables() -> None:
         sa.UniqueConstraint("tenant_id", "id", name="uq_sign_ins_tenant_key"),
     )
     op.create_index("ix_sign_ins_expires_at", "sign_ins", ["tenant_id", "expires_at"], unique=False)
+    op.create_index("ix_sign_ins_token_hash", "sign_ins", ["tenant_id", "token_hash"], unique=False)
     op.create_index("ix_sign_ins_user_id", "sign_ins", ["tenant_id", "user_id"], unique=False)
     op.create_table(
         "flow_drafts",

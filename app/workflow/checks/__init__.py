@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import chain, islice
 
 from app.core.i18n import _
+from app.workflow.checks.doubts import doubts
 from app.workflow.checks.elements import element_problems
 from app.workflow.checks.gateways import gateway_problems
 from app.workflow.checks.paths import control_problems, loop_problems, shape_problems
@@ -59,6 +60,7 @@ def check_flow(definition: Definition, kind: FlowKind) -> list[Problem]:
         *deeper,
     )
     if not any(problem.blocks for problem in problems):
+        problems += _listed(doubts(definition))
         try:
             definition.specs  # noqa: B018 - parsing is the check
         except FlowError as error:

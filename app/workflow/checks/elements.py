@@ -14,7 +14,7 @@ from app.workflow.errors import FlowError
 from app.workflow.kinds import FlowKind
 
 MOST_QUESTIONS = 10
-_NAME = re.compile(r"[a-z][a-z0-9_]{0,39}")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,39}")
 SUPPORTED = {
     "startEvent", "endEvent", "boundaryEvent", "userTask", "serviceTask", "businessRuleTask", "subProcess",
     "parallelGateway", *CHOOSING,
@@ -58,7 +58,7 @@ def _question_problems(node: Node, definition: Definition, kind: FlowKind) -> It
     names = Counter(question.name for question in node.questions)
     for one in node.questions[:MOST_QUESTIONS]:
         if not _reads_as_variable(one.name):
-            yield _("“%(name)s” cannot name a variable. Use small letters, digits and _.", name=one.name)
+            yield _("“%(name)s” cannot name a variable. Use letters, digits and _.", name=one.name)
         elif names[one.name] > 1 or one.name in outputs or not is_free_name(one.name, kind):
             yield _("The variable name “%(name)s” is already taken.", name=one.name)
         elif one.type not in QUESTION_TYPES or one.type != definition.questions[one.name].type:
@@ -89,7 +89,9 @@ def _node_problems(node: Node, definition: Definition, kind: FlowKind) -> Iterat
         if host is None or host.kind != "userTask":
             yield problem(_("A timer can only be attached to a user task."))
         if not _DURATION.fullmatch(node.duration):
-            yield problem(_("A timer needs a duration such as P2D (two days) or PT4H (four hours)."))
+            yield problem(
+                _("Set after how long this timer fires. In a file, P2D is two days and PT4H four hours.")
+            )
     if node.kind == "userTask" and kind.forms and node.options.get("form") not in kind.forms:
         yield problem(_("This step names no form that the wizard knows."))
     if node.kind == "userTask" and not node.lane and not kind.forms:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from app.core.i18n import _
+from app.workflow import feel
 from app.workflow.checks.graph import (
     Onward,
     final_ends,
@@ -15,6 +16,7 @@ from app.workflow.checks.graph import (
 from app.workflow.checks.problem import Problem
 from app.workflow.definition import Definition, words_in
 from app.workflow.diagram import Diagram, Node
+from app.workflow.errors import FlowError
 from app.workflow.kinds import FlowKind
 
 # The engine lays out every combination of parallel branches ahead of time.
@@ -80,24 +82,37 @@ def control_problems(diagram: Diagram, kind: FlowKind) -> Iterator[Problem]:
     yield from _skipped_stages(diagram, kind)
 
 
+def _only_below_the_limit(condition: str) -> bool:
+    try:
+        tree = feel.parse_expression(condition)
+    except FlowError:
+        return False
+    wordings = [
+        feel.parse_expression(text) for text in ("total < auto_approve_limit", "auto_approve_limit > total")
+    ]
+    return any(term in wordings for term in (tree.children if tree.data == "conjunction" else [tree]))
+
+
 def _outcome_problems(diagram: Diagram) -> Iterator[Problem]:
     def unapproved(node: Node) -> list[str]:
         if node.is_approval:
             return [timer.id for timer in diagram.timers_on(node.id)]
-        excused = {
-            edge.target for edge in diagram.outgoing[node.id] if "auto_approve_limit" in edge.condition
-        }
+        excused = {edge.target for edge in diagram.outgoing[node.id] if _only_below_the_limit(edge.condition)}
         return [key for key in with_timers(diagram, node) if key not in excused]
 
     ends = final_ends(diagram)
     main_line = reachable(diagram, starts_of(diagram), lambda node: on_main_line(diagram, node))
     without_a_person = reachable(diagram, starts_of(diagram), unapproved)
     if not any(end.id.startswith("approved") for end in ends):
-        yield Problem(None, _("The flow needs an end event whose id begins with “approved”."))
+        yield Problem(None, _("The flow needs an end event with the outcome “approved”."))
     for end in ends:
         if end.id in main_line and not end.id.startswith(("approved", "rejected")):
             yield Problem(
-                end.id, _("This end needs an outcome: its id must begin with “approved” or “rejected”.")
+                end.id,
+                _(
+                    "This end needs an outcome. Choose it in the editor;"
+                    " in a file, its id must begin with “approved” or “rejected”."
+                ),
             )
         if end.id in without_a_person and end.id.startswith("approved"):
             yield Problem(end.id, _("A path reaches approval without any person approving."))

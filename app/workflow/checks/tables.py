@@ -19,12 +19,24 @@ from app.workflow.kinds import FlowKind
 def cell_problems(tables: Mapping[str, DecisionTable], kind: FlowKind, sampler: Sampler) -> Iterator[Problem]:
     for table in tables.values():
         sampler.spend("".join(table.texts), 20)  # parsing costs far more than evaluating
-        for expression in (*table.inputs, *(output.default for output in table.outputs if output.default)):
+        if not all(table.inputs):
+            yield Problem(
+                table.id,
+                _("A column of “%(name)s” names no variable. Double-click its heading.", name=table.name),
+            )
+        for expression in (
+            *filter(None, table.inputs),
+            *(output.default for output in table.outputs if output.default),
+        ):
             yield from expression_problems(table.id, expression, feel.parse_expression, sampler.known)
         for place, output in enumerate(table.outputs):
             if not is_free_name(output.name, kind) or sampler.outputs[output.name] != (table, place):
                 yield Problem(table.id, _("The variable name “%(name)s” is already taken.", name=output.name))
-        for rule in table.rules:
+        for number, rule in enumerate(table.rules, 1):
+            if not all(rule.results):
+                yield Problem(
+                    rule.id, _("Rule %(n)s of “%(name)s” has an empty result.", n=number, name=table.name)
+                )
             for test in rule.tests:
                 yield from expression_problems(rule.id, test, feel.parse_tests, sampler.known)
             for result in filter(None, rule.results):

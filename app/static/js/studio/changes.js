@@ -65,6 +65,12 @@ studio.changes = (() => {
   const stepOf = (timer) => timer.outgoing[0]?.target.businessObject.get("step");
   const sideEnds = (task) => timersOf(task).filter(stepOf).map((timer) => timer.outgoing[0].target);
 
+  // A deadline's end event goes with its task or timer.
+  modeler.on("commandStack.elements.delete.preExecute", ({ context }) => {
+    const timers = context.elements.flatMap((one) => (one.host ? [one] : timersOf(one)));
+    context.elements = [...new Set([...context.elements, ...timers.filter(stepOf).map((timer) => timer.outgoing[0].target).filter(({ type }) => type === "bpmn:EndEvent")])];
+  });
+
   function moveToRole(task, role) {
     const y = freeRow(laneFor(role), middle(task).x);
     modeling.moveElements([task, ...sideEnds(task)], { x: 0, y: y - middle(task).y }, task.parent);
@@ -108,7 +114,8 @@ studio.changes = (() => {
 
   function setOutcome(end, outcome) {
     modeling.updateProperties(end, { id: `${outcome}_${Math.random().toString(36).slice(2, 9)}` });
-    if (!end.businessObject.name && outcome !== "end") setNames(end, inAllLanguages(outcome));
+    const stock = [undefined, "", ...["approved", "rejected"].map((key) => draft.names[key][draft.language])];
+    if (stock.includes(end.businessObject.name)) setNames(end, outcome === "end" ? { id: "", en: "" } : inAllLanguages(outcome));
   }
 
   const questionsOf = (element) => (element.businessObject.extensionElements?.values ?? []).filter(({ $type }) => $type === "paraf:Field");
@@ -124,14 +131,13 @@ studio.changes = (() => {
     const [arrow] = task.outgoing;
     const next = arrow.target;
     const edge = task.x + task.width + 30;
-    makeRoom("x", edge, 300);
+    makeRoom("x", edge, 340);
     const gateway = modeling.createShape({ type: "bpmn:ExclusiveGateway" }, { x: edge + 50, y: middle(task).y }, task.parent);
     modeling.removeConnection(arrow);
     modeling.connect(task, gateway);
-    // Two arrows into a parallel join would make it wait for both.
-    const merges = /Parallel|Inclusive/.test(next.type);
-    const target = merges ? modeling.createShape({ type: "bpmn:ExclusiveGateway" }, { x: edge + 290, y: middle(task).y }, task.parent) : next;
-    if (merges) modeling.connect(target, next);
+    // A merge of its own, since a second arrow into a parallel join would make that wait for both.
+    const target = modeling.createShape({ type: "bpmn:ExclusiveGateway" }, { x: edge + 300, y: middle(task).y }, task.parent);
+    modeling.connect(target, next);
     setDefault(modeling.connect(gateway, target), true);
     const added = modeling.createShape({ type: "bpmn:UserTask" }, { x: edge + 190, y: freeRow(lane, edge + 190) }, task.parent);
     setCondition(modeling.connect(gateway, added), `decision = "approve"${above ? ` and total > ${above}` : ""}`);

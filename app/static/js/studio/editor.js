@@ -90,6 +90,7 @@
     const notice = byId("imported");
     notice.hidden = false;
     notice.querySelector("ul").replaceChildren(...changes.map((text) => make("li", {}, text)));
+    notice.querySelector("[data-close]").onclick = () => (notice.hidden = true);
     notice.querySelector("button").onclick = async () => {
       notice.hidden = true;
       await restore();
@@ -124,6 +125,13 @@
       location.assign(link.href);
     });
   }
+
+  onClick(document.querySelector(".languages"), async (event) => {
+    event.preventDefault();
+    const button = event.target.closest("button");
+    await saving.flush();
+    button?.form.requestSubmit(button);
+  });
 
   const dialog = byId("publishing");
   dialog.querySelector("[data-close]").addEventListener("click", () => dialog.close());

@@ -124,6 +124,7 @@ studio.panel = (() => {
     amount.value = "";
     studio.fit();
     selection.select(added);
+    modeler.get("canvas").focus(); // for Ctrl+Z
   });
 
   // Leaving a field must save it to the element that it was typed for, before another is selected.

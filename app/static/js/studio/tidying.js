@@ -1,4 +1,5 @@
 // Tidying a diagram never changes its routing: a move that would, such as into another lane, is undone.
+// So is deleting a lane that has tasks, which its neighbour would inherit.
 (() => {
   const { modeler, changes, say } = studio;
   const MOVES = ["elements.move", "lane.resize", "shape.resize", "spaceTool"];
@@ -19,14 +20,15 @@
       if (first) return;
       first = command;
       const shapes = context.shapes?.filter(({ labelTarget }) => !labelTarget);
-      before = MOVES.includes(command) && !shapes?.every(isLoose) ? routing() : undefined;
+      const deletesLane = command.endsWith(".delete") && (context.elements ?? [context.shape]).some(({ type }) => type === "bpmn:Lane");
+      before = deletesLane || (MOVES.includes(command) && !shapes?.every(isLoose)) ? routing() : undefined;
     });
   }
   modeler.on("commandStack.changed", () => {
     const [was, stack] = [before, modeler.get("commandStack")];
     first = before = undefined;
     const reroutes = was !== undefined && was !== routing();
-    if (was !== undefined) studio.announce("moved", reroutes && say("That move was undone, because it would change who gets a document. To change a task’s role, select it and choose the role."));
+    if (was !== undefined) studio.announce("moved", reroutes && say("That was undone, because it would change who gets a document. To change a task’s role, select it and choose the role."));
     if (reroutes) setTimeout(() => stack.undo());
   });
 })();

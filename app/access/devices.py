@@ -1,0 +1,80 @@
+"""Sign-ins as a list that people can see and end."""
+
+from typing import Any
+
+from flask import g
+
+from app.access import sign_ins
+from app.access.models import SignIn, User
+from app.core import clock
+from app.core.actor import Actor
+from app.core.errors import Conflict, Forbidden
+from app.core.i18n import _, _l
+from app.core.permissions import PERSONAL
+from app.crud.fields import Computed, Moment, Reference, Text
+from app.crud.resource import Action, Resource
+
+
+def _may_end(actor: Actor, user: User) -> bool:
+    return user.id == actor.user_id or (actor.can("users", "update") and actor.level.outranks(user.level))
+
+
+def _is_live(sign_in: SignIn) -> bool:
+    return sign_in.revoked_at is None and sign_in.expires_at > clock.now()
+
+
+def revoke(actor: Actor, sign_in: SignIn) -> None:
+    if not _may_end(actor, sign_in.user):
+        raise Forbidden(
+            _("Only someone of a higher level can change %(name)s's access.", name=str(sign_in.user))
+        )
+    if not _is_live(sign_in):
+        raise Conflict(_("This sign-in has already ended."))
+    sign_ins.end(sign_in)
+
+
+def _device(sign_in: SignIn) -> str:
+    return _("%(name)s (this one)", name=str(sign_in)) if g.get("sign_in") is sign_in else str(sign_in)
+
+
+class SignIns(Resource):
+    model = SignIn
+    key = "sign_ins"
+    module = PERSONAL
+    icon = "laptop"
+    name = _l("Sign-in")
+    plural = _l("Signed-in devices")
+    purpose = _l("End any that you do not recognise, then change your password.")
+    permissions = ("read",)
+    order = ("last_activity", "desc")
+    in_menu = False
+    fields = (
+        Computed("device", _l("Device"), _device, listed=True),
+        Reference("user", _l("User"), listed=True, readonly=True),
+        Text("ip_address", _l("Network address"), listed=True, readonly=True),
+        Moment("last_activity", _l("Last activity"), listed=True, readonly=True),
+        Moment("created_at", _l("Since"), listed=True, readonly=True),
+        Moment("expires_at", _l("Ends"), readonly=True),
+        Moment("revoked_at", _l("Ended"), readonly=True),
+        Text("user_agent", _l("Client"), readonly=True, wide=True),
+    )
+    actions = (
+        Action(
+            "revoke",
+            _l("Sign out"),
+            revoke,
+            done=_l("That device is signed out."),
+            permission="read",
+            offered=lambda actor, sign_in: _is_live(sign_in) and _may_end(actor, sign_in.user),
+            style="danger",
+        ),
+    )
+
+    def visible(self, actor: Actor) -> list[Any]:
+        return [] if actor.can("users", "read") else [SignIn.user_id == actor.user_id]
+
+    def listed(self) -> list[Any]:
+        return [SignIn.revoked_at.is_(None), SignIn.expires_at > clock.now()]
+
+
+SIGN_INS = SignIns()

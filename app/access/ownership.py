@@ -1,0 +1,35 @@
+from sqlalchemy import select
+
+from app.access import sod
+from app.access.default_roles import COMPANY_ADMIN
+from app.access.grants import roles_by_code
+from app.access.models import ACTIVE, RoleAssignment, User
+from app.audit import trail
+from app.core.actor import Actor, Level
+from app.core.db import locked, session
+from app.core.errors import Conflict, Forbidden
+from app.core.i18n import _
+
+
+def may_become_owner(actor: Actor, user: User) -> bool:
+    return actor.level is Level.OWNER and user.level == Level.ADMIN and user.status == ACTIVE
+
+
+def transfer_ownership(actor: Actor, user: User) -> None:
+    """Under the access lock. The former owner stays on as an admin."""
+    owner = session.scalars(locked(select(User).filter_by(id=actor.user_id))).one()
+    if owner.level != Level.OWNER:
+        raise Forbidden(_("Only the owner can transfer ownership."))
+    if not may_become_owner(actor, user):
+        raise Conflict(_("Only an active admin can become the owner."))
+    owner.level = Level.ADMIN.value
+    session.flush()  # the index allows one owner at any moment
+    user.level = Level.OWNER.value
+    role = roles_by_code()[COMPANY_ADMIN]
+    held = next((one for one in owner.assignments if one.role_id == role.id), None)
+    if held:
+        held.expires_at = None
+    else:
+        session.add(RoleAssignment(user=owner, role=role, granted_by_id=owner.id))
+    trail.record("transfer_ownership", user)
+    sod.settle_access(owner.id)

@@ -1,0 +1,84 @@
+"""What can be published, but is more often a slip than meant."""
+
+import re
+from collections.abc import Iterator
+
+from app.core.i18n import _
+from app.workflow import feel
+from app.workflow.checks.graph import final_ends, reachable, starts_of, successors, with_timers
+from app.workflow.checks.problem import Problem
+from app.workflow.definition import Definition
+from app.workflow.diagram import Diagram, Node
+
+_LOOKS_GROUPED = re.compile(r"(?<![\w.])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")
+
+
+def doubts(definition: Definition) -> Iterator[Problem]:
+    found = (
+        *_grouped_numbers(definition),
+        *_blank_answers(definition),
+        *_surprising_paths(definition.diagram),
+    )
+    return (Problem(element, message, blocks=False) for element, message in found)
+
+
+def _grouped_numbers(definition: Definition) -> Iterator[tuple[str, str]]:
+    texts = [(edge.id, edge.condition) for edge in definition.diagram.edges]
+    texts += [(table.id, " ".join(table.texts)) for table in definition.tables.values()]
+    for element, text in texts:
+        if number := _LOOKS_GROUPED.search(re.sub(r'"[^"]*"', "", text)):
+            yield (
+                element,
+                _("In %(number)s the point marks decimals. Write thousands without it.", number=number[0]),
+            )
+
+
+def _blank_answers(definition: Definition) -> Iterator[tuple[str, str]]:
+    diagram = definition.diagram
+
+    def reached_without(name: str) -> set[str]:
+        def onward(node: Node) -> list[str]:
+            required = {"decision", *(one.name for one in node.questions if one.required)}
+            answers = node.kind == "userTask" and name in required
+            return [one.id for one in diagram.timers_on(node.id)] if answers else with_timers(diagram, node)
+
+        return reachable(diagram, starts_of(diagram), onward)
+
+    read = {
+        edge: feel.names_in(feel.parse_expression(edge.condition)) for edge in diagram.edges if edge.condition
+    }
+    for name in sorted(definition.unanswered.keys() & set().union(*read.values())):
+        unanswered = reached_without(name)
+        for edge in (edge for edge, names in read.items() if name in names and edge.source in unanswered):
+            if "null" not in edge.condition:
+                yield (
+                    edge.id,
+                    _("“%(name)s” can still be empty here, and then no comparison with it holds.", name=name),
+                )
+
+
+def _surprising_paths(diagram: Diagram) -> Iterator[tuple[str, str]]:
+    def next_stops(start: Node, decision: str) -> set[str]:
+        return reachable(
+            diagram,
+            successors(diagram, start),
+            lambda node: [] if node.kind == "userTask" else successors(diagram, node, decision),
+        )
+
+    approved, rejected = (
+        {end.id for end in final_ends(diagram) if end.id.startswith(how)} for how in ("approved", "rejected")
+    )
+    for node in (node for node in diagram.nodes.values() if node.is_approval):
+        if next_stops(node, "approve") & rejected:
+            yield node.id, _("A document that is approved at “%(name)s” can end as rejected.", name=node.name)
+        if any(diagram.nodes[key].kind == "userTask" for key in next_stops(node, "reject")):
+            yield (
+                node.id,
+                _("A rejection is final, whatever follows it here. Only sending back returns a document."),
+            )
+        for timer in diagram.timers_on(node.id):
+            if timer.interrupts and next_stops(timer, "approve") & approved:
+                yield (
+                    timer.id,
+                    _("When this timer fires, the document is approved without “%(name)s”.", name=node.name),
+                )

@@ -1,0 +1,136 @@
+from datetime import timedelta
+
+import pytest
+
+from app.core import clock
+from tests.support.firms import PASSWORD, Api, Pages, at_once, text_of
+
+
+def bearing(application, token, **headers):
+    api = Api(application)
+    api.headers |= {"Authorization": f"Bearer {token}", **headers}
+    return api
+
+
+@pytest.fixture
+def pair(firm, application):
+    body = {"username": firm.email("owner").upper(), "password": PASSWORD, "refresh": True}
+    return Api(application).post("security/login", body)
+
+
+def refresh(application, tokens, expect=200):
+    return bearing(application, tokens["refresh_token"]).post("security/refresh", expect=expect)
+
+
+def test_refreshing_replaces_both_tokens_and_only_hashes_are_stored(firm, application, pair, superuser):
+    bearing(application, pair["refresh_token"]).get("users/", 401)
+    bearing(application, pair["access_token"]).post("security/refresh", expect=401)
+    with clock.set_to(clock.now() + timedelta(days=29)):
+        fresh = refresh(application, pair)
+    bearing(application, pair["access_token"]).get("users/", 401)
+    bearing(application, fresh["access_token"]).get("users/")
+    stored = str(
+        superuser.execute("SELECT s::text FROM sign_ins s WHERE tenant_id = %s", [firm.id]).fetchall()
+    )
+    assert not any(token[-20:] in stored for token in fresh.values())
+    with clock.set_to(clock.now() + timedelta(days=31)):
+        refresh(application, fresh, 401)
+
+
+def test_a_refresh_token_used_twice_ends_its_sign_in(application, pair):
+    answers = at_once(*[lambda: refresh(application, pair, None)] * 2)
+    assert sorted(one.status_code for one in answers) == [200, 401]
+    winner = next(one.json for one in answers if one.status_code == 200)
+    bearing(application, winner["access_token"]).get("users/", 401)
+    refresh(application, winner, 401)
+
+
+def test_signing_out_ends_the_refresh_token(application, pair):
+    bearing(application, pair["access_token"]).post("security/logout")
+    refresh(application, pair, 401)
+
+
+def test_people_see_and_end_their_own_sign_ins_and_admins_those_below(firm, application):
+    firm.staff("manager", "requester")
+    phone = Pages(application)
+    phone.client.environ_base["HTTP_USER_AGENT"] = "Mozilla/5.0 (Linux; Android 14) Chrome/130 Safari/537"
+    phone.post("/login/", username=firm.email("manager"), password=PASSWORD)
+    with clock.set_to(clock.now() + timedelta(minutes=5)):
+        phone.get("/")
+    listed = firm.manager.all("sign-ins")
+    assert {one["user"]["name"] for one in listed} == {firm.name("manager")}
+    assert listed[0]["device"] == "Chrome · Android"
+    assert listed[0]["last_activity"] > listed[0]["created_at"]
+
+    firm.requester.post(f"sign-ins/{listed[0]['id']}/revoke", expect=403)
+    firm.manager.post(f"sign-ins/{listed[0]['id']}/revoke")
+    assert phone.get("/").location == "/login/"
+    admin = firm.hire("admin", level="admin")
+    theirs = {one["user"]["name"]: one["id"] for one in admin.all("sign-ins") if one["device"] == "API"}
+    admin.post(f"sign-ins/{theirs[firm.name('owner')]}/revoke", expect=403)
+    admin.post(f"sign-ins/{theirs[firm.name('manager')]}/revoke")
+    firm.manager.get("tasks/", 401)
+
+
+def test_a_token_for_another_tenant_than_the_one_named_is_refused_and_logged(firm, other_firm, application):
+    def call(**options):
+        return (
+            application.test_client()
+            .get("/api/v1/users/", **{"headers": firm.owner.headers, **options})
+            .status_code
+        )
+
+    for slug, status in ((firm.slug, 200), (other_firm.slug, 403)):
+        assert call(headers={**firm.owner.headers, "X-Tenant": slug.upper()}) == status
+        assert call(base_url=f"http://{slug}.localhost") == status
+    assert ["another organisation" in one["error_message"] for one in firm.audit("refuse")] == [True, True]
+    credentials = {"username": firm.email("owner"), "password": PASSWORD}
+    bearing(application, "", **{"X-Tenant": other_firm.slug}).post("security/login", credentials, 401)
+
+
+def test_only_the_owner_lifts_a_ban(firm):
+    admin, path = firm.hire("admin", level="admin"), f"users/{firm.user('manager')['id']}"
+    assert admin.post(f"{path}/ban")["result"]["status"] == "banned"
+    firm.manager.get("tasks/", 401)
+    admin.post(f"{path}/deactivate", expect=409)
+    admin.post(f"{path}/activate", expect=403)
+    admin.post(f"users/{firm.user('owner')['id']}/ban", expect=403)
+    assert firm.owner.post(f"{path}/activate")["result"]["status"] == "active"
+
+
+def test_ownership_goes_to_one_admin_even_when_given_twice_at_once(firm):
+    admins = [firm.hire(name, level="admin") for name in ("first", "second")]
+    paths = [f"users/{firm.user(name)['id']}/transfer-ownership" for name in ("first", "second", "manager")]
+    admins[0].post(paths[0], expect=403)
+    firm.owner.post(paths[2], expect=409)
+    statuses = at_once(
+        *(lambda path=path: firm.owner.post(path, None, None).status_code for path in paths[:2])
+    )
+    assert sorted(statuses) == [200, 403]
+    assert sorted(firm.user(name)["level"] for name in ("first", "second")) == ["admin", "owner"]
+    assert (firm.user("owner")["level"], "COMPANY_ADMIN" in firm.user("owner")["role_codes"]) == (
+        "admin",
+        True,
+    )
+
+
+@pytest.fixture
+def publish(operator, superuser):
+    yield lambda kind: operator.add("legal-texts", kind=kind, indonesian="Isi <b>", english="Text <b>")["id"]
+    superuser.execute("DELETE FROM legal_texts")
+
+
+def test_each_version_of_the_terms_is_accepted_once_and_recorded(firm, publish):
+    firm.staff("manager")
+    terms, privacy = publish("terms"), publish("privacy")
+    pages = firm.pages("manager")
+    assert "Text <b>" in pages.text("/inbox/")
+    assert pages.post("/terms/", accepted=terms).status_code == 409
+    newer = publish("terms")
+    assert pages.post("/terms/", {"accepted": [terms, privacy]}).status_code == 409
+    assert "Inbox" in text_of(pages.post("/terms/?next=/inbox/", {"accepted": [newer, privacy]}, follow=True))
+    assert firm.pages("manager").get("/inbox/").status_code == 200
+    recorded = {(one["user"]["name"], one["kind"], one["number"]) for one in firm.owner.all("consents")}
+    assert recorded == {(firm.name("manager"), "terms", 2), (firm.name("manager"), "privacy", 1)}
+    publish("privacy")
+    assert firm.pages("manager").get("/inbox/").location.startswith("/terms/")
