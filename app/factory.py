@@ -23,6 +23,7 @@ from app.crud import registry
 from app.crud.install import add_menu_entry, add_menu_groups
 from app.dashboard.views import HomeView
 from app.documents import wiring as documents
+from app.governance import wiring as governance
 from app.inbox import wiring as inbox
 from app.notices import wiring as notices
 from app.onboarding import wiring as onboarding
@@ -36,7 +37,19 @@ from app.workflow import wiring as workflow
 from config import Config
 
 # In the order of their menu entries.
-FEATURES = (inbox, notices, onboarding, tenants, purchasing, documents, catalog, studio, workflow, access)
+FEATURES = (
+    inbox,
+    notices,
+    onboarding,
+    tenants,
+    purchasing,
+    documents,
+    catalog,
+    studio,
+    workflow,
+    access,
+    governance,
+)
 
 
 class Builder(AppBuilder):

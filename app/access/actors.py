@@ -4,7 +4,7 @@ from sqlalchemy import func, select
 
 from app.access.default_roles import EDIT_FLOWS, OVERSEE, owner_permissions
 from app.access.grants import FAB_PREFIX, Pair, active_users, held_permissions
-from app.access.models import RoleAssignment, User
+from app.access.models import ModuleGrant, RoleAssignment, User
 from app.audit import trail
 from app.core.actor import Actor, Level
 from app.core.db import session
@@ -12,20 +12,20 @@ from app.core.permissions import Category, permissions_in
 from app.tenants.settings import configuration
 
 
-def _effective(level: Level, from_roles: set[Pair]) -> frozenset[Pair]:
+def effective(level: Level, held: set[Pair]) -> frozenset[Pair]:
     personal = permissions_in(Category.PERSONAL)
     if level is Level.OPERATOR:
         return personal | permissions_in(Category.SYSTEM) | OVERSEE | EDIT_FLOWS
     reach = [Category.ERP] if level is Level.STAFF else [Category.ERP, Category.COMPANY]
-    granted = personal | (from_roles & permissions_in(*reach))
+    granted = personal | (held & permissions_in(*reach))
     return granted | owner_permissions() if level is Level.OWNER else granted
 
 
 def actor_for(user: User) -> Actor:
     rows = session.execute(held_permissions().where(RoleAssignment.user_id == user.id)).all()
-    from_roles = {
-        (subject, action.removeprefix(FAB_PREFIX)) for _id, _code, subject, action in rows if action
-    }
+    held = {(subject, action.removeprefix(FAB_PREFIX)) for _id, _code, subject, action in rows if action}
+    for grant in session.scalars(select(ModuleGrant).filter_by(user_id=user.id, deleted_at=None)):
+        held |= grant.pairs()
     settings = configuration()
     return Actor(
         user_id=user.id,
@@ -39,7 +39,7 @@ def actor_for(user: User) -> Actor:
         currency=settings.currency,
         branch_id=user.branch_id,
         roles=frozenset(row.code for row in rows),
-        permissions=_effective(Level(user.level), from_roles),
+        permissions=effective(Level(user.level), held),
         needs_second_factor=settings.second_factor == "required",
     )
 

@@ -23,14 +23,23 @@ from app.crud.resource import Resource
 approver_appointed = Signal()
 
 
-def require_authority_over(actor: Actor, user: User) -> None:
+def has_authority_over(actor: Actor, user: User) -> bool:
     """Only a higher level changes a lower one. The owner, who has nobody above, may also change themself."""
-    if not (actor.level.outranks(user.level) or (actor.level is Level.OWNER and actor.user_id == user.id)):
+    return actor.level.outranks(user.level) or (actor.level is Level.OWNER and actor.user_id == user.id)
+
+
+def require_authority_over(actor: Actor, user: User) -> None:
+    if not has_authority_over(actor, user):
         raise Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
 
 
 def is_for_admins(role: Any) -> bool:
     return bool(pairs_of(role) & permissions_in(Category.COMPANY))
+
+
+def _end_with_its_exception(assignment: RoleAssignment) -> None:
+    unexcused = (one for one in sod.clashes(assignment.user_id) if not one.is_excused)
+    assignment.expires_at = min((one.exception.ends_at for one in unexcused if one.exception), default=None)
 
 
 class Expiry(Moment):
@@ -50,6 +59,7 @@ class RoleAssignments(Resource):
     add_label = _l("Assign a role")
     delete_label = _l("Revoke")
     restorable = False
+    previews = True
     order = ("created_at", "desc")
     fields = (
         Reference("user", _l("User"), lookup="email", listed=True, filtered=True, fixed=True),
@@ -90,6 +100,8 @@ class RoleAssignments(Resource):
             session.flush()
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if adding and record.expires_at is None:
+            _end_with_its_exception(record)
         if record.user_id == actor.user_id:
             trail.record("self_grant", record, new={"role": record.role.code})
         if adding and actor.level is not Level.OWNER and sod.is_approving(record.role):

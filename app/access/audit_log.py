@@ -50,6 +50,7 @@ ACTIONS = {
     "recovery_code": _l("Recovery code used"),
     "transfer_ownership": _l("Ownership transferred"),
     "rotate_keys": _l("Keys rotated"),
+    "review": _l("Reviewed"),
     "export": _l("Exported"),
     "refuse": _l("Refused"),
 }

@@ -68,7 +68,7 @@ DEFAULT_ROLES = {
     "AUDITOR": DefaultRole(
         _l("Auditor"),
         _l("Reads documents, flows and the audit log."),
-        _SEE_ALL | _SEE_FLOWS | _UNMASKED | _grant("audit_log", "read"),
+        _SEE_ALL | _SEE_FLOWS | _UNMASKED | _grant("audit_log access_reports access_reviews", "read"),
     ),
     COMPANY_ADMIN: DefaultRole(
         _l("Company admin"),
@@ -78,7 +78,9 @@ DEFAULT_ROLES = {
         | _KEEP_CATALOG
         | _KEEP_TAX
         | _grant("open_tasks", "read reassign")
-        | _grant("flow_instances", "restart"),
+        | _grant("flow_instances", "restart")
+        | _grant("access_reports access_reviews", "read")
+        | _grant("access_reviews", "create update"),
         runs_company=True,
     ),
     "CLERK": DefaultRole(_l("Clerk"), _l("Keeps suppliers, categories and products."), _KEEP_CATALOG),

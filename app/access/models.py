@@ -12,7 +12,7 @@ from app.core import clock
 from app.core.actor import Level
 from app.core.db import PLATFORM_ID
 from app.core.encryption import Encrypted
-from app.core.i18n import DEFAULT_LANGUAGE, _, _l
+from app.core.i18n import DEFAULT_LANGUAGE, Label, _, _l
 from app.core.models import (
     MOMENT,
     MasterRecord,
@@ -22,7 +22,9 @@ from app.core.models import (
     one_of,
     reference,
     tenant_column,
+    unique_per_tenant,
 )
+from app.core.permissions import MODULES, SENSITIVE_DATA, SUBJECTS, describe_permission
 from app.tenants.models import Branch, Tenant
 
 __all__ = ["AccountLink", "Role", "RoleAssignment", "SignIn", "SignInFailure", "SodRule", "User"]
@@ -146,6 +148,81 @@ class SodRule(MasterRecord):
 
     def __str__(self) -> str:
         return f"{self.role_a} × {self.role_b}"
+
+
+class PermissionRule(MasterRecord):
+    """Two permissions, by slug, that no one person may have."""
+
+    __tablename__ = "permission_rules"
+
+    permission_a: Mapped[str] = mapped_column(String(150))
+    permission_b: Mapped[str] = mapped_column(String(150))
+    reason: Mapped[str | None] = mapped_column(String(300))
+
+    @property
+    def pairs(self) -> list[tuple[str, str]]:
+        parts = (slug.split(":") for slug in (self.permission_a, self.permission_b))
+        return [(subject, action) for _module, subject, action in parts]
+
+    def __str__(self) -> str:
+        return " × ".join(describe_permission(*pair) for pair in self.pairs)
+
+
+class SodException(MasterRecord):
+    __tablename__ = "sod_exceptions"
+
+    user_id: Mapped[int] = reference("ab_user")
+    user: Mapped[User] = relationship(User, foreign_keys=user_id)
+    role_a_id: Mapped[int] = reference("ab_role")
+    role_a: Mapped[Any] = relationship(Role, foreign_keys=role_a_id)
+    role_b_id: Mapped[int] = reference("ab_role")
+    role_b: Mapped[Any] = relationship(Role, foreign_keys=role_b_id)
+    reviewer_id: Mapped[int] = reference("ab_user")
+    reviewer: Mapped[User] = relationship(User, foreign_keys=reviewer_id)
+    reason: Mapped[str] = mapped_column(String(300))
+    ends_at: Mapped[datetime] = mapped_column(MOMENT)
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.role_a} + {self.role_b}"
+
+
+class ModuleGrant(MasterRecord):
+    __tablename__ = "module_grants"
+    __table_args__ = (unique_per_tenant("module_grants", "module", "user_id"),)
+
+    user_id: Mapped[int] = reference("ab_user")
+    user: Mapped[User] = relationship(User, foreign_keys=user_id)
+    module: Mapped[str] = mapped_column(String(40))
+    can_read: Mapped[bool] = mapped_column(default=True)
+    can_create: Mapped[bool] = mapped_column(default=False)
+    can_update: Mapped[bool] = mapped_column(default=False)
+    can_delete: Mapped[bool] = mapped_column(default=False)
+    granted_by_id: Mapped[int] = reference("ab_user")
+    granted_by: Mapped[User] = relationship(User, foreign_keys=granted_by_id)
+
+    def pairs(self) -> frozenset[tuple[str, str]]:
+        """Sensitive data is only ever shown through a role."""
+        ticked = {
+            "read": self.can_read,
+            "read_all": self.can_read,
+            "create": self.can_create,
+            "submit": self.can_create,
+            "update": self.can_update,
+            "delete": self.can_delete,
+        }
+        subjects = (
+            one for one in SUBJECTS.values() if one.module.slug == self.module and one is not SENSITIVE_DATA
+        )
+        return frozenset(
+            (one.key, action) for one in subjects for action in one.actions if ticked.get(action)
+        )
+
+    @property
+    def title(self) -> Label:
+        return _l("Module %(name)s", name=next(one.label for one in MODULES if one.slug == self.module))
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.title}"
 
 
 class SignIn(TenantRow):

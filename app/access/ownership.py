@@ -32,4 +32,4 @@ def transfer_ownership(actor: Actor, user: User) -> None:
     else:
         session.add(RoleAssignment(user=owner, role=role, granted_by_id=owner.id))
     trail.record("transfer_ownership", user)
-    sod.settle_access(owner.id)
+    sod.settle_access()

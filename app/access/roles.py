@@ -1,5 +1,6 @@
-"""Roles, and the rules that keep them apart."""
+"""Roles and their permissions."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,20 +9,21 @@ from sqlalchemy.orm import selectinload
 
 from app.access import sod
 from app.access.default_roles import DEFAULT_ROLES
-from app.access.grants import pairs_of, permission_rows
-from app.access.models import Role, RoleAssignment, SodRule, User
+from app.access.grants import pairs_of, permission_rows, roles_by_code
+from app.access.models import Role, RoleAssignment, User
 from app.audit import trail
 from app.core import clock
 from app.core.actor import Actor, Level
 from app.core.db import session
-from app.core.errors import Conflict, Forbidden, invalid_field
+from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _, _l
 from app.core.permissions import ACCESS, ACTION_LABELS, Category, describe_permission, subjects_in
-from app.crud.fields import Choices, Code, Flag, LongText, Reference, Text
-from app.crud.resource import Resource
+from app.crud import records
+from app.crud.fields import Choices, Code, Flag, LongText, Text
+from app.crud.resource import Action, Resource
 
 
-def _grantable() -> dict[str, tuple[str, str]]:
+def grantable() -> dict[str, tuple[str, str]]:
     subjects = subjects_in(Category.ERP, Category.COMPANY)
     return {subject.slug(action): (subject.key, action) for subject in subjects for action in subject.actions}
 
@@ -40,18 +42,17 @@ class Permissions(Choices):
         return [selectinload(Role.permissions)]
 
     def options(self) -> dict[str, str]:
-        return {slug: describe_permission(*pair) for slug, pair in _grantable().items()}
+        return {slug: describe_permission(*pair) for slug, pair in grantable().items()}
 
     def matrix(self) -> tuple[list[Any], dict[str, Any]]:
         return list(subjects_in(Category.ERP, Category.COMPANY)), ACTION_LABELS
 
     def read(self, record: Any) -> list[str]:
         held = pairs_of(record)
-        return [slug for slug, pair in _grantable().items() if pair in held]
+        return [slug for slug, pair in grantable().items() if pair in held]
 
     def write(self, record: Any, value: Any) -> None:
-        grantable = _grantable()
-        pairs = {grantable[slug] for slug in value}
+        pairs = {pair for slug, pair in grantable().items() if slug in value}
         pairs |= {(subject, "read") for subject, _action in pairs}  # every other action starts by reading
         before = self.read(record)
         record.permissions = permission_rows(pairs)
@@ -75,8 +76,23 @@ PERMISSIONS = Permissions(
     "permissions",
     _l("Permissions"),
     section=_l("Permissions"),
-    hint=_l("“Approve” lets the role take tasks, but it gets them only from a flow that names its code."),
+    hint=_l(
+        "Select a heading to tick its whole row, column or module."
+        " “Approve” lets the role take tasks, but it gets them only from a flow that names its code."
+    ),
 )
+
+
+def copy_role(actor: Actor, role: Any) -> Any:
+    taken = roles_by_code()
+    number = next(n for n in itertools.count(2) if f"{role.code[:44]}_{n}" not in taken)
+    copy = {
+        "code": f"{role.code[:44]}_{number}",
+        "name": f"{str(role)[:58]} {number}",
+        "description": role_description(role),
+        "permissions": PERMISSIONS.read(role),
+    }
+    return records.create(ROLES, actor, copy)
 
 
 class Roles(Resource):
@@ -88,6 +104,7 @@ class Roles(Resource):
     plural = _l("Roles")
     purpose = _l("What people may do. The built-in roles are protected; add your own for anything else.")
     add_label = _l("Add role")
+    previews = True
     search = ("name", "code")
     order = ("code", "asc")
     fields = (
@@ -103,6 +120,11 @@ class Roles(Resource):
         Flag("is_system_role", _l("Built in"), listed=True, filtered=True, readonly=True),
         Flag("is_active", _l("Active"), listed=True),
         PERMISSIONS,
+    )
+    actions = (
+        Action(
+            "copy", _l("Copy"), copy_role, done=_l("This is a copy, which you can edit."), permission="create"
+        ),
     )
 
     def matching(self, term: str) -> list[Any]:
@@ -135,48 +157,4 @@ class Roles(Resource):
         sod.settle_access()
 
 
-class SodRules(Resource):
-    model = SodRule
-    key = "sod_rules"
-    module = ACCESS
-    icon = "scale-balanced"
-    name = _l("Segregation rule")
-    plural = _l("Segregation of duties")
-    purpose = _l(
-        "Pairs of roles that one person may not hold. Whatever these say, nobody approves their own document."
-    )
-    add_label = _l("Add rule")
-    order = ("created_at", "asc")
-    search = ("reason",)
-    fields = (
-        Reference("role_a", _l("Role"), lookup="code", listed=True, fixed=True),
-        Reference("role_b", _l("Conflicts with"), lookup="code", listed=True, fixed=True),
-        Text("reason", _l("Reason"), listed=True, wide=True),
-        Flag("is_system", _l("Built in"), listed=True, readonly=True),
-    )
-
-    def before_write(self, actor: Actor) -> None:
-        sod.lock_access()
-
-    def guard(self, actor: Actor, record: Any, action: str) -> None:
-        if record.is_system:
-            raise Conflict(_("Built-in rules cannot be changed."))
-
-    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        pair = (record.role_a_id, record.role_b_id)
-        if pair[0] == pair[1]:
-            raise invalid_field("role_b", _("Choose two different roles."))
-        twin = exists().where(
-            SodRule.role_a_id.in_(pair),
-            SodRule.role_b_id.in_(pair),
-            SodRule.deleted_at.is_(None),
-            SodRule.id != record.id,
-        )
-        if session.scalar(select(twin)):
-            raise invalid_field("role_b", _("There is already a rule for these two roles."))
-
-    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        sod.settle_access()
-
-
-ROLES, SOD_RULES = Roles(), SodRules()
+ROLES = Roles()

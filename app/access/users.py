@@ -25,15 +25,11 @@ from app.crud.resource import Action, Resource
 from app.tenants.settings import configuration
 
 LEVELS = {"operator": _l("Operator"), "owner": _l("Owner"), "admin": _l("Admin"), "staff": _l("Staff")}
+STATUSES = {INVITED: _l("Invited"), ACTIVE: _l("Active"), INACTIVE: _l("Inactive"), BANNED: _l("Banned")}
 
 
 def _status_field() -> Status:
-    return Status(
-        "status",
-        _l("Status"),
-        {INVITED: _l("Invited"), ACTIVE: _l("Active"), INACTIVE: _l("Inactive"), BANNED: _l("Banned")},
-        {INVITED: "waiting", ACTIVE: "good", BANNED: "bad"},
-    )
+    return Status("status", _l("Status"), STATUSES, {INVITED: "waiting", ACTIVE: "good", BANNED: "bad"})
 
 
 class LevelChoice(Choice):
@@ -162,6 +158,8 @@ class Users(Resource):
     plural = _l("Users")
     purpose = _l("The people in your organisation. Each sets their own password through an invitation link.")
     add_label = _l("Add user")
+    show_template = "access/user.html"
+    previews = True
     permissions = ("read", "create", "update")
     search = ("full_name", "email")
     order = ("full_name", "asc")

@@ -7,8 +7,10 @@ from app.access.audit_log import AUDIT_LOG, AuditLogApi, AuditLogView
 from app.access.consent import CONSENTS, LEGAL_TEXTS
 from app.access.consent_views import ConsentView
 from app.access.devices import SIGN_INS
-from app.access.roles import ROLES, SOD_RULES
+from app.access.module_grants import MODULE_GRANTS
+from app.access.roles import ROLES
 from app.access.second_factor_views import SecondFactorView
+from app.access.sod_rules import PERMISSION_RULES, SOD_EXCEPTIONS, SOD_RULES
 from app.access.users import TENANT_USERS, USERS
 from app.access.views import AccountView
 from app.crud.install import install
@@ -21,7 +23,10 @@ def register(appbuilder: Any) -> None:
         TENANT_USERS,
         ROLES,
         ROLE_ASSIGNMENTS,
+        MODULE_GRANTS,
         SOD_RULES,
+        PERMISSION_RULES,
+        SOD_EXCEPTIONS,
         SIGN_INS,
         CONSENTS,
         LEGAL_TEXTS,

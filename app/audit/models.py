@@ -16,7 +16,7 @@ class AuditEntry(TenantRow):
         UniqueConstraint("tenant_id", "sequence", name="uq_audit_entries_sequence"),
         Index("ix_audit_entries_resource", "tenant_id", "resource_type", "resource_id"),
         Index("ix_audit_entries_previous_hash", "tenant_id", "previous_hash"),
-        Index("ix_audit_entries_user", "tenant_id", "user_id"),
+        Index("ix_audit_entries_user", "tenant_id", "user_id", "sequence"),
         Index("ix_audit_entries_action", "tenant_id", "action"),
         Index("ix_audit_entries_created_at", "tenant_id", "created_at"),
     )

@@ -23,6 +23,7 @@ class Form:
     errors: dict[str, str] = field(default_factory=dict)
     message: str = ""
     status: int = 200
+    previewed: bool = False
 
     @classmethod
     def showing(cls, fields: Sequence[Field], values: Mapping[str, Any], actor: Actor | None = None) -> Self:

@@ -56,6 +56,7 @@ class Resource:
     add_label: ClassVar[Label] = _l("Add")
     delete_label: ClassVar[Label] = _l("Delete")
     restorable: ClassVar[bool] = True
+    previews: ClassVar[bool] = False  # its forms can try a save without keeping it
     has_pages: ClassVar[bool] = True
     in_menu: ClassVar[bool] = True
     show_template: ClassVar[str] = "crud/show.html"

@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from flask_appbuilder import ModelView, expose, has_access, permission_name
 from flask_appbuilder.forms import DynamicForm
 
+from app.core.db import session
 from app.core.errors import Invalid, StaleRecord
 from app.core.i18n import Label, _
 from app.core.lookup import not_found
@@ -114,7 +115,9 @@ class ResourceView(ModelView):
             return self.page(resource.form_template, form=fresh) if isinstance(fresh, Form) else fresh
         form = Form.posted(fields)
         try:
-            return self.saved(records.create(resource, actor, form.inputs, typed=True))
+            made = records.create(resource, actor, form.inputs, typed=True)
+            if not self.only_previewed(form):
+                return self.saved(made)
         except MENDABLE as refusal:
             form.refuse(refusal)
         return self.page(resource.form_template, form=form), form.status
@@ -139,7 +142,9 @@ class ResourceView(ModelView):
             return self.page(resource.form_template, form=form, record=record, version=record.version)
         form, version, theirs = Form.posted(fields), request.form.get("version", ""), None
         try:
-            return self.saved(records.update(resource, actor, pk, form.inputs, version=version, typed=True))
+            records.update(resource, actor, pk, form.inputs, version=version, typed=True)
+            if not self.only_previewed(form):
+                return self.saved(record)
         except MENDABLE as refusal:
             form.refuse(refusal)
             if isinstance(refusal, StaleRecord):
@@ -150,6 +155,13 @@ class ResourceView(ModelView):
                 ]
         context = {"form": form, "record": record, "version": version, "theirs": theirs}
         return self.page(resource.form_template, **context), form.status
+
+    def only_previewed(self, form: Form) -> bool:
+        """A preview is a real save that is undone, so it cannot disagree with one."""
+        form.previewed = self.resource.previews and "preview" in request.form
+        if form.previewed:
+            session.rollback()
+        return form.previewed
 
     def saved(self, record: Any) -> ResponseReturnValue:
         """A form's second button names an action to run with the save, all or nothing."""

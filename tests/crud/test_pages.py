@@ -27,7 +27,7 @@ def crawl(pages):
     while waiting:
         path = waiting.pop()
         response = pages.get(path, follow_redirects=True)
-        if response.mimetype in ("application/pdf", "application/xml", "application/jsonl"):
+        if response.mimetype in ("application/pdf", "application/xml", "application/jsonl", "text/csv"):
             continue
         yield path, response
         for link in re.findall(r'<a [^>]*href="(/[^"]*)"', response.text):

@@ -1,4 +1,7 @@
-from app.access.models import Consent
+from datetime import timedelta
+
+from app.access.models import Consent, User
+from app.core import clock
 from app.core.db import session
 from tests.support.flows import bpmn
 
@@ -20,7 +23,24 @@ def furnish(firm):
     firm.analyst.add("flows", kind="purchase_requests", note=name)
     firm.analyst.add("flow-drafts", kind="purchase_requests", title=name)
     with firm.acting("owner") as actor:
-        session.add(Consent(user_id=actor.user_id, kind="terms", number=1, checksum=name))
+        session.add(Consent(user=session.get(User, actor.user_id), kind="terms", number=1, checksum=name))
+    owner.add("module-grants", user=firm.email("analyst"), module="catalog")
+    owner.add(
+        "permission-rules",
+        permission_a="purchasing:purchase_orders:approve",
+        permission_b="purchasing:purchase_requests:submit",
+        reason=name,
+    )
+    people = {"user": firm.email("buyer"), "reviewer": firm.email("manager")}
+    owner.add(
+        "sod-exceptions",
+        role_a="CLERK",
+        role_b="BUYER",
+        reason=name,
+        ends_at=str(clock.now() + timedelta(days=9)),
+        **people,
+    )
+    owner.add("access-reviews", title=name)
     listed = (
         "companies",
         "branches",
@@ -30,6 +50,10 @@ def furnish(firm):
         "audit-log",
         "flows",
         "sign-ins",
+        "module-grants",
+        "permission-rules",
+        "sod-exceptions",
+        "access-reviews",
         "consents",
         "flow-drafts",
         "flow-instances",

@@ -12,15 +12,16 @@ down_revision = None
 
 
 _WITH_ADDRESSES = (
-    "ab_role", "attachments", "audit_entries", "branches", "categories", "companies", "consents",
-    "delegations", "flow_drafts", "flow_instances", "flow_versions", "incidents", "legal_texts",
-    "notifications", "onboardings", "products", "purchase_orders", "purchase_requests", "role_assignments",
-    "settings", "sign_ins", "sod_rules", "suppliers", "tasks", "tax_rates",
+    "ab_role", "access_reviews", "attachments", "audit_entries", "branches", "categories", "companies",
+    "consents", "delegations", "flow_drafts", "flow_instances", "flow_versions", "incidents", "legal_texts",
+    "module_grants", "notifications", "onboardings", "permission_rules", "products", "purchase_orders",
+    "purchase_requests", "role_assignments", "settings", "sign_ins", "sod_exceptions", "sod_rules",
+    "suppliers", "tasks", "tax_rates",
 )  # fmt: skip
 _WITHOUT_ADDRESSES = (
     "ab_permission_view_role", "account_links", "audit_checkpoints", "audit_heads", "counters",
-    "document_events", "mails", "purchase_order_lines", "purchase_request_lines", "second_factors",
-    "sign_in_failures",
+    "document_events", "mails", "purchase_order_lines", "purchase_request_lines", "review_items",
+    "second_factors", "sign_in_failures",
 )  # fmt: skip
 
 
@@ -160,6 +161,23 @@ def _create_tables() -> None:
         postgresql_where=sa.text("deleted_at IS NULL"),
     )
     op.create_table(
+        "access_reviews",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("title", sa.String(length=200), nullable=False),
+        sa.Column("status", sa.String(length=10), nullable=False),
+        sa.Column("closed_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_access_reviews_tenant_key"),
+    )
+    op.create_table(
         "audit_checkpoints",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -217,7 +235,9 @@ def _create_tables() -> None:
         ["tenant_id", "resource_type", "resource_id"],
         unique=False,
     )
-    op.create_index("ix_audit_entries_user", "audit_entries", ["tenant_id", "user_id"], unique=False)
+    op.create_index(
+        "ix_audit_entries_user", "audit_entries", ["tenant_id", "user_id", "sequence"], unique=False
+    )
     op.create_table(
         "audit_heads",
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -322,6 +342,24 @@ def _create_tables() -> None:
         ),
         sa.PrimaryKeyConstraint("id"),
         sa.UniqueConstraint("tenant_id", "id", name="uq_legal_texts_tenant_key"),
+    )
+    op.create_table(
+        "permission_rules",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("permission_a", sa.String(length=150), nullable=False),
+        sa.Column("permission_b", sa.String(length=150), nullable=False),
+        sa.Column("reason", sa.String(length=300), nullable=True),
+        sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_permission_rules_tenant_key"),
     )
     op.create_table(
         "sign_in_failures",
@@ -799,6 +837,47 @@ def _create_tables() -> None:
     )
     op.create_index("ix_mails_user_id", "mails", ["tenant_id", "user_id"], unique=False)
     op.create_table(
+        "module_grants",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("module", sa.String(length=40), nullable=False),
+        sa.Column("can_read", sa.Boolean(), nullable=False),
+        sa.Column("can_create", sa.Boolean(), nullable=False),
+        sa.Column("can_update", sa.Boolean(), nullable=False),
+        sa.Column("can_delete", sa.Boolean(), nullable=False),
+        sa.Column("granted_by_id", sa.Integer(), nullable=False),
+        sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "granted_by_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_module_grants_granted_by_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_module_grants_user_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_module_grants_tenant_key"),
+    )
+    op.create_index(
+        "ix_module_grants_granted_by_id", "module_grants", ["tenant_id", "granted_by_id"], unique=False
+    )
+    op.create_index("ix_module_grants_user_id", "module_grants", ["tenant_id", "user_id"], unique=False)
+    op.create_index(
+        "uq_module_grants_module",
+        "module_grants",
+        ["tenant_id", "user_id", sa.literal_column("lower(module)")],
+        unique=True,
+        postgresql_where=sa.text("deleted_at IS NULL"),
+    )
+    op.create_table(
         "onboardings",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -1108,6 +1187,51 @@ def _create_tables() -> None:
     op.create_index("ix_sign_ins_token_hash", "sign_ins", ["tenant_id", "token_hash"], unique=False)
     op.create_index("ix_sign_ins_user_id", "sign_ins", ["tenant_id", "user_id"], unique=False)
     op.create_table(
+        "sod_exceptions",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("role_a_id", sa.Integer(), nullable=False),
+        sa.Column("role_b_id", sa.Integer(), nullable=False),
+        sa.Column("reviewer_id", sa.Integer(), nullable=False),
+        sa.Column("reason", sa.String(length=300), nullable=False),
+        sa.Column("ends_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("deleted_at", sa.DateTime(timezone=True), nullable=True),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("updated_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "reviewer_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_sod_exceptions_reviewer_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "role_a_id"],
+            ["ab_role.tenant_id", "ab_role.id"],
+            name="fk_sod_exceptions_role_a_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "role_b_id"],
+            ["ab_role.tenant_id", "ab_role.id"],
+            name="fk_sod_exceptions_role_b_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_sod_exceptions_user_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_sod_exceptions_tenant_key"),
+    )
+    op.create_index(
+        "ix_sod_exceptions_reviewer_id", "sod_exceptions", ["tenant_id", "reviewer_id"], unique=False
+    )
+    op.create_index("ix_sod_exceptions_role_a_id", "sod_exceptions", ["tenant_id", "role_a_id"], unique=False)
+    op.create_index("ix_sod_exceptions_role_b_id", "sod_exceptions", ["tenant_id", "role_b_id"], unique=False)
+    op.create_index("ix_sod_exceptions_user_id", "sod_exceptions", ["tenant_id", "user_id"], unique=False)
+    op.create_table(
         "flow_drafts",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("tenant_id", sa.Uuid(), nullable=False),
@@ -1260,6 +1384,58 @@ def _create_tables() -> None:
         ["tenant_id", "product_id"],
         unique=False,
     )
+    op.create_table(
+        "review_items",
+        sa.Column("id", sa.Uuid(), nullable=False),
+        sa.Column("tenant_id", sa.Uuid(), nullable=False),
+        sa.Column("review_id", sa.Uuid(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("names", postgresql.JSONB(astext_type=sa.Text()), nullable=False),
+        sa.Column("assignment_id", sa.Uuid(), nullable=True),
+        sa.Column("grant_id", sa.Uuid(), nullable=True),
+        sa.Column("decision", sa.String(length=10), nullable=True),
+        sa.Column("decided_by_id", sa.Integer(), nullable=True),
+        sa.Column("decided_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "assignment_id"],
+            ["role_assignments.tenant_id", "role_assignments.id"],
+            name="fk_review_items_assignment_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "decided_by_id"],
+            ["ab_user.tenant_id", "ab_user.id"],
+            name="fk_review_items_decided_by_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "grant_id"],
+            ["module_grants.tenant_id", "module_grants.id"],
+            name="fk_review_items_grant_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "review_id"],
+            ["access_reviews.tenant_id", "access_reviews.id"],
+            name="fk_review_items_review_id",
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id", "user_id"], ["ab_user.tenant_id", "ab_user.id"], name="fk_review_items_user_id"
+        ),
+        sa.ForeignKeyConstraint(
+            ["tenant_id"],
+            ["tenants.id"],
+        ),
+        sa.PrimaryKeyConstraint("id"),
+        sa.UniqueConstraint("tenant_id", "id", name="uq_review_items_tenant_key"),
+    )
+    op.create_index(
+        "ix_review_items_assignment_id", "review_items", ["tenant_id", "assignment_id"], unique=False
+    )
+    op.create_index(
+        "ix_review_items_decided_by_id", "review_items", ["tenant_id", "decided_by_id"], unique=False
+    )
+    op.create_index("ix_review_items_grant_id", "review_items", ["tenant_id", "grant_id"], unique=False)
+    op.create_index("ix_review_items_review_id", "review_items", ["tenant_id", "review_id"], unique=False)
+    op.create_index("ix_review_items_user_id", "review_items", ["tenant_id", "user_id"], unique=False)
     op.create_table(
         "incidents",
         sa.Column("id", sa.Uuid(), nullable=False),

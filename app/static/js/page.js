@@ -20,6 +20,11 @@
     const unfold = target.closest("[data-unfold]");
     unfold?.setAttribute("aria-expanded", unfold.ariaExpanded !== "true");
 
+    const heading = target.closest("[data-tick]");
+    const boxes = [...(heading?.closest("table").querySelectorAll(heading.dataset.tick) ?? [])];
+    const ticked = !boxes.every(({ checked }) => checked);
+    for (const box of boxes) box.checked = ticked;
+
     const copy = target.closest("[data-copy]");
     if (copy) {
       const input = document.getElementById(copy.dataset.copy);

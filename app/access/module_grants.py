@@ -1,0 +1,79 @@
+"""Giving one person a whole module, without making a role for it."""
+
+from typing import Any
+
+from app.access import sod
+from app.access.assignments import require_authority_over
+from app.access.models import ACTIVE, ModuleGrant
+from app.audit import trail
+from app.core.actor import Actor, Level
+from app.core.errors import Conflict, invalid_field
+from app.core.i18n import _, _l
+from app.core.permissions import ACCESS, MODULES, Category
+from app.crud.fields import Choice, Flag, Moment, Reference
+from app.crud.resource import Resource
+
+_GRANTABLE = {
+    module.slug: module for module in MODULES if module.category in (Category.ERP, Category.COMPANY)
+}
+
+
+class ModuleGrants(Resource):
+    model = ModuleGrant
+    key = "module_grants"
+    module = ACCESS
+    icon = "key"
+    name = _l("Module grant")
+    plural = _l("Module grants")
+    purpose = _l("Access to a whole module for one person, beside their roles. It never includes approving.")
+    add_label = _l("Grant a module")
+    delete_label = _l("Revoke")
+    restorable = False
+    previews = True
+    order = ("created_at", "desc")
+    fields = (
+        Reference("user", _l("User"), lookup="email", listed=True, filtered=True, fixed=True),
+        Choice(
+            "module",
+            _l("Module"),
+            {slug: one.label for slug, one in _GRANTABLE.items()},
+            listed=True,
+            filtered=True,
+            fixed=True,
+        ),
+        Flag("can_read", _l("View"), listed=True),
+        Flag("can_create", _l("Add"), listed=True, hint=_l("Includes submitting for approval.")),
+        Flag("can_update", _l("Edit"), listed=True),
+        Flag("can_delete", _l("Delete"), listed=True),
+        Reference("granted_by", _l("Granted by"), listed=True, readonly=True),
+        Moment("updated_at", _l("Granted"), listed=True, readonly=True),
+    )
+
+    def before_write(self, actor: Actor) -> None:
+        sod.lock_access()
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        require_authority_over(actor, record.user)
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        require_authority_over(actor, record.user)
+        if record.user.status != ACTIVE:
+            raise invalid_field("user", _("%(name)s is not an active user.", name=str(record.user)))
+        if record.user.level == Level.STAFF and _GRANTABLE[record.module].category is Category.COMPANY:
+            raise Conflict(
+                _(
+                    "%(role)s is for admins. Change this user's level first.",
+                    role=str(_GRANTABLE[record.module].label),
+                )
+            )
+        if not (record.can_read or record.can_create or record.can_update or record.can_delete):
+            raise invalid_field("can_read", _("Tick at least one."))
+        record.can_read, record.granted_by_id = True, actor.user_id  # every other action starts by reading
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if record.user_id == actor.user_id:
+            trail.record("self_grant", record)
+        sod.settle_access(record.user_id)
+
+
+MODULE_GRANTS = ModuleGrants()

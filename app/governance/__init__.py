@@ -1,0 +1,1 @@
+"""Reports on who may do what, and reviews of it."""

@@ -1,0 +1,40 @@
+from flask import Response, request
+from flask_appbuilder.api import expose
+
+from app.crud import records
+from app.crud.api import RECORD, Api, ResourceApi
+from app.crud.openapi import documented
+from app.governance import reports, reviews
+from app.web.context import current_actor, json_body
+
+_ROWS = {"count": {"type": "integer"}, "result": {"type": "array", "items": {"type": "object"}}}
+
+
+class ReportsApi(Api):
+    resource_name = openapi_spec_tag = "access-reports"
+
+    @documented(
+        "users-and-roles, latest-activity, conflicts, user?user=EMAIL or permission?permission=SLUG",
+        returns=_ROWS,
+    )
+    @expose("/<name>")
+    def report(self, name: str) -> Response:
+        actor = current_actor()
+        rows = reports.run(actor, reports.report_named(actor, name), request.args).as_json()
+        return self.response(200, count=len(rows), result=rows)
+
+
+class ReviewsApi(ResourceApi):
+    @documented("What it covers, and the decisions so far", returns=_ROWS)
+    @expose("/<pk>/items")
+    def items(self, pk: str) -> Response:
+        rows = [
+            {"id": item.id, "user": item.user.email, "access": item.name, "decision": item.decision}
+            for item in reviews.items_of(records.read(self.resource, current_actor(), pk))
+        ]
+        return self.response(200, count=len(rows), result=rows)
+
+    @documented('Decide: the body maps item ids to "keep" or "revoke"', returns=RECORD)
+    @expose("/<pk>/decisions", methods=("POST",))
+    def decisions(self, pk: str) -> Response:
+        return self.answer(reviews.decide(current_actor(), pk, json_body()))

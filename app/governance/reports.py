@@ -1,0 +1,177 @@
+"""Who holds what, who can do what and why, what they last did, and where duties meet."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import select, true
+
+from app.access import sod
+from app.access.actors import effective
+from app.access.audit_log import ACTIONS
+from app.access.grants import Pair
+from app.access.holdings import Holding, holdings
+from app.access.models import ACTIVE, User
+from app.access.roles import PERMISSIONS, grantable
+from app.access.users import LEVELS, STATUSES
+from app.audit.models import AuditEntry
+from app.core.actor import Actor, Level
+from app.core.db import current_tenant_id, session
+from app.core.formatting import format_moment
+from app.core.i18n import Label, _, _l
+from app.core.lookup import not_found
+from app.core.permissions import OVERSIGHT, SUBJECTS, Subject, declare, describe_permission
+from app.crud.fields import Choice, Field, Source, parse_values
+from app.governance.tables import Table
+
+SUBJECT = declare(Subject("access_reports", _l("Access reports"), OVERSIGHT, ("read",)))
+_PERSON: dict[str, Label] = {"name": _l("User"), "email": _l("Email")}
+
+
+def _users() -> list[User]:
+    return list(
+        session.scalars(
+            select(User).filter_by(tenant_id=current_tenant_id()).order_by(User.full_name, User.id)
+        )
+    )
+
+
+def _when(actor: Actor, moment: datetime | None) -> str:
+    return format_moment(moment, actor.timezone) if moment else ""
+
+
+def users_and_roles(actor: Actor) -> Table:
+    held, statuses = holdings(), STATUSES
+    rows = []
+    for user in _users():
+        person = (user, user.email, LEVELS[user.level], statuses[user.status])
+        given: list[Any] = [
+            (one.name, one.record.granted_by, _when(actor, one.ends_at)) for one in held[user] if one.record
+        ]
+        rows += [(*person, *facts) for facts in given or [(None, None, None)]]
+    columns = {
+        "level": _l("Level"),
+        "status": _l("Status"),
+        "role": _l("Role"),
+        "granted_by": _l("Granted by"),
+        "ends": _l("Ends"),
+    }
+    return Table(_PERSON | columns, rows)
+
+
+def latest_activity(actor: Actor) -> Table:
+    last = (
+        select(AuditEntry)
+        .where(AuditEntry.user_id == User.id)
+        .order_by(AuditEntry.sequence.desc())
+        .limit(1)
+        .lateral()
+    )
+    everyone = select(
+        User, last.c.created_at, last.c.action, last.c.resource_label, last.c.ip_address
+    ).outerjoin(last, true())
+    ordered = everyone.where(User.tenant_id == current_tenant_id()).order_by(
+        last.c.created_at.desc().nulls_last(), User.id
+    )
+    rows = [
+        (user, user.email, _when(actor, moment), ACTIONS.get(action, action), label, address)
+        for user, moment, action, label, address in session.execute(ordered)
+    ]
+    columns = {
+        "time": _l("Time"),
+        "action": _l("Action"),
+        "record": _l("Record"),
+        "address": _l("Network address"),
+    }
+    return Table(_PERSON | columns, rows)
+
+
+def conflicts(actor: Actor) -> Table:
+    def excuse(clash: sod.Clash) -> tuple[object, ...]:
+        if clash.exception is None or not clash.is_excused:
+            return _("No exception"), None, None
+        return clash.exception.reason, clash.exception.reviewer, _when(actor, clash.exception.ends_at)
+
+    rows = [
+        (one.user, one.user.email, one.first.name, one.second.name, one.rule, *excuse(one))
+        for one in sod.clashes()
+    ]
+    columns = {
+        "first": _l("Role"),
+        "second": _l("Conflicts with"),
+        "rule": _l("Segregation rule"),
+        "exception": _l("Exception"),
+        "reviewer": _l("Reviewer"),
+        "ends": _l("Ends"),
+    }
+    return Table(_PERSON | columns, rows)
+
+
+def _sources(actor: Actor, user: User, held: list[Holding], pair: Pair) -> str:
+    """Empty if they cannot do it: a level can rule out what a role would give."""
+    if user.status != ACTIVE or pair not in effective(Level(user.level), {pair}):
+        return ""
+    names = (
+        _("%(name)s, until %(moment)s", name=str(one.name), moment=_when(actor, one.ends_at))
+        if one.ends_at
+        else str(one.name)
+        for one in held
+        if one.gives and pair in one.pairs
+    )
+    return "; ".join(names)
+
+
+def what_they_can_do(actor: Actor, user: str) -> Table:
+    person = next(one for one in _users() if one.email == user)
+    held = holdings(person.id)[person]
+    rows = [
+        (SUBJECTS[pair[0]].module.label, describe_permission(*pair), why, slug)
+        for slug, pair in grantable().items()
+        if (why := _sources(actor, person, held, pair))
+    ]
+    return Table(
+        {"module": _l("Module"), "permission": _l("Permission"), "why": _l("Because of"), "slug": _l("Code")},
+        rows,
+    )
+
+
+def who_can(actor: Actor, permission: str) -> Table:
+    held, pair = holdings(), grantable()[permission]
+    rows = [(user, user.email, why) for user in _users() if (why := _sources(actor, user, held[user], pair))]
+    return Table(_PERSON | {"why": _l("Because of")}, rows)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: Label
+    build: Callable[..., Table]
+    asks: tuple[Field, ...] = ()
+
+
+_USER = Choice(
+    "user", _l("User"), lambda: {user.email: f"{user} ({user.email})" for user in _users()}, required=True
+)
+REPORTS = {
+    "users-and-roles": Report(_l("Users and roles"), users_and_roles),
+    "user": Report(_l("What can this user do?"), what_they_can_do, (_USER,)),
+    "permission": Report(
+        _l("Who can do this?"),
+        who_can,
+        (Choice("permission", _l("Permission"), PERMISSIONS.options, required=True),),
+    ),
+    "latest-activity": Report(_l("Latest activity"), latest_activity),
+    "conflicts": Report(_l("Conflicts of duties"), conflicts),
+}
+
+
+def report_named(actor: Actor, name: str) -> Report:
+    actor.require(SUBJECT.key, "read")
+    if name not in REPORTS:
+        raise not_found()
+    return REPORTS[name]
+
+
+def run(actor: Actor, report: Report, arguments: Mapping[str, Any]) -> Table:
+    given = {field.name: arguments.get(field.name, "").lower() for field in report.asks}
+    return report.build(actor, **parse_values(report.asks, given, Source(actor, typed=True)))
