@@ -47,6 +47,7 @@ ACTIONS = {
     "retry": _l("Retried"),
     "second_factor_on": _l("Two-step sign-in on"),
     "second_factor_off": _l("Two-step sign-in off"),
+    "code_asked": _l("Password right, code asked for"),
     "recovery_code": _l("Recovery code used"),
     "transfer_ownership": _l("Ownership transferred"),
     "rotate_keys": _l("Keys rotated"),

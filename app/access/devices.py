@@ -74,7 +74,7 @@ class SignIns(Resource):
         return [] if actor.can("users", "read") else [SignIn.user_id == actor.user_id]
 
     def listed(self) -> list[Any]:
-        return [SignIn.revoked_at.is_(None), SignIn.expires_at > clock.now()]
+        return [SignIn.revoked_at.is_(None), SignIn.expires_at > clock.now(), ~SignIn.awaits_code]
 
 
 SIGN_INS = SignIns()

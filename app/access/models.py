@@ -201,7 +201,7 @@ class ModuleGrant(MasterRecord):
     granted_by: Mapped[User] = relationship(User, foreign_keys=granted_by_id)
 
     def pairs(self) -> frozenset[tuple[str, str]]:
-        """Sensitive data is only ever shown through a role."""
+        """Seeing sensitive data and publishing flows only ever come through a role."""
         ticked = {
             "read": self.can_read,
             "read_all": self.can_read,
@@ -215,7 +215,7 @@ class ModuleGrant(MasterRecord):
         )
         return frozenset(
             (one.key, action) for one in subjects for action in one.actions if ticked.get(action)
-        )
+        ) - {("flows", "create")}
 
     @property
     def title(self) -> Label:

@@ -1,7 +1,5 @@
 """Entering a code after the password, and turning two-step sign-in on and off."""
 
-from typing import Any
-
 import pyotp
 from flask import flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -9,9 +7,7 @@ from flask_appbuilder import BaseView, expose
 from reportlab.graphics.barcode import qrencoder
 
 from app.access import second_factor, sign_ins
-from app.access.passwords import password_matches
 from app.core.db import serialize_on, session
-from app.core.errors import invalid_field
 from app.core.i18n import _, _l
 from app.core.signing import sign, unsign
 from app.crud.fields import Password, Text
@@ -30,11 +26,6 @@ def _qr_path(text: str) -> tuple[int, str]:
     code.make()
     size = code.getModuleCount()
     return size, "".join(f"M{x} {y}h1v1h-1z" for y in range(size) for x in range(size) if code.isDark(y, x))
-
-
-def _require_password(values: dict[str, Any]) -> None:
-    if not password_matches(g.sign_in.user, values["current_password"]):
-        raise invalid_field("current_password", _("This is not your current password."))
 
 
 class SecondFactorView(BaseView):
@@ -63,7 +54,7 @@ class SecondFactorView(BaseView):
         if request.method == "POST":
             try:
                 values = form.values()
-                _require_password(values)
+                sign_ins.require_password(user, values["current_password"])
                 codes = second_factor.turn_on(user, secret, values["otp"])
                 sign_ins.revoke_sign_ins(user, keep=g.sign_in)
                 return self.render_template("access/recovery_codes.html", codes=codes)
@@ -78,7 +69,7 @@ class SecondFactorView(BaseView):
         form, way_back = Form.posted((_PASSWORD,)), url_for("AccountView.profile")
         if request.method == "POST":
             try:
-                _require_password(form.values())
+                sign_ins.require_password(g.sign_in.user, form.values()["current_password"])
                 second_factor.turn_off(g.sign_in.user)
                 flash(_("Two-step sign-in is off."), "success")
                 return redirect(way_back)

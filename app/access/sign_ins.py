@@ -1,6 +1,7 @@
 """Signing in and out, and the limit on failed attempts."""
 
 import hashlib
+from collections.abc import Callable
 from datetime import timedelta
 from uuid import UUID
 
@@ -17,7 +18,7 @@ from app.access.second_factor import spend_code
 from app.audit import trail
 from app.core import clock
 from app.core.db import PLATFORM_ID, enter_tenant, serialize_on, session, tenant_scope
-from app.core.errors import NotSignedIn, Refusal, TooManyAttempts
+from app.core.errors import NotSignedIn, Refusal, TooManyAttempts, invalid_field
 from app.core.i18n import _
 
 _ACTIVITY_STEP = timedelta(minutes=1)
@@ -87,29 +88,46 @@ def begin(user: User) -> SignIn:
     )
     session.add(sign_in)
     session.flush()
-    if not sign_in.awaits_code:
+    if sign_in.awaits_code:
+        trail.record("code_asked", user)  # with no sign-in after it, a sign of a stolen password
+    else:
         _note_success(sign_in)
     return sign_in
 
 
-def complete(sign_in: SignIn, code: str) -> Refusal | None:
-    """Takes the second step. Wrong codes are counted apart, since a right password clears the other count."""
-    user, address = sign_in.user, trail.origin().ip_address or ""
-    counted_as = hashlib.sha256(f"code {user.id}".encode()).hexdigest()
-    enter_tenant(PLATFORM_ID)
-    serialize_on(f"sign-in:{counted_as}")
-    refusal = _too_many() if _over_limit(counted_as, address) else None
-    enter_tenant(user.tenant_id)
-    if refusal is None and spend_code(user, code):
-        sign_in.awaits_code = False
-        _note_success(sign_in)
+def _limited(user: User, what: str, is_right: Callable[[], bool], wrong: Refusal) -> Refusal | None:
+    """One guess by someone who is known. Each kind is counted apart, and a failure has to be committed."""
+    counted_as = hashlib.sha256(f"{what} {user.id}".encode()).hexdigest()
+    address = trail.origin().ip_address or ""
+    with tenant_scope(PLATFORM_ID):
+        serialize_on(f"sign-in:{counted_as}")
+        over_limit = _over_limit(counted_as, address)
+    if over_limit:
+        return _too_many()
+    if is_right():
         return None
-    if refusal is None:
-        with tenant_scope(PLATFORM_ID):
-            session.add(SignInFailure(email_hash=counted_as, ip_address=address))
-        refusal = NotSignedIn(_("This code is wrong, or has been used. Wait for the next one."))
-    trail.record("sign_in", user, error=str(refusal))
-    return refusal
+    with tenant_scope(PLATFORM_ID):
+        session.add(SignInFailure(email_hash=counted_as, ip_address=address))
+    return wrong
+
+
+def complete(sign_in: SignIn, code: str) -> Refusal | None:
+    """Takes the second step."""
+    wrong = NotSignedIn(_("This code is wrong, or has been used. Wait for the next one."))
+    if refusal := _limited(sign_in.user, "code", lambda: spend_code(sign_in.user, code), wrong):
+        trail.record("sign_in", sign_in.user, error=str(refusal))
+        return refusal
+    sign_in.awaits_code = False
+    _note_success(sign_in)
+    return None
+
+
+def require_password(user: User, password: str) -> None:
+    """For someone who is signed in. Call it before changing anything, because a failure commits."""
+    wrong = invalid_field("current_password", _("This is not your current password."))
+    if refusal := _limited(user, "password", lambda: password_matches(user, password), wrong):
+        session.commit()
+        raise refusal
 
 
 def note_activity(sign_in: SignIn) -> None:

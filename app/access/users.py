@@ -238,6 +238,8 @@ class Users(Resource):
             if record.id == actor.user_id or not actor.level.outranks(record.level):
                 raise Forbidden(_("You can only give a level below your own."))
             record.level_changed = True
+            if not adding:
+                account_links.withdraw(record)  # whoever holds an invitation may not outrank them now
         if adding:
             record.status, record.language = INVITED, configuration().language
             record.created_by_fk = actor.user_id

@@ -10,7 +10,7 @@ from flask_appbuilder import BaseView, expose
 from app.access import account_links, sign_ins
 from app.access.authentication import identify, remember_in_cookie
 from app.access.models import AT_ONCE, DAILY, NEVER
-from app.access.passwords import SHORTEST, password_matches, set_password
+from app.access.passwords import SHORTEST, set_password
 from app.core.db import session
 from app.core.errors import Refusal, invalid_field
 from app.core.i18n import LANGUAGES, _, _l
@@ -156,8 +156,7 @@ class AccountView(BaseView):
         form, user = Form.posted(_PASSWORD_CHANGE), g.sign_in.user
         try:
             values = form.values()
-            if not password_matches(user, values["current_password"]):
-                raise invalid_field("current_password", _("This is not your current password."))
+            sign_ins.require_password(user, values["current_password"])
             set_password(user, confirmed_password(values))
         except MENDABLE as refusal:
             form.refuse(refusal)

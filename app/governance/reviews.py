@@ -56,12 +56,24 @@ def decide(actor: Actor, key: object, decisions: Mapping[str, Any]) -> AccessRev
         trail.record(
             "review", review, new={"user": item.user.email, "access": item.name, "decision": decision}
         )
-        held = item.assignment or item.grant
-        if decision == REVOKE and held and not held.deleted_at:
-            records.delete(ROLE_ASSIGNMENTS if item.assignment else MODULE_GRANTS, actor, held.id)
+        if decision == REVOKE:
+            _revoke(actor, item)
     _close_if_done(review, list(items.values()))
     session.flush()
     return review
+
+
+def _revoke(actor: Actor, item: ReviewItem) -> None:
+    """As they hold it now: it may have been taken away and given again since the review began."""
+    resource: Resource = ROLE_ASSIGNMENTS if item.assignment else MODULE_GRANTS
+    same = (
+        {"role_id": item.assignment.role_id}
+        if item.assignment
+        else {"module": item.grant and item.grant.module}
+    )
+    held = select(resource.model.id).filter_by(user_id=item.user_id, deleted_at=None, **same)
+    for key in session.scalars(held).all():
+        records.delete(resource, actor, key)
 
 
 def _close_if_done(review: AccessReview, items: list[ReviewItem]) -> None:

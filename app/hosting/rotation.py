@@ -8,7 +8,7 @@ from flask import current_app
 from sqlalchemy import Text, cast, select, update
 
 from app.audit import checkpoints, trail
-from app.core.db import PLATFORM_ID, session, transaction
+from app.core.db import PLATFORM_ID, serialize_on, session, transaction
 from app.core.encryption import Encrypted
 from app.core.keys import id_of, key_file, master_keys
 from app.core.models import Base
@@ -46,6 +46,8 @@ def _add_key() -> None:
         file.write("\n".join([secrets.token_urlsafe(48), *master_keys()[:-1]]))
         file.flush()
         os.fsync(descriptor)
+    if hasattr(os, "chown"):  # so that the server can still read it after root has run this
+        os.chown(draft, path.parent.stat().st_uid, -1)
     os.replace(draft, path)
 
 
@@ -74,7 +76,9 @@ def rotate() -> int:
                 "Other nodes would not get a generated key. Put a new one first in PARAF_DATA_KEYS on every"
                 " node, restart them, and run this again."
             )
-        _add_key()
+        with transaction(PLATFORM_ID):
+            serialize_on("data-keys")  # or one rotation could write over the key that another has just added
+            _add_key()
     require_keys()
     with transaction(PLATFORM_ID):
         tenant_ids = session.scalars(select(Tenant.id)).all()

@@ -27,7 +27,7 @@ def _linked_task(token: str) -> tuple[Task, Approvable]:
     trail.set_origin(channel="mail")
     g.actor = act_as(link.user)
     refresh()
-    if g.actor.needs_second_factor:  # a mailbox is only one factor
+    if g.actor.needs_second_factor or link.user.second_factor:  # a mailbox is only one factor
         abort(redirect(url_for("InboxView.task", pk=link.task_id)))
     task, document = approvals.locked_task(link.task_id)
     if task.status != OPEN:

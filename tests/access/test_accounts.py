@@ -1,4 +1,5 @@
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -134,3 +135,20 @@ def test_each_version_of_the_terms_is_accepted_once_and_recorded(firm, publish):
     assert recorded == {(firm.name("manager"), "terms", 2), (firm.name("manager"), "privacy", 1)}
     publish("privacy")
     assert firm.pages("manager").get("/inbox/").location.startswith("/terms/")
+
+
+def test_an_invitation_does_not_outlive_a_promotion(firm, application):
+    invited = firm.hire("admin", level="admin").post(
+        "users/", {"full_name": "N", "email": firm.email("new")}, 201
+    )
+    firm.owner.put(f"users/{invited['id']}", {"level": "admin"})
+    assert Pages(application).get(urlsplit(invited["invitation_link"]).path).status_code == 404
+
+
+def test_an_open_browser_cannot_guess_the_password_without_limit(firm):
+    pages, new = firm.pages("manager"), {"password": "sandi yang baru", "password_again": "sandi yang baru"}
+    guesses = [
+        pages.post("/account/password", new, current_password="salah").status_code for _guess in range(5)
+    ]
+    assert guesses == [422] * 5
+    assert pages.post("/two-step/off", current_password=PASSWORD).status_code == 429

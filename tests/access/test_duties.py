@@ -52,6 +52,8 @@ def test_who_can_be_granted_what(firm):
     grant(firm, "buyer", "platform", 422)
     grant(firm, "buyer", "catalog", 422, can_read=False)
     grant(firm, "admin", "purchasing", 403, by=admin)
+    grant(firm, "buyer", "oversight", can_create=True)
+    firm.buyer.post("flows/", {"kind": "purchase_requests"}, 403)
     firm.owner.post(f"users/{firm.user('buyer')['id']}/deactivate")
     grant(firm, "buyer", "catalog", 422)
 

@@ -56,6 +56,7 @@ def test_a_password_alone_opens_no_page(firm, phone):
     for path in ("/", "/inbox/", "/two-step/on", "/two-step/off", "/nowhere"):
         assert pages.get(path).location.startswith("/two-step/code")
     assert pages.post("/two-step/off", current_password=PASSWORD).location == "/two-step/code"
+    assert len(firm.audit("code_asked")) == 1
     assert pages.post("/two-step/code", otp="000000").status_code == 401
     assert pages.post("/two-step/code?next=/inbox/", otp=phone.code(1)).location == "/inbox/"
     assert "Inbox" in pages.text("/inbox/")
@@ -120,3 +121,10 @@ def test_neither_the_secret_nor_a_recovery_code_is_readable_in_the_database(firm
     assert not any(
         secret in rows[0][0] for secret in (phone.app.secret, phone.recovery_codes[0].replace("-", ""))
     )
+
+
+def test_a_link_in_a_mail_is_no_way_past_it(firm, phone, mailbox):
+    key = firm.submitted()
+    link = link_in(mailbox.take(firm.email("manager"))[-1])
+    assert Pages(firm.application).post(link, decision="approve").location.startswith("/inbox/")
+    assert firm.status(key) == "pending"

@@ -81,7 +81,7 @@ def add_staff(owner):
     follow(owner, "Ubah")
     role_box(owner, "Penyetuju").check()
     press(owner, "Simpan")
-    sees(owner, "Pemisahan tugas: Sari tidak boleh merangkap sebagai Pemohon dan Penyetuju.")
+    sees(owner, "Pemisahan tugas: Sari tidak boleh sekaligus menjadi Pemohon dan Penyetuju")
     look(owner, "role-refused")
     return links
 

@@ -14,6 +14,8 @@ def test_a_review_revokes_at_once_closes_when_done_and_leaves_evidence(firm):
     revoked = {
         items.pop(key): "revoke" for key in (("manager", "Approver"), ("auditor", "Module Master data"))
     }
+    firm.set_roles("manager")
+    firm.set_roles("manager", "APPROVER")
     firm.auditor.post(f"{path}/decisions", revoked, 403)
     assert firm.owner.post(f"{path}/decisions", revoked)["result"]["status"] == "open"
     firm.manager.get("purchase-requests/", 403)
