@@ -1,3 +1,4 @@
+import gc
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -33,11 +34,17 @@ def postgres():
 
 @pytest.fixture(scope="session")
 def installation(postgres):
+    with psycopg.connect(postgres.url(embedded.SUPERUSER), autocommit=True) as connection:
+        # This database is thrown away. The hosting tests run their own, as shipped.
+        connection.execute(f"ALTER ROLE {embedded.APP} SET synchronous_commit = off")
     made = Installation(Config(postgres.data_dir, bcrypt_rounds=4), postgres.url(embedded.APP), "k" * 40)
     made.application.testing = True
     prepare_database(made, postgres.url(embedded.OWNER))
     with made.application.app_context(), db.transaction(db.PLATFORM_ID):
         save_operator(OPERATOR, "Oki Operator", PASSWORD)
+    # Each full collection would walk the whole application, for a third of a second.
+    gc.freeze()
+    gc.set_threshold(20_000)
     return made
 
 

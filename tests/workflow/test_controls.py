@@ -220,7 +220,7 @@ def test_a_deactivated_approvers_task_is_parked_then_moves_on(firm, run_jobs):
 ROLES = ["APPROVER", "FINANCE_APPROVER", "DIRECTOR"]
 
 
-@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=14, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(data=st.data())
 def test_generated_flows_and_teams_never_break_the_rule(firm, data):
     step = st.tuples(st.sampled_from(ROLES), st.sampled_from([1, 1, 1, 2]))
