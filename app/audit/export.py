@@ -56,7 +56,7 @@ def verify(file: IO[bytes], public_key: str) -> chain.Verdict:
     objects = _objects(file)
     heading = next(objects, None)
     if not isinstance(heading, dict) or heading.get("format") != FORMAT:
-        raise Invalid(_("This is not an export of Paraf's audit log."))
+        raise Invalid(_("This is not an export of Paraf's audit log, or it is no longer in UTF-8."))
     checkpoint = heading.get("checkpoint", {})
     if not checkpoints.is_genuine(checkpoint, [public_key]):
         raise Invalid(_("This export was not signed with that key, or its first line was changed."))

@@ -60,7 +60,7 @@ def check_flow(definition: Definition, kind: FlowKind) -> list[Problem]:
         *deeper,
     )
     if not any(problem.blocks for problem in problems):
-        problems += _listed(doubts(definition))
+        problems += _listed(doubts(definition, approves=kind.needs_approval))
         try:
             definition.specs  # noqa: B018 - parsing is the check
         except FlowError as error:

@@ -13,11 +13,11 @@ from app.workflow.diagram import Diagram, Node
 _LOOKS_GROUPED = re.compile(r"(?<![\w.])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")
 
 
-def doubts(definition: Definition) -> Iterator[Problem]:
+def doubts(definition: Definition, *, approves: bool) -> Iterator[Problem]:
     found = (
         *_grouped_numbers(definition),
         *_blank_answers(definition),
-        *_surprising_paths(definition.diagram),
+        *(_surprising_paths(definition.diagram) if approves else ()),
     )
     return (Problem(element, message, blocks=False) for element, message in found)
 
