@@ -28,9 +28,13 @@ def has_authority_over(actor: Actor, user: User) -> bool:
     return actor.level.outranks(user.level) or (actor.level is Level.OWNER and actor.user_id == user.id)
 
 
+def out_of_reach(user: User) -> Forbidden:
+    return Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
+
+
 def require_authority_over(actor: Actor, user: User) -> None:
     if not has_authority_over(actor, user):
-        raise Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
+        raise out_of_reach(user)
 
 
 def is_for_admins(role: Any) -> bool:
@@ -48,19 +52,30 @@ class Expiry(Moment):
         return Markup("{} {}").format(moment, badge(_("Expired"), "bad")) if record.expired else moment
 
 
-class RoleAssignments(Resource):
+class GivenToUser(Resource):
+    """Access that a higher level gives to one `user`, and can revoke."""
+
+    module = ACCESS
+    delete_label = _l("Revoke")
+    restorable = False
+    previews = True
+    order = ("created_at", "desc")
+
+    def before_write(self, actor: Actor) -> None:
+        sod.lock_access()
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        require_authority_over(actor, record.user)
+
+
+class RoleAssignments(GivenToUser):
     model = RoleAssignment
     key = "role_assignments"
-    module = ACCESS
     icon = "id-badge"
     name = _l("Role assignment")
     plural = _l("Role assignments")
     purpose = _l("Who holds which role, since when, and until when.")
     add_label = _l("Assign a role")
-    delete_label = _l("Revoke")
-    restorable = False
-    previews = True
-    order = ("created_at", "desc")
     fields = (
         Reference("user", _l("User"), lookup="email", listed=True, filtered=True, fixed=True),
         Reference("role", _l("Role"), lookup="code", listed=True, filtered=True, fixed=True),
@@ -68,12 +83,6 @@ class RoleAssignments(Resource):
         Reference("granted_by", _l("Granted by"), listed=True, readonly=True),
         Moment("created_at", _l("Granted"), listed=True, readonly=True),
     )
-
-    def before_write(self, actor: Actor) -> None:
-        sod.lock_access()
-
-    def guard(self, actor: Actor, record: Any, action: str) -> None:
-        require_authority_over(actor, record.user)
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         require_authority_over(actor, record.user)

@@ -5,10 +5,11 @@ from typing import Any
 from flask import g
 
 from app.access import sign_ins
+from app.access.assignments import out_of_reach
 from app.access.models import SignIn, User
 from app.core import clock
 from app.core.actor import Actor
-from app.core.errors import Conflict, Forbidden
+from app.core.errors import Conflict
 from app.core.i18n import _, _l
 from app.core.permissions import PERSONAL
 from app.crud.fields import Computed, Moment, Reference, Text
@@ -25,9 +26,7 @@ def _is_live(sign_in: SignIn) -> bool:
 
 def revoke(actor: Actor, sign_in: SignIn) -> None:
     if not _may_end(actor, sign_in.user):
-        raise Forbidden(
-            _("Only someone of a higher level can change %(name)s's access.", name=str(sign_in.user))
-        )
+        raise out_of_reach(sign_in.user)
     if not _is_live(sign_in):
         raise Conflict(_("This sign-in has already ended."))
     sign_ins.end(sign_in)

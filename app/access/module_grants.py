@@ -3,34 +3,28 @@
 from typing import Any
 
 from app.access import sod
-from app.access.assignments import require_authority_over
+from app.access.assignments import GivenToUser, require_authority_over
 from app.access.models import ACTIVE, ModuleGrant
 from app.audit import trail
 from app.core.actor import Actor, Level
 from app.core.errors import Conflict, invalid_field
 from app.core.i18n import _, _l
-from app.core.permissions import ACCESS, MODULES, Category
+from app.core.permissions import MODULES, Category
 from app.crud.fields import Choice, Flag, Moment, Reference
-from app.crud.resource import Resource
 
 _GRANTABLE = {
     module.slug: module for module in MODULES if module.category in (Category.ERP, Category.COMPANY)
 }
 
 
-class ModuleGrants(Resource):
+class ModuleGrants(GivenToUser):
     model = ModuleGrant
     key = "module_grants"
-    module = ACCESS
     icon = "key"
     name = _l("Module grant")
     plural = _l("Module grants")
     purpose = _l("Access to a whole module for one person, beside their roles. It never includes approving.")
     add_label = _l("Grant a module")
-    delete_label = _l("Revoke")
-    restorable = False
-    previews = True
-    order = ("created_at", "desc")
     fields = (
         Reference("user", _l("User"), lookup="email", listed=True, filtered=True, fixed=True),
         Choice(
@@ -48,12 +42,6 @@ class ModuleGrants(Resource):
         Reference("granted_by", _l("Granted by"), listed=True, readonly=True),
         Moment("updated_at", _l("Granted"), listed=True, readonly=True),
     )
-
-    def before_write(self, actor: Actor) -> None:
-        sod.lock_access()
-
-    def guard(self, actor: Actor, record: Any, action: str) -> None:
-        require_authority_over(actor, record.user)
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         require_authority_over(actor, record.user)

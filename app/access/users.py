@@ -7,7 +7,7 @@ from sqlalchemy import inspect
 from sqlalchemy.orm import selectinload
 
 from app.access import account_links, second_factor, sod
-from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins, require_authority_over
+from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins, out_of_reach, require_authority_over
 from app.access.default_roles import COMPANY_ADMIN
 from app.access.grants import roles_by_code
 from app.access.models import ACTIVE, BANNED, INACTIVE, INVITED, RoleAssignment, User
@@ -77,7 +77,7 @@ def _may_manage(actor: Actor, user: User) -> bool:
 
 def _require_may_manage(actor: Actor, user: User) -> None:
     if not _may_manage(actor, user):
-        raise Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
+        raise out_of_reach(user)
 
 
 def _shut_out(actor: Actor, user: User, status: str) -> None:

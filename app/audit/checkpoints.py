@@ -73,17 +73,21 @@ def newest() -> list[Checkpoint]:
     return found
 
 
-def verify(*, whole: bool = True) -> chain.Verdict:
-    """If not `whole`, only what follows the checkpoints is read."""
-    marks = [(one["sequence"], one["hash"]) for one in newest()]
-    return chain.verify(marks, after=None if whole else min(marks, default=None))
+def _marks(found: Iterable[Checkpoint]) -> list[chain.Mark]:
+    return [(one["sequence"], one["hash"]) for one in found]
+
+
+def verify() -> chain.Verdict:
+    return chain.verify(_marks(newest()))
 
 
 def seal() -> chain.Verdict:
     """Signs the chain's end, unless that would vouch for a chain that has been tampered with."""
     serialize_on("checkpoint")
-    verdict = verify(whole=False)
-    signed_now = {one["sequence"] for one in newest() if is_genuine(one, public_keys()[:1])}
+    found = newest()
+    marks = _marks(found)
+    verdict = chain.verify(marks, after=min(marks, default=None))  # reads only what follows them
+    signed_now = {one["sequence"] for one in found if is_genuine(one, public_keys()[:1])}
     if verdict.entries and not verdict.problem and verdict.entries not in signed_now:
         checkpoint = signed(verdict.entries, verdict.link)
         session.add(AuditCheckpoint(sequence=verdict.entries, content=checkpoint))

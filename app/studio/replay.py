@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from app.core.actor import Actor
-from app.core.db import session
+from app.core.db import count_rows, session
 from app.core.errors import Conflict
 from app.core.formatting import format_money
 from app.core.i18n import _, _l
@@ -96,7 +96,7 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
     resource, companies = RESOURCES[kind.key], _company_ids(draft)
     model = resource.model
     submitted = select(model).where(model.submitted_at.is_not(None), model.company_id.in_(companies))
-    count = session.scalar(select(func.count()).select_from(submitted.limit(MOST_DOCUMENTS).subquery())) or 0
+    count = count_rows(submitted.limit(MOST_DOCUMENTS))
     newest = submitted.order_by(model.submitted_at.desc(), model.id).offset(stretch["offset"])
     limit = min(stretch["limit"], MOST_DOCUMENTS - stretch["offset"])
     documents = session.scalars(newest.limit(limit).options(*resource.loader_options(resource.fields))).all()
