@@ -32,6 +32,8 @@ class Config:
     migration_database_url: str | None = None
     secret_key: str | None = None
     data_keys: tuple[str, ...] = field(default=(), repr=False)
+    redis_url: str | None = field(default=None, repr=False)
+    requests_per_minute: int = 0
     demo_password: str | None = None
     base_url: str | None = None
     smtp: SmtpServer | None = None
@@ -88,7 +90,14 @@ def load_config(environment: Mapping[str, str] = os.environ) -> Config:
     if any(len(key) < SHORTEST_KEY for key in data_keys):
         raise ConfigError(f"Each key in PARAF_DATA_KEYS must have at least {SHORTEST_KEY} characters.")
 
+    redis_url = text("REDIS_URL")
+    if redis_url and not re.fullmatch(
+        r"(rediss?://([^/\s]*@)?[\w.\[\]:-]*[\w\]](/[0-9]*)?|unix://[^?\s]+)(\?\S*)?", redis_url
+    ):
+        raise ConfigError("REDIS_URL must look like redis://host:6379/0.")
     return Config(
+        redis_url=redis_url,
+        requests_per_minute=number("PARAF_REQUESTS_PER_MINUTE", 0, 0, 1_000_000),
         data_keys=data_keys,
         base_url=base_url and base_url.rstrip("/"),
         smtp=_smtp_server(smtp_url) if smtp_url else None,

@@ -25,8 +25,10 @@ from app.dashboard.views import HomeView
 from app.documents import wiring as documents
 from app.governance import wiring as governance
 from app.inbox import wiring as inbox
+from app.menus import wiring as menus
 from app.notices import wiring as notices
 from app.onboarding import wiring as onboarding
+from app.plans import wiring as plans
 from app.purchasing import wiring as purchasing
 from app.studio import wiring as studio
 from app.tenants import wiring as tenants
@@ -42,6 +44,8 @@ FEATURES = (
     notices,
     onboarding,
     tenants,
+    menus,
+    plans,
     purchasing,
     documents,
     catalog,
@@ -101,6 +105,6 @@ def create_app(config: Config, secret_key: str) -> Flask:
         for feature in FEATURES:
             feature.register(appbuilder)
     equip_templates(application)
-    application.jinja_env.globals.update(menu=appbuilder.menu, resources=registry.RESOURCES)
+    application.jinja_env.globals.update(resources=registry.RESOURCES)
     handle_errors(application)
     return application

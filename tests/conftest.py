@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 from app.access.operators import save_operator
-from app.core import db
+from app.core import cache, db
 from app.core.jobs import queue
 from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
@@ -16,6 +16,7 @@ from app.hosting.processes import run_worker
 from config import Config, SmtpServer
 from tests.support.firms import OPERATOR, PASSWORD, Api, Firm, at_once
 from tests.support.mailbox import Mailbox
+from tests.support.redis import Redis
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -112,3 +113,22 @@ def samples():
     if not folder.is_dir():
         pytest.skip("The third-party sample files are not beside this checkout.")
     return folder
+
+
+@pytest.fixture
+def configure(application, monkeypatch):
+    """Changes the installation's settings for one test."""
+    return lambda **changes: monkeypatch.setitem(
+        application.config, "PARAF", replace(application.config["PARAF"], **changes)
+    )
+
+
+@pytest.fixture
+def redis(configure, monkeypatch):
+    with tempfile.TemporaryDirectory(prefix="redis-") as folder:  # a socket's path must be short
+        server = Redis(Path(folder))
+        server.start()
+        configure(redis_url=server.url)
+        monkeypatch.setattr(cache, "REST_SECONDS", 0)
+        yield server
+        server.kill()

@@ -1,31 +1,75 @@
 """Working out, once per request, what a user may do."""
 
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any
+from uuid import UUID
+
 from sqlalchemy import func, select
 
-from app.access.default_roles import EDIT_FLOWS, OVERSEE, owner_permissions
-from app.access.grants import FAB_PREFIX, Pair, active_users, held_permissions
-from app.access.models import ModuleGrant, RoleAssignment, User
+from app.access.default_roles import COMPANY_ADMIN, EDIT_FLOWS, OVERSEE, owner_permissions
+from app.access.grants import FAB_PREFIX, Pair, active_users, permission_names, roles_in_force
+from app.access.models import ModuleGrant, Role, RoleAssignment, User
 from app.audit import trail
-from app.core.actor import Actor, Level
+from app.core.actor import Actor, Level, Places
 from app.core.db import session
-from app.core.permissions import Category, permissions_in
+from app.core.permissions import SUBJECTS, Category, open_permissions, permissions_in, survives_a_limit
+from app.tenants.models import Branch
 from app.tenants.settings import configuration
 
 
-def effective(level: Level, held: set[Pair]) -> frozenset[Pair]:
+def effective(level: Level, held: set[Pair], modules: Collection[str] | None = None) -> frozenset[Pair]:
+    """What this level and these modules leave of `held`, and what comes without a role."""
     personal = permissions_in(Category.PERSONAL)
     if level is Level.OPERATOR:
         return personal | permissions_in(Category.SYSTEM) | OVERSEE | EDIT_FLOWS
     reach = [Category.ERP] if level is Level.STAFF else [Category.ERP, Category.COMPANY]
-    granted = personal | (held & permissions_in(*reach))
-    return granted | owner_permissions() if level is Level.OWNER else granted
+    granted = (held & permissions_in(*reach)) | open_permissions()
+    granted |= owner_permissions() if level is Level.OWNER else set()
+    return personal | {
+        pair for pair in granted if modules is None or SUBJECTS[pair[0]].module.slug in modules
+    }
+
+
+def _places(company_id: UUID, branch_id: UUID | None) -> Places:
+    if branch_id:
+        return Places(branches=frozenset([branch_id]))
+    return Places(
+        frozenset([company_id]),
+        frozenset(session.scalars(select(Branch.id).filter_by(company_id=company_id))),
+    )
+
+
+def _held_by(user: User) -> tuple[set[str], set[Pair], dict[object, Places]]:
+    """Role codes, permissions, and the places of those that are not held everywhere."""
+    everywhere: set[Any] = {COMPANY_ADMIN, *owner_permissions()} if user.level == Level.OWNER else set()
+    limits: dict[Any, Places] = defaultdict(Places)
+    names = func.array(permission_names(Role.id).scalar_subquery())
+    assigned = roles_in_force(Role.code, names, RoleAssignment.company_id, RoleAssignment.branch_id)
+    for code, given, company_id, branch_id in session.execute(
+        assigned.where(RoleAssignment.user_id == user.id)
+    ):
+        pairs = {tuple(name.split(f" {FAB_PREFIX}")) for name in given}
+        if company_id is None:
+            everywhere |= {code, *pairs}
+            continue
+        places, kept = _places(company_id, branch_id), {pair for pair in pairs if survives_a_limit(pair[0])}
+        everywhere |= {pair for pair in kept if not SUBJECTS[pair[0]].placed}
+        for key in (code, *kept):
+            limits[key] |= places
+    for grant in session.scalars(select(ModuleGrant).filter_by(user_id=user.id, deleted_at=None)):
+        everywhere |= grant.pairs()
+    roles = {key for key in everywhere | limits.keys() if isinstance(key, str)}
+    return (
+        roles,
+        (everywhere | limits.keys()) - roles,
+        {key: limits[key] for key in limits.keys() - everywhere},
+    )
 
 
 def actor_for(user: User) -> Actor:
-    rows = session.execute(held_permissions().where(RoleAssignment.user_id == user.id)).all()
-    held = {(subject, action.removeprefix(FAB_PREFIX)) for _id, _code, subject, action in rows if action}
-    for grant in session.scalars(select(ModuleGrant).filter_by(user_id=user.id, deleted_at=None)):
-        held |= grant.pairs()
+    (roles, held, limits), tenant = _held_by(user), user.tenant
+    modules = None if user.level == Level.OPERATOR else frozenset(() if tenant.is_halted else tenant.modules)
     settings = configuration()
     return Actor(
         user_id=user.id,
@@ -38,8 +82,11 @@ def actor_for(user: User) -> Actor:
         timezone=settings.timezone,
         currency=settings.currency,
         branch_id=user.branch_id,
-        roles=frozenset(row.code for row in rows),
-        permissions=effective(Level(user.level), held),
+        roles=frozenset(roles),
+        permissions=effective(Level(user.level), held, modules),
+        is_halted=tenant.is_halted,
+        modules=modules,
+        limits=limits,
         needs_second_factor=settings.second_factor == "required",
     )
 

@@ -8,10 +8,11 @@ from app.access.authentication import bearer_token
 from app.core.db import session
 from app.core.errors import NotSignedIn, Refusal
 from app.core.i18n import _, _l
+from app.core.permissions import SUBJECTS
 from app.crud.api import Api
 from app.crud.fields import Choice, Flag, Password, Source, Text, parse_values
 from app.crud.openapi import documented
-from app.web.context import json_body, public
+from app.web.context import current_actor, json_body, public
 
 _CREDENTIALS = (
     Text("username", _l("Email"), required=True, length=320),
@@ -68,3 +69,22 @@ class SecurityApi(Api):
     def logout(self) -> Response:
         sign_ins.end(g.sign_in)
         return self.response(200, message="OK")
+
+
+class MeApi(Api):
+    resource_name = openapi_spec_tag = "me"
+
+    @documented("The caller, their organisation and what they may do", returns={"result": {"type": "object"}})
+    @expose("/")
+    def show(self) -> Response:
+        actor, user = current_actor(), g.sign_in.user
+        result = {
+            **{
+                name: getattr(user, name)
+                for name in ("id", "email", "full_name", "level", "language", "avatar_url")
+            },
+            "tenant": {"id": user.tenant_id, "name": user.tenant.name, "slug": user.tenant.slug},
+            "roles": sorted(actor.roles),
+            "permissions": sorted(SUBJECTS[subject].slug(action) for subject, action in actor.permissions),
+        }
+        return self.response(200, result=result)

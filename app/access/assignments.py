@@ -7,15 +7,17 @@ from markupsafe import Markup
 from sqlalchemy import select
 
 from app.access import sod
+from app.access.authority import require_authority_over, require_within_own
 from app.access.grants import pairs_of
-from app.access.models import RoleAssignment, User
+from app.access.holdings import of_role
+from app.access.models import RoleAssignment
 from app.audit import trail
 from app.core import clock
 from app.core.actor import Actor, Level
 from app.core.db import session
-from app.core.errors import Conflict, Forbidden, invalid_field
+from app.core.errors import Conflict, invalid_field
 from app.core.i18n import _, _l
-from app.core.permissions import ACCESS, Category, permissions_in
+from app.core.permissions import ACCESS, SUBJECTS, Category, permissions_in
 from app.crud.fields import Moment, Reference, badge
 from app.crud.resource import Resource
 
@@ -23,22 +25,35 @@ from app.crud.resource import Resource
 approver_appointed = Signal()
 
 
-def has_authority_over(actor: Actor, user: User) -> bool:
-    """Only a higher level changes a lower one. The owner, who has nobody above, may also change themself."""
-    return actor.level.outranks(user.level) or (actor.level is Level.OWNER and actor.user_id == user.id)
-
-
-def out_of_reach(user: User) -> Forbidden:
-    return Forbidden(_("Only someone of a higher level can change %(name)s's access.", name=str(user)))
-
-
-def require_authority_over(actor: Actor, user: User) -> None:
-    if not has_authority_over(actor, user):
-        raise out_of_reach(user)
-
-
 def is_for_admins(role: Any) -> bool:
     return bool(pairs_of(role) & permissions_in(Category.COMPANY))
+
+
+def require_sensible(wanted: Any) -> None:
+    """Checks an assignment that is not stored yet, and gives a branch its company."""
+    if wanted.expired:
+        raise invalid_field("expires_at", _("The end must be in the future."))
+    if wanted.id is None and wanted.user.level == Level.STAFF and is_for_admins(wanted.role):
+        raise Conflict(_("%(role)s is for admins. Change this user's level first.", role=str(wanted.role)))
+    if wanted.branch and wanted.company_id not in (None, wanted.branch.company_id):
+        raise invalid_field("branch", _("This branch is not in the chosen company."))
+    if wanted.branch:
+        wanted.company, wanted.company_id = wanted.branch.company, wanted.branch.company_id
+    placed = any(key in SUBJECTS and SUBJECTS[key].placed for key, _action in pairs_of(wanted.role))
+    if wanted.id is None and wanted.company_id and (is_for_admins(wanted.role) or not placed):
+        message = _(
+            "%(role)s is about the whole organisation, so it cannot be limited.", role=str(wanted.role)
+        )
+        raise invalid_field("branch" if wanted.branch else "company", message)
+
+
+def require_not_held(wanted: RoleAssignment) -> RoleAssignment | None:
+    """Returns the expired assignment that it would replace, if there is one."""
+    same = {name: getattr(wanted, name) for name in ("user_id", "role_id", "company_id", "branch_id")}
+    earlier = session.scalar(select(RoleAssignment).filter_by(deleted_at=None, **same))
+    if earlier and not earlier.expired:
+        raise Conflict(_("%(user)s already holds %(role)s.", user=str(wanted.user), role=wanted.title))
+    return earlier
 
 
 def _end_with_its_exception(assignment: RoleAssignment) -> None:
@@ -79,32 +94,31 @@ class RoleAssignments(GivenToUser):
     fields = (
         Reference("user", _l("User"), lookup="email", listed=True, filtered=True, fixed=True),
         Reference("role", _l("Role"), lookup="code", listed=True, filtered=True, fixed=True),
+        Reference(
+            "company",
+            _l("Only in company"),
+            listed=True,
+            fixed=True,
+            hint=_l("Leave empty for every company."),
+        ),
+        Reference(
+            "branch", _l("Only in branch"), listed=True, fixed=True, hint=_l("Leave empty for every branch.")
+        ),
         Expiry("expires_at", _l("Ends"), listed=True, hint=_l("Leave empty for no end.")),
-        Reference("granted_by", _l("Granted by"), listed=True, readonly=True),
+        Reference("granted_by", _l("Granted by"), listed=True, beneath="created_at", readonly=True),
         Moment("created_at", _l("Granted"), listed=True, readonly=True),
     )
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         require_authority_over(actor, record.user)
-        if record.expired:
-            raise invalid_field("expires_at", _("The end must be in the future."))
+        require_sensible(record)
+        require_within_own(actor, of_role(record.role, record).pairs)
         if adding:
-            if record.user.level == Level.STAFF and is_for_admins(record.role):
-                raise Conflict(
-                    _("%(role)s is for admins. Change this user's level first.", role=str(record.role))
-                )
             self._retire_expired(record)
             record.granted_by_id = actor.user_id
 
     def _retire_expired(self, record: RoleAssignment) -> None:
-        earlier = session.scalar(
-            select(RoleAssignment).filter_by(user_id=record.user_id, role_id=record.role_id, deleted_at=None)
-        )
-        if earlier and not earlier.expired:
-            raise Conflict(
-                _("%(user)s already holds %(role)s.", user=str(record.user), role=str(record.role))
-            )
-        if earlier:
+        if earlier := require_not_held(record):
             earlier.deleted_at = clock.now()
             session.flush()
 

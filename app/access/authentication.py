@@ -15,9 +15,12 @@ from app.access.actors import act_as
 from app.access.addressing import names_another_than
 from app.access.models import SignIn
 from app.audit import trail
+from app.core.actor import Level
 from app.core.errors import Forbidden
 from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _
-from app.web.context import current_actor, is_api_request, is_public_route
+from app.tenants.standing import halt
+from app.web.context import current_actor, is_api_request, is_public_route, route_survives_halt
+from app.web.rate_limit import require_within_rate
 
 
 def remember_in_cookie(sign_in: SignIn) -> None:
@@ -58,13 +61,25 @@ def _page_that_comes_first(sign_in: SignIn) -> str | None:
     return "ConsentView.accept" if sign_in.awaits_consent else None
 
 
+def _admit_if_halted(sign_in: SignIn) -> ResponseReturnValue | None:
+    is_owner = g.actor.level is Level.OWNER
+    if is_owner and route_survives_halt():
+        return None
+    if is_owner and request.method == "GET" and not is_api_request():
+        return redirect(url_for("PlanView.show"))
+    g.is_held_back = not is_owner
+    raise halt(sign_in.user.tenant)
+
+
 def _admit(sign_in: SignIn) -> ResponseReturnValue | None:
     first = _page_that_comes_first(sign_in)
     g.is_held_back = first is not None
     if names_another_than(sign_in.user.tenant.slug):
         raise Forbidden(_("You are signed in to another organisation than the one that this address names."))
-    if first is None or request.endpoint in (first, "SignInView.logout", "SecurityApi.logout"):
+    if request.endpoint in (first, "SignInView.logout", "SecurityApi.logout"):
         return None
+    if first is None:
+        return _admit_if_halted(sign_in) if g.actor.is_halted else None
     if is_api_request():
         raise Forbidden(
             _("Your organisation requires two-step sign-in. Sign in with a browser to set it up.")
@@ -84,7 +99,10 @@ def authenticate() -> ResponseReturnValue | None:
     identify()
     if request.endpoint:
         current_actor()
-    return _admit(g.sign_in) if g.get("sign_in") else None
+    if not g.get("sign_in"):
+        return None
+    require_within_rate(g.actor)
+    return _admit(g.sign_in)
 
 
 def note_form_language() -> None:

@@ -68,7 +68,11 @@ DEFAULT_ROLES = {
     "AUDITOR": DefaultRole(
         _l("Auditor"),
         _l("Reads documents, flows and the audit log."),
-        _SEE_ALL | _SEE_FLOWS | _UNMASKED | _grant("audit_log access_reports access_reviews", "read"),
+        _SEE_ALL
+        | _SEE_FLOWS
+        | _UNMASKED
+        | _grant("audit_log access_reports access_reviews access_requests", "read")
+        | _grant("access_requests", "read_all"),
     ),
     COMPANY_ADMIN: DefaultRole(
         _l("Company admin"),
@@ -80,7 +84,8 @@ DEFAULT_ROLES = {
         | _grant("open_tasks", "read reassign")
         | _grant("flow_instances", "restart")
         | _grant("access_reports access_reviews", "read")
-        | _grant("access_reviews", "create update"),
+        | _grant("access_reviews", "create update")
+        | _grant("access_requests", "read read_all approve"),
         runs_company=True,
     ),
     "CLERK": DefaultRole(_l("Clerk"), _l("Keeps suppliers, categories and products."), _KEEP_CATALOG),

@@ -5,7 +5,7 @@ from typing import Any
 from flask import g
 
 from app.access import sign_ins
-from app.access.assignments import out_of_reach
+from app.access.authority import out_of_reach
 from app.access.models import SignIn, User
 from app.core import clock
 from app.core.actor import Actor
@@ -55,6 +55,8 @@ class SignIns(Resource):
         Moment("created_at", _l("Since"), listed=True, readonly=True),
         Moment("expires_at", _l("Ends"), readonly=True),
         Moment("revoked_at", _l("Ended"), readonly=True),
+        Computed("is_active", _l("Active"), _is_live, shown=False),
+        Computed("device_info", _l("Device"), shown=False),
         Text("user_agent", _l("Client"), readonly=True, wide=True),
     )
     actions = (

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from typing import Any
+from uuid import UUID
 
 from flask_appbuilder.security.sqla.models import Permission, PermissionView, ViewMenu
 from sqlalchemy import Select, select
 
+from app.access.default_roles import COMPANY_ADMIN, owner_permissions
 from app.access.fab_tables import role_permissions
 from app.access.models import ACTIVE, Role, RoleAssignment, User
+from app.core.actor import Level
 from app.core.db import current_tenant_id, session
-from app.core.permissions import Category, permissions_in
+from app.core.permissions import Category, permissions_in, survives_a_limit
 
 FAB_PREFIX = "can_"
 Pair = tuple[str, str]
@@ -40,30 +43,46 @@ def store_declared_permissions() -> None:
     session.flush()
 
 
-def held_permissions() -> Select[int, str, str, str]:
-    """Rows of (user id, role code, subject, FAB action) for the assignments in force now."""
+def roles_in_force(*columns: Any) -> Any:
+    held = select(*columns).select_from(RoleAssignment).join(Role, Role.id == RoleAssignment.role_id)
+    return held.where(RoleAssignment.in_force(), Role.is_active, Role.deleted_at.is_(None))
+
+
+def permission_names(role_id: Any) -> Select[Any]:
+    """Rows of "subject can_action" for one role."""
     return (
-        select(RoleAssignment.user_id, Role.code, ViewMenu.name, Permission.name)
-        .join(Role, Role.id == RoleAssignment.role_id)
-        .outerjoin(role_permissions, role_permissions.c.role_id == Role.id)
-        .outerjoin(PermissionView, PermissionView.id == role_permissions.c.permission_view_id)
-        .outerjoin(ViewMenu, ViewMenu.id == PermissionView.view_menu_id)
-        .outerjoin(Permission, Permission.id == PermissionView.permission_id)
-        .where(RoleAssignment.in_force(), Role.is_active, Role.deleted_at.is_(None))
+        select(ViewMenu.name + " " + Permission.name)
+        .select_from(role_permissions)
+        .join(PermissionView, PermissionView.id == role_permissions.c.permission_view_id)
+        .join(ViewMenu, ViewMenu.id == PermissionView.view_menu_id)
+        .join(Permission, Permission.id == PermissionView.permission_id)
+        .where(role_permissions.c.role_id == role_id)
     )
 
 
-def users_who_can(subject: str, action: str) -> Select[Any]:
-    granting = held_permissions().where(ViewMenu.name == subject, Permission.name == FAB_PREFIX + action)
-    return granting.with_only_columns(RoleAssignment.user_id)
+def _people(holders: Select[Any], branch_id: UUID | None, anywhere: bool, with_owner: bool) -> Any:
+    holders = holders if anywhere else holders.where(RoleAssignment.applies_in(branch_id))
+    owner = select(User.id).where(User.tenant_id == current_tenant_id(), User.level == Level.OWNER.value)
+    return holders.union(owner) if with_owner else holders
 
 
-def users_holding(role_code: str) -> Select[Any]:
-    return (
-        select(RoleAssignment.user_id)
-        .join(Role, Role.id == RoleAssignment.role_id)
-        .where(RoleAssignment.in_force(), Role.is_active, Role.deleted_at.is_(None), Role.code == role_code)
+def users_who_can(subject: str, action: str, branch_id: UUID | None = None) -> Any:
+    """Ids of those whose roles let them: in that branch or, without one, anywhere."""
+    giving = permission_names(Role.id).where(ViewMenu.name == subject, Permission.name == FAB_PREFIX + action)
+    holders = roles_in_force(RoleAssignment.user_id).where(giving.exists())
+    placed = survives_a_limit(subject)
+    return _people(
+        holders,
+        branch_id if placed else None,
+        placed and not branch_id,
+        (subject, action) in owner_permissions(),
     )
+
+
+def users_holding(role_code: str, branch_id: UUID | None = None) -> Any:
+    """The owner counts as a company admin."""
+    holders = roles_in_force(RoleAssignment.user_id).where(Role.code == role_code)
+    return _people(holders, branch_id, not branch_id, role_code == COMPANY_ADMIN)
 
 
 def active_users() -> Select[Any]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from flask_babel import LazyString
 from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
@@ -14,6 +15,7 @@ from app.access.models import ModuleGrant, Role, RoleAssignment, User
 from app.core.actor import Level
 from app.core.db import current_tenant_id, session
 from app.core.i18n import _l
+from app.core.permissions import survives_a_limit
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,13 @@ class Holding:
 
 
 def of_role(role: Any, assignment: RoleAssignment | None = None) -> Holding:
-    ends_at = assignment.expires_at if assignment else None
+    pairs, gives = frozenset(pairs_of(role)), role.is_active and not role.deleted_at
+    if assignment is None:
+        return Holding(role, pairs, role.id, gives=gives)
+    if assignment.company_id:
+        pairs = frozenset(pair for pair in pairs if survives_a_limit(pair[0]))
     return Holding(
-        role, frozenset(pairs_of(role)), role.id, ends_at, assignment, role.is_active and not role.deleted_at
+        LazyString(lambda: assignment.title), pairs, role.id, assignment.expires_at, assignment, gives
     )
 
 

@@ -3,7 +3,19 @@ from typing import Any, ClassVar
 from uuid import UUID
 
 from flask_appbuilder.security.sqla.models import User as FabUser
-from sqlalchemy import BigInteger, CheckConstraint, ColumnElement, Index, String, Text, and_, or_, text
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    ColumnElement,
+    Index,
+    LargeBinary,
+    String,
+    Text,
+    and_,
+    or_,
+    select,
+    text,
+)
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship, validates
 
@@ -25,7 +37,7 @@ from app.core.models import (
     unique_per_tenant,
 )
 from app.core.permissions import MODULES, SENSITIVE_DATA, SUBJECTS, describe_permission
-from app.tenants.models import Branch, Tenant
+from app.tenants.models import Branch, Company, Tenant
 
 __all__ = ["AccountLink", "Role", "RoleAssignment", "SignIn", "SignInFailure", "SodRule", "User"]
 
@@ -62,6 +74,8 @@ class TenantUser(Versioned, FabUser):
     language: Mapped[str] = mapped_column(String(5), default=DEFAULT_LANGUAGE)
     mail_preference: Mapped[str] = mapped_column(String(10), default=AT_ONCE)
     phone_number: Mapped[str | None] = mapped_column(String(20))
+    avatar_url: Mapped[str | None] = mapped_column(String(255))
+    deleted_at: Mapped[datetime | None] = mapped_column(MOMENT)
     branch_id: Mapped[UUID | None] = reference("branches")
     branch: Mapped[Branch | None] = relationship(foreign_keys=branch_id)
     second_factor: Mapped["SecondFactor | None"] = relationship(
@@ -107,7 +121,10 @@ class RoleAssignment(MasterRecord):
             "tenant_id",
             "user_id",
             "role_id",
+            "company_id",
+            "branch_id",
             unique=True,
+            postgresql_nulls_not_distinct=True,
             postgresql_where=text("deleted_at IS NULL"),
             info={"field": "role"},
         ),
@@ -120,6 +137,29 @@ class RoleAssignment(MasterRecord):
     expires_at: Mapped[datetime | None] = mapped_column(MOMENT)
     granted_by_id: Mapped[int | None] = reference("ab_user")
     granted_by: Mapped[User | None] = relationship(User, foreign_keys=granted_by_id)
+    # With a company it applies there alone; with a branch too, in that branch alone.
+    company_id: Mapped[UUID | None] = reference("companies")
+    company: Mapped[Company | None] = relationship(foreign_keys=company_id)
+    branch_id: Mapped[UUID | None] = reference("branches")
+    branch: Mapped[Branch | None] = relationship(foreign_keys=branch_id)
+
+    @classmethod
+    def applies_in(cls, branch_id: UUID | None) -> ColumnElement[bool]:
+        """With None, only those that apply everywhere."""
+        everywhere = cls.company_id.is_(None)
+        if branch_id is None:
+            return everywhere
+        company_id = select(Branch.company_id).where(Branch.id == branch_id).scalar_subquery()
+        return or_(
+            everywhere,
+            cls.branch_id == branch_id,
+            and_(cls.branch_id.is_(None), cls.company_id == company_id),
+        )
+
+    @property
+    def title(self) -> str:
+        place = self.branch or self.company if self.company_id else None
+        return f"{self.role} · {place}" if place else str(self.role)
 
     @classmethod
     def in_force(cls) -> ColumnElement[bool]:
@@ -130,7 +170,7 @@ class RoleAssignment(MasterRecord):
         return self.expires_at is not None and self.expires_at <= clock.now()
 
     def __str__(self) -> str:
-        return f"{self.user}: {self.role}"
+        return f"{self.user}: {self.title}"
 
 
 class SodRule(MasterRecord):
@@ -250,12 +290,16 @@ class SignIn(TenantRow):
     awaits_code: Mapped[bool] = mapped_column(default=False)
     awaits_consent: Mapped[bool] = mapped_column(default=False)
 
+    @property
+    def device_info(self) -> dict[str, str | None]:
+        return {
+            part: next((name for mark, name in known if mark in (self.user_agent or "")), None)
+            for part, known in (("browser", _BROWSERS), ("system", _SYSTEMS))
+        }
+
     def __str__(self) -> str:
-        agent = self.user_agent or ""
-        found = (
-            next((name for mark, name in known if mark in agent), None) for known in (_BROWSERS, _SYSTEMS)
-        )
-        return "API" if self.channel == "api" else " · ".join(filter(None, found)) or _("Browser")
+        device = " · ".join(filter(None, self.device_info.values()))
+        return "API" if self.channel == "api" else device or _("Browser")
 
 
 class SecondFactor(TenantRow):
@@ -269,6 +313,14 @@ class SecondFactor(TenantRow):
     secret: Mapped[str] = mapped_column(Encrypted("second factor"), deferred=True)
     last_step: Mapped[int] = mapped_column(BigInteger)
     recovery_hashes: Mapped[list[str]] = mapped_column(JSONB)
+
+
+class Avatar(TenantRow):
+    __tablename__ = "avatars"
+    audited = False  # the user's `avatar_url` changes with it
+
+    user_id: Mapped[int] = reference("ab_user")
+    content: Mapped[bytes] = mapped_column(LargeBinary)
 
 
 class SignInFailure(TenantRow):

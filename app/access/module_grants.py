@@ -3,10 +3,11 @@
 from typing import Any
 
 from app.access import sod
-from app.access.assignments import GivenToUser, require_authority_over
+from app.access.assignments import GivenToUser
+from app.access.authority import require_authority_over, require_within_own
 from app.access.models import ACTIVE, ModuleGrant
 from app.audit import trail
-from app.core.actor import Actor, Level
+from app.core.actor import Actor, Level, outside_plan
 from app.core.errors import Conflict, invalid_field
 from app.core.i18n import _, _l
 from app.core.permissions import MODULES, Category
@@ -57,6 +58,9 @@ class ModuleGrants(GivenToUser):
         if not (record.can_read or record.can_create or record.can_update or record.can_delete):
             raise invalid_field("can_read", _("Tick at least one."))
         record.can_read, record.granted_by_id = True, actor.user_id  # every other action starts by reading
+        if actor.modules is not None and record.module not in actor.modules:
+            raise invalid_field("module", str(outside_plan(_GRANTABLE[record.module].label)))
+        require_within_own(actor, record.pairs())
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if record.user_id == actor.user_id:

@@ -1,27 +1,32 @@
+from blinker import Signal
 from sqlalchemy import select
 
 from app.access import sod
 from app.access.default_roles import COMPANY_ADMIN
 from app.access.grants import roles_by_code
 from app.access.models import ACTIVE, RoleAssignment, User
+from app.access.sign_ins import require_password
 from app.audit import trail
 from app.core.actor import Actor, Level
 from app.core.db import locked, session
 from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _
 
+ownership_transferred = Signal()
+
 
 def may_become_owner(actor: Actor, user: User) -> bool:
     return actor.level is Level.OWNER and user.level == Level.ADMIN and user.status == ACTIVE
 
 
-def transfer_ownership(actor: Actor, user: User) -> None:
+def transfer_ownership(actor: Actor, user: User, current_password: str) -> None:
     """Under the access lock. The former owner stays on as an admin."""
     owner = session.scalars(locked(select(User).filter_by(id=actor.user_id))).one()
     if owner.level != Level.OWNER:
         raise Forbidden(_("Only the owner can transfer ownership."))
     if not may_become_owner(actor, user):
         raise Conflict(_("Only an active admin can become the owner."))
+    require_password(owner, current_password)
     owner.level = Level.ADMIN.value
     session.flush()  # the index allows one owner at any moment
     user.level = Level.OWNER.value
@@ -33,3 +38,4 @@ def transfer_ownership(actor: Actor, user: User) -> None:
         session.add(RoleAssignment(user=owner, role=role, granted_by_id=owner.id))
     trail.record("transfer_ownership", user)
     sod.settle_access()
+    ownership_transferred.send(user, by=actor)

@@ -4,12 +4,13 @@ import itertools
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import and_, exists, or_, select
+from sqlalchemy import and_, exists, inspect, or_, select
 from sqlalchemy.orm import selectinload
 
 from app.access import sod
+from app.access.authority import require_within_own
 from app.access.default_roles import DEFAULT_ROLES
-from app.access.grants import pairs_of, permission_rows, roles_by_code
+from app.access.grants import pair_of, pairs_of, permission_rows, roles_by_code
 from app.access.models import Role, RoleAssignment, User
 from app.audit import trail
 from app.core import clock
@@ -147,6 +148,12 @@ class Roles(Resource):
         )
         if actor.level is not Level.OWNER and session.scalar(select(held_above_staff)):
             raise Forbidden(_("An admin or the owner holds this role, so only the owner can change it."))
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        changed = inspect(record).attrs
+        revived = changed.deleted_at.history.has_changes() or changed.is_active.history.added == [True]
+        given = record.permissions if revived else changed.permissions.history.added
+        require_within_own(actor, map(pair_of, given))
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if (before := record.__dict__.pop("permissions_before", None)) is not None:

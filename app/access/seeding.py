@@ -1,6 +1,5 @@
 """Giving tenants the default roles, when they are created and when an upgrade changes them."""
 
-import hashlib
 from collections.abc import Iterable
 
 from sqlalchemy import select
@@ -12,13 +11,21 @@ from app.audit import trail
 from app.core.db import PLATFORM_ID, session, tenant_scope, transaction
 from app.core.i18n import in_all_languages
 from app.core.permissions import Category, permissions_in
+from app.core.seeds import fingerprint, seed_tenant, seeds
 from app.tenants.models import Setting, Tenant
 
 _FINGERPRINT = "permissions_fingerprint"
 
 
+def _declared() -> object:
+    roles = [(code, sorted(role.permissions())) for code, role in DEFAULT_ROLES.items()]
+    return sorted(permissions_in(*Category)), roles
+
+
+@seeds(_declared)
 def seed_roles() -> None:
-    existing, rows = roles_by_code(), permission_rows(permissions_in(*Category))
+    existing = roles_by_code()
+    rows = {pair_of(row): row for row in permission_rows(permissions_in(*Category))}
     for code, default in DEFAULT_ROLES.items():
         role = existing.get(code)
         if role is None:
@@ -26,7 +33,7 @@ def seed_roles() -> None:
             session.add(role)
         before, after = pairs_of(role), default.permissions()
         if role.is_system_role and before != after:
-            role.permissions = [row for row in rows if pair_of(row) in after]
+            role.permissions = [rows[pair] for pair in sorted(after)]
             if before:
                 trail.record(
                     "update", role, old={"permissions": sorted(before)}, new={"permissions": sorted(after)}
@@ -42,19 +49,14 @@ def seed_sod_rules(also_apart_from_approvers: Iterable[str] = ()) -> None:
 
 
 def sync_permissions() -> None:
-    """Does nothing, in one query, unless this version declares other permissions than the last."""
-    declared = [sorted(permissions_in(*Category))]
-    declared += [[(code, ""), *sorted(role.permissions())] for code, role in DEFAULT_ROLES.items()]
-    fingerprint = hashlib.sha256(repr(declared).encode()).hexdigest()
+    """Upgrades every tenant's seeded data. One query, unless this version declares other than the last."""
     with transaction(PLATFORM_ID):
-        stored = session.scalar(select(Setting).where(Setting.key == _FINGERPRINT)) or Setting(
-            key=_FINGERPRINT
-        )
-        if stored.value == fingerprint:
+        stored = session.scalar(select(Setting).filter_by(key=_FINGERPRINT)) or Setting(key=_FINGERPRINT)
+        if stored.value == fingerprint():
             return
         store_declared_permissions()
         for tenant_id in session.scalars(select(Tenant.id).where(Tenant.id != PLATFORM_ID)).all():
             with tenant_scope(tenant_id):
-                seed_roles()
-        stored.value = fingerprint
+                seed_tenant()
+        stored.value = fingerprint()
         session.add(stored)

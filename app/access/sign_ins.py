@@ -16,10 +16,12 @@ from app.access.models import ACTIVE, SignIn, SignInFailure, User
 from app.access.passwords import password_matches
 from app.access.second_factor import spend_code
 from app.audit import trail
-from app.core import clock
+from app.core import cache, clock
+from app.core.actor import Level
 from app.core.db import PLATFORM_ID, enter_tenant, serialize_on, session, tenant_scope
 from app.core.errors import NotSignedIn, Refusal, TooManyAttempts, invalid_field
 from app.core.i18n import _
+from app.tenants.standing import halt
 
 _ACTIVITY_STEP = timedelta(minutes=1)
 WINDOW = timedelta(minutes=15)
@@ -65,6 +67,8 @@ def attempt(email: str, password: str) -> SignIn | Refusal:
         refusal = NotSignedIn(_("The email address or password is wrong."))
     elif user.status != ACTIVE or not user.tenant.is_active:
         refusal = NotSignedIn(_("This account or its organisation has been deactivated."))
+    elif user.tenant.is_halted and user.level != Level.OWNER:
+        refusal = halt(user.tenant)
     else:
         session.execute(delete(SignInFailure).filter_by(email_hash=email_hash, ip_address=address))
         return begin(user)
@@ -153,6 +157,9 @@ def _note_success(sign_in: SignIn) -> None:
 
 def resume(tenant_id: UUID, sign_in_id: UUID) -> SignIn | None:
     """The sign-in, if it, its user and its tenant are all still good."""
+    blacklisted = cache.key(tenant_id, "ended-sign-in", sign_in_id)
+    if cache.get(blacklisted):
+        return None
     enter_tenant(tenant_id)
     sign_in = session.scalar(
         select(SignIn)
@@ -162,6 +169,8 @@ def resume(tenant_id: UUID, sign_in_id: UUID) -> SignIn | None:
     if sign_in and sign_in.user.status == ACTIVE and (tenant := sign_in.user.tenant).is_active:  # noqa: SIM102
         if tenant.deactivated_at is None or tenant.deactivated_at < sign_in.created_at:
             return sign_in
+    if sign_in is None:  # ended for good, so a client that keeps trying need not reach the database
+        cache.put(blacklisted, b"1", lifetime())
     enter_tenant(None)
     return None
 

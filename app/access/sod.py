@@ -37,7 +37,7 @@ def _requests(pairs: Collection[Pair]) -> bool:
 
 
 def _approves(pairs: Collection[Pair]) -> bool:
-    return any(action == "approve" for _subject, action in pairs)
+    return any(key in SUBJECTS and SUBJECTS[key].approves_spending and act == "approve" for key, act in pairs)
 
 
 def is_approving(role: Any) -> bool:
@@ -91,16 +91,19 @@ class Clash:
         return _("%(user)s cannot be both %(first)s and %(second)s (%(rule)s).", rule=self.rule, **facts)
 
 
-def clashes(user_id: int | None = None) -> Iterator[Clash]:
-    """Inactive users and roles count too, so reactivating one can never bring a conflict back."""
-    rules = _Rules()
+def _running_exceptions() -> dict[Any, SodException]:
     running = select(SodException).where(
         SodException.deleted_at.is_(None), SodException.ends_at > clock.now()
     )
-    exceptions: dict[Any, SodException] = {
+    return {
         (one.user_id, frozenset((one.role_a_id, one.role_b_id))): one
         for one in session.scalars(running.order_by(SodException.ends_at))
     }
+
+
+def clashes(user_id: int | None = None) -> Iterator[Clash]:
+    """Inactive users and roles count too, so reactivating one can never bring a conflict back."""
+    rules, exceptions = _Rules(), _running_exceptions()
     for user, held in holdings(user_id).items():
         for first, second in combinations_with_replacement(held, 2):
             if rule := rules.broken_by(first, second):
@@ -113,6 +116,20 @@ def roles_ruled_out_for(user_id: int) -> set[str]:
     held, rules = next(iter(holdings(user_id).values()), []), _Rules()
     roles = session.scalars(select(Role).filter_by(deleted_at=None).options(selectinload(Role.permissions)))
     return {role.code for role in roles if any(rules.broken_by(one, of_role(role)) for one in held)}
+
+
+def require_room_for(user: User, wanted: Holding) -> None:
+    """Looks ahead, for something that is only asked for. An exception that is still running makes room."""
+    rules, exceptions = _Rules(), _running_exceptions()
+    for held in holdings(user.id)[user]:
+        rule = rules.broken_by(held, wanted)
+        if rule and (user.id, frozenset((held.role_id, wanted.role_id))) not in exceptions:
+            raise Conflict(
+                _(
+                    "Segregation of duties: %(conflicts)s",
+                    conflicts=str(Clash(user, held, wanted, rule, None)),
+                )
+            )
 
 
 def settle_access(user_id: int | None = None) -> None:

@@ -1,27 +1,29 @@
 """A tenant's people, as its admins and the operator see them."""
 
 from dataclasses import dataclass
+from datetime import UTC
 from typing import Any
 
-from sqlalchemy import inspect
-from sqlalchemy.orm import selectinload
+from sqlalchemy import inspect, select
+from sqlalchemy.orm import joinedload, selectinload
 
-from app.access import account_links, second_factor, sod
-from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins, out_of_reach, require_authority_over
+from app.access import account_actions, account_links, sod
+from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins
+from app.access.authority import require_authority_over
 from app.access.default_roles import COMPANY_ADMIN
 from app.access.grants import roles_by_code
 from app.access.models import ACTIVE, BANNED, INACTIVE, INVITED, RoleAssignment, User
-from app.access.ownership import may_become_owner, transfer_ownership
+from app.access.module_grants import MODULE_GRANTS
 from app.access.roles import role_description
-from app.access.sign_ins import revoke_sign_ins
+from app.access.seats import require_seats
 from app.core.actor import Actor, Level
-from app.core.db import PLATFORM_ID, tenant_scope
+from app.core.db import PLATFORM_ID, session
 from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _, _l
 from app.core.permissions import ACCESS, PLATFORM
 from app.crud import records
-from app.crud.fields import Choice, Choices, Email, Field, Moment, Phone, Reference, Status, Text
-from app.crud.resource import Action, Resource
+from app.crud.fields import Choice, Choices, Computed, Email, Field, Moment, Phone, Reference, Status, Text
+from app.crud.resource import Resource
 from app.tenants.settings import configuration
 
 LEVELS = {"operator": _l("Operator"), "owner": _l("Owner"), "admin": _l("Admin"), "staff": _l("Staff")}
@@ -45,12 +47,23 @@ class LevelChoice(Choice):
         return str(LEVELS[value])
 
 
+class LastSignIn(Moment):
+    """Flask-AppBuilder's column has no time zone."""
+
+    def read(self, record: Any) -> Any:
+        return record.last_login and record.last_login.replace(tzinfo=UTC)
+
+
 @dataclass
 class HeldRoles(Choices):
     """The user's assignments as tick boxes. `Users.after_save` makes the assignments match."""
 
     def loading(self) -> list[Any]:
-        return [selectinload(User.assignments).joinedload(RoleAssignment.role)]
+        return [
+            selectinload(User.assignments).options(
+                *map(joinedload, (RoleAssignment.role, RoleAssignment.company, RoleAssignment.branch))
+            )
+        ]
 
     def options(self) -> dict[str, str]:
         return {code: str(role) for code, role in roles_by_code().items()}
@@ -59,7 +72,7 @@ class HeldRoles(Choices):
         return {code: role_description(role) for code, role in roles_by_code().items()}
 
     def read(self, record: Any) -> list[str]:
-        return [one.role.code for one in self._held(record)]
+        return list(dict.fromkeys(one.role.code for one in self._held(record)))
 
     def _held(self, user: User) -> list[RoleAssignment]:
         return sorted((one for one in user.assignments if not one.expired), key=lambda one: one.role_id)
@@ -68,85 +81,7 @@ class HeldRoles(Choices):
         record.wanted_roles = set(value)
 
     def show(self, value: Any, record: Any) -> str:
-        return ", ".join(str(one.role) for one in self._held(record))
-
-
-def _may_manage(actor: Actor, user: User) -> bool:
-    return actor.level.outranks(user.level)
-
-
-def _require_may_manage(actor: Actor, user: User) -> None:
-    if not _may_manage(actor, user):
-        raise out_of_reach(user)
-
-
-def _shut_out(actor: Actor, user: User, status: str) -> None:
-    _require_may_manage(actor, user)
-    if user.status in (status, BANNED):
-        raise Conflict(_("%(name)s is already inactive.", name=str(user)))
-    user.status = status
-    revoke_sign_ins(user)
-    account_links.withdraw(user)
-    sod.settle_access(user.id)
-
-
-def deactivate(actor: Actor, user: User) -> None:
-    _shut_out(actor, user, INACTIVE)
-
-
-def ban(actor: Actor, user: User) -> None:
-    _shut_out(actor, user, BANNED)
-
-
-def _may_activate(actor: Actor, user: User) -> bool:
-    return user.status == INACTIVE or (user.status == BANNED and actor.level is Level.OWNER)
-
-
-def activate(actor: Actor, user: User) -> None:
-    _require_may_manage(actor, user)
-    if user.status not in (INACTIVE, BANNED):
-        raise Conflict(_("%(name)s is not inactive.", name=str(user)))
-    if not _may_activate(actor, user):
-        raise Forbidden(_("Only the owner can lift a ban."))
-    user.status = ACTIVE if user.password else INVITED
-    sod.settle_access(user.id)
-
-
-def reset_second_factor(actor: Actor, user: User) -> None:
-    _require_may_manage(actor, user)
-    second_factor.turn_off(user)
-    revoke_sign_ins(user)
-
-
-def _may_invite(actor: Actor, user: User) -> bool:
-    """Whoever holds the link can become that person, so an admin gets it only for someone they added."""
-    if actor.level is Level.OPERATOR:
-        return user.level == Level.OWNER
-    return _may_manage(actor, user) and (actor.level is Level.OWNER or user.created_by_fk == actor.user_id)
-
-
-def _require_may_invite(actor: Actor, user: User) -> None:
-    if not _may_invite(actor, user):
-        raise Forbidden(
-            _("Only the owner, or whoever added %(name)s, can invite them again.", name=str(user))
-        )
-
-
-def invite_again(actor: Actor, user: User) -> None:
-    _require_may_invite(actor, user)
-    if user.status != INVITED:
-        raise Conflict(_("%(name)s is not waiting for an invitation.", name=str(user)))
-    with tenant_scope(user.tenant_id):
-        account_links.invite(user)
-
-
-_INVITE = Action(
-    "invite",
-    _l("New invitation link"),
-    invite_again,
-    done=_l("Earlier invitation links no longer work."),
-    offered=lambda actor, user: user.status == INVITED and _may_invite(actor, user),
-)
+        return ", ".join(one.title for one in self._held(record))
 
 
 class Users(Resource):
@@ -160,7 +95,6 @@ class Users(Resource):
     add_label = _l("Add user")
     show_template = "access/user.html"
     previews = True
-    permissions = ("read", "create", "update")
     search = ("full_name", "email")
     order = ("full_name", "asc")
     fields = (
@@ -170,54 +104,15 @@ class Users(Resource):
         Phone("phone_number", _l("Phone")),
         Reference("branch", _l("Usual branch"), hint=_l("Filled in on their new documents.")),
         _status_field(),
+        LastSignIn("last_login", _l("Last sign-in"), readonly=True),
         Moment("created_at", _l("Created"), readonly=True),
+        Text("first_name", _l("Name"), readonly=True, shown=False),
+        Text("last_name", _l("Name"), readonly=True, shown=False),
+        Text("avatar_url", _l("Photo"), readonly=True, shown=False),
+        Computed("created_by", _l("Created"), lambda user: user.created_by_fk, shown=False),
         HeldRoles("role_codes", _l("Roles"), listed=True, section=_l("Roles")),
     )
-    actions = (
-        _INVITE,
-        Action(
-            "activate",
-            _l("Activate"),
-            activate,
-            done=_l("The user is no longer inactive."),
-            offered=lambda actor, user: _may_activate(actor, user) and _may_manage(actor, user),
-        ),
-        Action(
-            "deactivate",
-            _l("Deactivate"),
-            deactivate,
-            done=_l("The user is signed out and can no longer sign in."),
-            offered=lambda actor, user: user.status in (INVITED, ACTIVE) and _may_manage(actor, user),
-            confirm=_l("Deactivate this user? They are signed out at once, and their tasks go to others."),
-            style="danger",
-        ),
-        Action(
-            "ban",
-            _l("Ban"),
-            ban,
-            done=_l("The user is signed out and can no longer sign in."),
-            offered=lambda actor, user: user.status != BANNED and _may_manage(actor, user),
-            confirm=_l("Ban this user? It is like deactivating, but only the owner can undo it."),
-            style="danger",
-        ),
-        Action(
-            "reset-second-factor",
-            _l("Turn off two-step sign-in"),
-            reset_second_factor,
-            done=_l("Two-step sign-in is off."),
-            offered=lambda actor, user: user.second_factor is not None and _may_manage(actor, user),
-            confirm=_l("Their password alone will sign them in. Are you sure that it was they who asked?"),
-        ),
-        Action(
-            "transfer-ownership",
-            _l("Make owner"),
-            transfer_ownership,
-            done=_l("They are the owner now, and you are an admin."),
-            offered=may_become_owner,
-            confirm=_l("Hand the organisation to this person? You become an admin, and cannot undo it."),
-            style="danger",
-        ),
-    )
+    actions = account_actions.FOR_ADMINS
 
     def visible(self, actor: Actor) -> list[Any]:
         return [User.tenant_id == actor.tenant_id]
@@ -231,6 +126,16 @@ class Users(Resource):
 
     def guard(self, actor: Actor, record: Any, action: str) -> None:
         require_authority_over(actor, record)
+        if action == "delete" and record.status not in (INACTIVE, BANNED):
+            raise Conflict(_("Deactivate %(name)s first.", name=str(record)))
+
+    def before_delete(self, actor: Actor, record: Any) -> None:
+        """What they did stays in their name, so only their access is in the way."""
+        for given in (ROLE_ASSIGNMENTS, MODULE_GRANTS):
+            for key in session.scalars(
+                select(given.model.id).filter_by(user_id=record.id, deleted_at=None)
+            ).all():
+                records.delete(given, actor, key)
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         changed = inspect(record).attrs
@@ -251,7 +156,7 @@ class Users(Resource):
         if user.id != actor.user_id:
             if user.password:
                 raise Conflict(_("The email address cannot be changed once its owner has set a password."))
-            _require_may_invite(actor, user)
+            account_actions.require_may_invite(actor, user)
         account_links.withdraw(user)
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
@@ -262,12 +167,13 @@ class Users(Resource):
                 wanted.add(COMPANY_ADMIN)
             else:
                 wanted -= {code for code, one in held.items() if is_for_admins(one.role)}
-        for code in set(held) - wanted:
-            records.delete(ROLE_ASSIGNMENTS, actor, held[code].id)
+        for one in [one for one in record.assignments if one.role.code in held.keys() - wanted]:
+            records.delete(ROLE_ASSIGNMENTS, actor, one.id)
         for code, role in roles_by_code().items():
             if code in wanted and code not in held:
                 records.create(ROLE_ASSIGNMENTS, actor, {"user": record.id, "role": role.id})
         if adding:
+            require_seats(record.tenant)
             account_links.invite(record)
 
     def revealed(self, record: Any) -> dict[str, str]:
@@ -275,7 +181,7 @@ class Users(Resource):
 
 
 class TenantUsers(Resource):
-    """The operator sees who has an account, and can invite an owner again. Roles stay out of sight."""
+    """The operator can shut or reopen an account, and invite an owner again. Roles stay out of sight."""
 
     model = User
     key = "tenant_users"
@@ -294,7 +200,7 @@ class TenantUsers(Resource):
         LevelChoice("level", _l("Level"), listed=True, readonly=True),
         _status_field(),
     )
-    actions = (_INVITE,)
+    actions = account_actions.FOR_OPERATORS
 
     def visible(self, actor: Actor) -> list[Any]:
         return [User.tenant_id != PLATFORM_ID]

@@ -7,17 +7,18 @@ from flask import flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import BaseView, expose
 
-from app.access import account_links, sign_ins
+from app.access import account_links, avatars, sign_ins
 from app.access.authentication import identify, remember_in_cookie
-from app.access.models import AT_ONCE, DAILY, NEVER
+from app.access.models import AT_ONCE, DAILY, NEVER, Avatar
 from app.access.passwords import SHORTEST, set_password
 from app.core.db import session
 from app.core.errors import Refusal, invalid_field
 from app.core.i18n import LANGUAGES, _, _l
+from app.core.lookup import fetch
 from app.crud.fields import Choice, Password, Phone, Text
 from app.crud.forms import MENDABLE, Form
 from app.mail.outbox import mail_is_on
-from app.web.context import local_path, public
+from app.web.context import accepts_upload, even_when_halted, local_path, public
 
 
 class LoginEmail(Text):
@@ -134,9 +135,12 @@ class AccountView(BaseView):
     def page(self, profile: Form | None = None, password: Form | None = None) -> ResponseReturnValue:
         profile = profile or Form.of_record(_PROFILE, g.sign_in.user)
         password = password or Form.showing(_PASSWORD_CHANGE, {})
-        page = self.render_template("access/account.html", profile=profile, password=password)
+        page = self.render_template(
+            "access/account.html", profile=profile, password=password, photo_limit=avatars.LARGEST_BYTES
+        )
         return page, max(profile.status, password.status)
 
+    @even_when_halted
     @expose("/", methods=("GET", "POST"))
     def profile(self) -> ResponseReturnValue:
         if request.method == "GET":
@@ -151,6 +155,23 @@ class AccountView(BaseView):
         flash(_("Your details were saved."), "success")
         return redirect(url_for("AccountView.profile"))
 
+    @even_when_halted
+    @expose("/photos/<key>")
+    def photo(self, key: str) -> ResponseReturnValue:
+        response = flask.Response(fetch(Avatar, key).content, mimetype="image/webp")
+        response.headers["Cache-Control"] = "private, max-age=31536000, immutable"
+        return response
+
+    @accepts_upload(avatars.LARGEST_BYTES + 4096)
+    @expose("/photo", methods=("POST",))
+    def set_photo(self) -> ResponseReturnValue:
+        try:
+            avatars.set_photo(g.sign_in.user, file.read() if (file := request.files.get("file")) else None)
+        except MENDABLE as refusal:
+            flash(str(refusal), "danger")
+        return redirect(url_for("AccountView.profile"))
+
+    @even_when_halted
     @expose("/password", methods=("POST",))
     def password(self) -> ResponseReturnValue:
         form, user = Form.posted(_PASSWORD_CHANGE), g.sign_in.user

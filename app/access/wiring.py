@@ -2,6 +2,7 @@ from typing import Any
 
 from flask import current_app
 
+from app.access.api import MeApi
 from app.access.assignments import ROLE_ASSIGNMENTS
 from app.access.audit_log import AUDIT_LOG, AuditLogApi, AuditLogView
 from app.access.consent import CONSENTS, LEGAL_TEXTS
@@ -35,4 +36,5 @@ def register(appbuilder: Any) -> None:
     install(appbuilder, AUDIT_LOG, AuditLogView, AuditLogApi)
     for view in (AccountView, SecondFactorView, ConsentView):
         appbuilder.add_view_no_menu(view)
+    appbuilder.add_api(MeApi)
     current_app.add_template_global(mail_is_on)

@@ -1,12 +1,16 @@
 """Who is acting, with everything a verb needs to know about what they may do."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 from uuid import UUID
+
+from sqlalchemy import ColumnElement, false, true
 
 from app.core.errors import Forbidden
 from app.core.i18n import _
-from app.core.permissions import describe_permission
+from app.core.permissions import IN_PLANS, SUBJECTS, describe_permission
 
 
 class Level(StrEnum):
@@ -18,6 +22,28 @@ class Level(StrEnum):
     def outranks(self, other: str) -> bool:
         order = list(Level)
         return order.index(self) < order.index(Level(other))
+
+
+@dataclass(frozen=True)
+class Places:
+    """Whole companies, and branches. The branches include those of the companies."""
+
+    companies: frozenset[UUID] = frozenset()
+    branches: frozenset[UUID] = frozenset()
+
+    def __or__(self, other: "Places") -> "Places":
+        return Places(self.companies | other.companies, self.branches | other.branches)
+
+    def hold(self, record: Any) -> bool:
+        branch_id = getattr(record, "branch_id", None)
+        return branch_id in self.branches or getattr(record, "company_id", None) in self.companies
+
+    def criteria(self, model: Any) -> ColumnElement[bool]:
+        found: ColumnElement[bool] = false()
+        for name, keys in (("branch_id", self.branches), ("company_id", self.companies)):
+            if keys and hasattr(model, name):
+                found |= getattr(model, name).in_(sorted(keys))
+        return found
 
 
 @dataclass(frozen=True)
@@ -36,12 +62,46 @@ class Actor:
     permissions: frozenset[tuple[str, str]]
     needs_second_factor: bool = False  # the tenant requires it of everyone
 
-    def can(self, subject: str, action: str) -> bool:
-        return (subject, action) in self.permissions
+    is_halted: bool = False  # the tenant has no running subscription
+    modules: frozenset[str] | None = None  # those of the tenant's plan; None: every one
+    # Permissions, by (subject, action), and roles, by code, that they hold only in some places.
+    limits: Mapping[Any, Places] = field(default_factory=dict, hash=False)
 
-    def require(self, subject: str, action: str) -> None:
-        if not self.can(subject, action):
-            raise missing_permission(subject, action)
+    def can(self, subject: str, action: str, at: Any = None) -> bool:
+        """Somewhere, or with `at`, where that record is."""
+        places = self.limits.get((subject, action))
+        return (subject, action) in self.permissions and (at is None or places is None or places.hold(at))
+
+    def where(self, subject: str, action: str, model: Any) -> ColumnElement[bool]:
+        """Criteria for the rows of a model on which they can."""
+        if (subject, action) not in self.permissions:
+            return false()
+        places = self.limits.get((subject, action))
+        return true() if places is None else places.criteria(model)
+
+    def require(self, subject: str, action: str, at: Any = None) -> None:
+        if not self.can(subject, action, at):
+            raise self.refusal(subject, action)
+
+    def has_module_of(self, subject: str) -> bool:
+        module = SUBJECTS[subject].module
+        return self.modules is None or module.category not in IN_PLANS or module.slug in self.modules
+
+    def refusal(self, subject: str, action: str) -> Forbidden:
+        if not self.has_module_of(subject):
+            return outside_plan(SUBJECTS[subject].module.label)
+        if (subject, action) in self.permissions:
+            return Forbidden(
+                _(
+                    "Your permission “%(permission)s” is limited to another company or branch.",
+                    permission=describe_permission(subject, action),
+                )
+            )
+        return missing_permission(subject, action)
+
+
+def outside_plan(module: object) -> Forbidden:
+    return Forbidden(_("“%(module)s” is not part of your organisation's plan.", module=str(module)))
 
 
 def missing_permission(subject: str, action: str) -> Forbidden:

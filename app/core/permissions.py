@@ -19,16 +19,53 @@ class Module:
     slug: str
     label: Label
     category: Category
+    icon: str = "cube"
+    description: Label = ""
+    path: str = "/"  # of its first page
+    tier: int = 0  # the cheapest of the three standard plans that has it
 
 
-PERSONAL = Module("personal", _l("My work"), Category.PERSONAL)
-PLATFORM = Module("platform", _l("Platform"), Category.SYSTEM)
-PURCHASING = Module("purchasing", _l("Purchasing"), Category.ERP)
-CATALOG = Module("catalog", _l("Master data"), Category.ERP)
-ORGANIZATION = Module("organization", _l("Organisation"), Category.COMPANY)
-ACCESS = Module("access", _l("People and access"), Category.COMPANY)
-OVERSIGHT = Module("oversight", _l("Flows and audit"), Category.ERP)
+PERSONAL = Module("personal", _l("My work"), Category.PERSONAL, "house")
+PLATFORM = Module(
+    "platform", _l("Platform"), Category.SYSTEM, "city", _l("Tenants, plans and subscriptions."), "/tenants/"
+)
+PURCHASING = Module(
+    "purchasing",
+    _l("Purchasing"),
+    Category.ERP,
+    "cart-shopping",
+    _l("Requests and orders, with approval."),
+    "/purchase-requests/",
+)
+CATALOG = Module(
+    "catalog", _l("Master data"), Category.ERP, "box", _l("Suppliers, products and tax rates."), "/products/"
+)
+ORGANIZATION = Module(
+    "organization",
+    _l("Organisation"),
+    Category.COMPANY,
+    "building",
+    _l("Companies, branches, settings and the menu."),
+    "/companies/",
+)
+ACCESS = Module(
+    "access",
+    _l("People and access"),
+    Category.COMPANY,
+    "users",
+    _l("Users, roles and segregation of duties."),
+    "/users/",
+)
+OVERSIGHT = Module(
+    "oversight",
+    _l("Flows and audit"),
+    Category.ERP,
+    "diagram-project",
+    _l("The flow studio, access reviews and the audit log."),
+    "/flows/",
+)
 MODULES = (PERSONAL, PLATFORM, PURCHASING, CATALOG, ORGANIZATION, ACCESS, OVERSIGHT)
+IN_PLANS = (Category.ERP, Category.COMPANY)
 
 ACTION_LABELS = {
     "read": _l("View"),
@@ -53,6 +90,9 @@ class Subject:
     actions: tuple[str, ...]
     # Those who may submit such a document ask for the company's money, so they may approve nothing.
     requests_spending: bool = False
+    approves_spending: bool = True  # False: its "approve" is not about money, and conflicts with nothing
+    placed: bool = False  # its records belong to a company or branch, so a role can be limited to some
+    open_actions: tuple[str, ...] = ()  # what every tenant user may do, with no role
 
     def slug(self, action: str) -> str:
         return f"{self.module.slug}:{self.key}:{action}"
@@ -79,6 +119,27 @@ def subjects_in(*categories: Category) -> Iterator[Subject]:
 
 def permissions_in(*categories: Category) -> frozenset[tuple[str, str]]:
     return frozenset((s.key, action) for s in subjects_in(*categories) for action in s.actions)
+
+
+def open_permissions() -> frozenset[tuple[str, str]]:
+    return frozenset((s.key, action) for s in SUBJECTS.values() for action in s.open_actions)
+
+
+def survives_a_limit(subject: str) -> bool:
+    """A role that is limited to a place gives what is placed, and the master data that all places share."""
+    return subject in SUBJECTS and (SUBJECTS[subject].placed or SUBJECTS[subject].module is CATALOG)
+
+
+def is_guarded(subject: str, action: str) -> bool:
+    """Power over the organisation, as opposed to a daily job. Only those who have it can hand it out."""
+    declared = SUBJECTS.get(subject)
+    if declared is None or action in declared.open_actions:
+        return False
+    return (
+        declared is SENSITIVE_DATA
+        or declared.module is OVERSIGHT
+        or declared.module.category is Category.COMPANY
+    )
 
 
 def describe_permission(subject: str, action: str) -> str:

@@ -1,4 +1,4 @@
-"""Reading numbers as people type them."""
+"""Reading numbers as people type them, and writing text so that spreadsheets keep it."""
 
 import re
 from decimal import Decimal
@@ -21,3 +21,8 @@ def read_number(text: str, language: str) -> Decimal | None:
         if re.fullmatch(rf"(?:{grouped}|[0-9]+)(?:[{point}][0-9]+)?", digits):
             return Decimal(sign + digits.replace(group, "").replace(point, "."))
     return None
+
+
+def as_spreadsheet_text(text: str) -> str:
+    """With an apostrophe before what a spreadsheet would run as a formula."""
+    return "'" * text.startswith(("=", "+", "-", "@", "\t", "\r")) + text

@@ -186,10 +186,11 @@ class ResourceApi(Api, ModelRestApi):
 
 def action_route(action: Action) -> Callable[..., Response]:
     def run(self: ResourceApi, pk: str) -> Response:
-        return self.answer(records.perform(self.resource, action, current_actor(), pk))
+        body = json_body() if action.asks else None
+        return self.answer(records.perform(self.resource, action, current_actor(), pk, body))
 
     run.__name__ = action.method_name
     route = expose(f"/<pk>/{action.name}", methods=("POST",))(
         protect()(permission_name(action.permission)(run))
     )
-    return documented(action.name.replace("-", " ").capitalize(), returns=RECORD)(route)
+    return documented(action.name.replace("-", " ").capitalize(), body=action.asks, returns=RECORD)(route)

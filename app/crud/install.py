@@ -26,6 +26,7 @@ def add_menu_entry(
     module: Module,
     shown: Callable[[Actor], bool] = lambda actor: True,
 ) -> None:
+    """Adds to the standard menu, which each tenant's own starts from."""
     appbuilder.add_link(
         endpoint,
         href=endpoint,

@@ -14,8 +14,6 @@ from app.core.encryption import masked
 from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
 from app.core.i18n import _
 from app.core.lookup import fetch, not_found
-from app.core.models import Base
-from app.crud import registry
 from app.crud.fields import Field, Reference, Source, parse_values
 from app.crud.resource import Action, Resource
 
@@ -30,6 +28,14 @@ def read(resource: Resource, actor: Actor, key: object, *, lock: bool = False, d
     criteria = resource.visible(actor)
     if criteria and not session.scalar(select(exists().where(resource.model.id == record.id, *criteria))):
         raise Forbidden(_("This record is not yours to see."))
+    return record
+
+
+def for_change(resource: Resource, actor: Actor, key: object, action: str, **options: bool) -> Any:
+    """The record, locked, if the actor has the permission where it is."""
+    actor.require(resource.key, action)
+    record = read(resource, actor, key, **{"lock": True, **options})
+    actor.require(resource.key, action, record)
     return record
 
 
@@ -51,8 +57,7 @@ def update(
     typed: bool = False,
 ) -> Any:
     """Changes the given fields. Given the `version` that was read, it refuses to overwrite a later save."""
-    actor.require(resource.key, "update")
-    record = read(resource, actor, key, lock=True)
+    record = for_change(resource, actor, key, "update")
     resource.guard(actor, record, "update")
     if version is not None and str(version) != str(getattr(record, "version", "")):
         raise StaleRecord(_("Someone else saved this record after you opened it."))
@@ -62,10 +67,9 @@ def update(
 
 
 def delete(resource: Resource, actor: Actor, key: object) -> Any:
-    actor.require(resource.key, "delete")
-    record = read(resource, actor, key, lock=True)
+    record = for_change(resource, actor, key, "delete")
     resource.guard(actor, record, "delete")
-    _require_unused(record)
+    resource.before_delete(actor, record)
     if hasattr(record, "deleted_at"):
         record.deleted_at = clock.now()
     else:
@@ -76,8 +80,7 @@ def delete(resource: Resource, actor: Actor, key: object) -> Any:
 
 
 def restore(resource: Resource, actor: Actor, key: object) -> Any:
-    actor.require(resource.key, "delete")
-    record = read(resource, actor, key, lock=True, deleted=True)
+    record = for_change(resource, actor, key, "delete", deleted=True)
     if not (resource.restores and record.deleted_at):
         raise Conflict(_("This record is not deleted, or cannot be restored."))
     for field in resource.fields:
@@ -92,10 +95,18 @@ def restore(resource: Resource, actor: Actor, key: object) -> Any:
         ) from None
 
 
-def perform(resource: Resource, action: Action, actor: Actor, key: object) -> Any:
-    actor.require(resource.key, action.permission)
-    record = read(resource, actor, key, lock=action.locks)
-    made = action.run(actor, record)
+def perform(
+    resource: Resource,
+    action: Action,
+    actor: Actor,
+    key: object,
+    raw: Mapping[str, Any] | None = None,
+    *,
+    typed: bool = False,
+) -> Any:
+    record = for_change(resource, actor, key, action.permission, lock=action.locks)
+    answers = parse_values(action.asks, raw or {}, Source(actor, typed)) if action.asks else {}
+    made = action.run(actor, record, **answers)
     session.flush()
     return made or record
 
@@ -114,6 +125,8 @@ def _save(
             if field.name in values:
                 field.write(record, values[field.name])
         resource.before_save(actor, record, adding)
+    if fields:
+        actor.require(resource.key, "create" if adding else "update", record)
     with _duplicates_explained(resource):
         session.add(record)
         session.flush()
@@ -149,18 +162,3 @@ def _duplicates_explained(resource: Resource) -> Iterator[None]:
                 message = _("This is already in use.")
                 raise Invalid(f"{field.label}: {message}", {field.name: message}) from None
         raise
-
-
-def _require_unused(record: Any) -> None:
-    """Documents may go on pointing at a deleted record; other master data may not."""
-    for mapper in sorted(Base.registry.mappers, key=lambda mapper: mapper.class_.__name__):
-        user = registry.resource_for(mapper.class_)
-        if user is None or not hasattr(user.model, "deleted_at"):
-            continue
-        for column in user.model.__table__.columns:
-            if column.info.get("references") == record.__table__.name and session.scalar(
-                select(exists().where(column == record.id, *registry.not_deleted(user.model)))
-            ):
-                raise Conflict(
-                    _("%(name)s is still in use under “%(where)s”.", name=str(record), where=str(user.plural))
-                )

@@ -3,8 +3,13 @@
 from typing import Any
 
 from flask import url_for
+from sqlalchemy import exists, select
 
 from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import Conflict
+from app.core.i18n import _
+from app.core.models import Base
 
 RESOURCES: dict[str, Any] = {}
 
@@ -16,7 +21,7 @@ def resource_for(model: Any) -> Any:
 
 def address_of(record: Any, actor: Actor) -> str | None:
     resource = resource_for(type(record))
-    if resource and resource.has_pages and actor.can(resource.key, "read"):
+    if resource and resource.has_pages and actor.can(resource.key, "read", record):
         return url_for(f"{resource.key}.show", pk=record.id)
     return None
 
@@ -33,3 +38,18 @@ def usable(model: Any) -> list[Any]:
 def is_usable(record: Any) -> bool:
     inactive = "is_active" in record.__table__.c and not record.is_active
     return not (inactive or getattr(record, "deleted_at", None))
+
+
+def require_unused(record: Any) -> None:
+    """Documents may go on pointing at a deleted record; other master data may not."""
+    for mapper in sorted(Base.registry.mappers, key=lambda mapper: mapper.class_.__name__):
+        user = resource_for(mapper.class_)
+        if user is None or not hasattr(user.model, "deleted_at"):
+            continue
+        for column in user.model.__table__.columns:
+            if column.info.get("references") == record.__table__.name and session.scalar(
+                select(exists().where(column == record.id, *not_deleted(user.model)))
+            ):
+                raise Conflict(
+                    _("%(name)s is still in use under “%(where)s”.", name=str(record), where=str(user.plural))
+                )

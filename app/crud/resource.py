@@ -23,7 +23,7 @@ class Action:
 
     name: str
     label: Label
-    run: Callable[[Actor, Any], Any]  # may return another record, to answer with
+    run: Callable[..., Any]  # may return another record, to answer with
     _: KW_ONLY
     done: Label | Callable[[Any], str]
     permission: str = "update"
@@ -31,6 +31,7 @@ class Action:
     confirm: Label = ""
     style: str = ""
     locks: bool = True  # False if the verb must lock something else first
+    asks: Sequence[Field] = ()  # input, which `run` gets as keyword arguments
 
     @property
     def method_name(self) -> str:
@@ -52,11 +53,15 @@ class Resource:
     order: ClassVar[tuple[str, str]] = ("name", "asc")
     permissions: ClassVar[tuple[str, ...]] = ("read", "create", "update", "delete")
     requests_spending: ClassVar[bool] = False
+    approves_spending: ClassVar[bool] = True
+    placed: ClassVar[bool] = False  # limited roles reach only the records of their company or branch
+    open_actions: ClassVar[tuple[str, ...]] = ()
     actions: Sequence[Action] = ()
     add_label: ClassVar[Label] = _l("Add")
     delete_label: ClassVar[Label] = _l("Delete")
     restorable: ClassVar[bool] = True
     previews: ClassVar[bool] = False  # its forms can try a save without keeping it
+    prints: ClassVar[bool] = False  # it has a PDF
     has_pages: ClassVar[bool] = True
     in_menu: ClassVar[bool] = True
     show_template: ClassVar[str] = "crud/show.html"
@@ -76,7 +81,18 @@ class Resource:
         self.table: str = self.model.__table__.name
         self.path = self.key.replace("_", "-")
         self.restores = self.restorable and "delete" in self.permissions and hasattr(self.model, "deleted_at")
-        declare(Subject(self.key, self.plural, self.module, self.permissions, self.requests_spending))
+        declare(
+            Subject(
+                self.key,
+                self.plural,
+                self.module,
+                self.permissions,
+                self.requests_spending,
+                self.approves_spending,
+                self.placed,
+                self.open_actions,
+            )
+        )
         registry.RESOURCES[self.key] = self
 
     def field(self, name: str) -> Field | None:
@@ -96,6 +112,7 @@ class Resource:
             ("delete",): "delete" in self.permissions,
             ("restore",): self.restores,
             ("act",): bool(self.actions),
+            ("pdf",): self.prints,
         }
         return {route for routes, present in wanted.items() if not present for route in routes}
 
@@ -119,7 +136,7 @@ class Resource:
         return [or_(and_(*words), *exact)] if exact else words
 
     def can_change(self, actor: Actor, record: Any, action: str) -> bool:
-        if not actor.can(self.key, action) or getattr(record, "deleted_at", None):
+        if not actor.can(self.key, action, record) or getattr(record, "deleted_at", None):
             return False
         try:
             self.guard(actor, record, action)
@@ -133,7 +150,7 @@ class Resource:
 
     def visible(self, actor: Actor) -> list[Any]:
         """Criteria for the tenant's records that this actor may see."""
-        return []
+        return [actor.where(self.key, "read", self.model)] if (self.key, "read") in actor.limits else []
 
     def listed(self) -> list[Any]:
         """Criteria for the records that lists show. The others still open by their address."""
@@ -150,6 +167,10 @@ class Resource:
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
         """Runs once the record is flushed, in the same transaction."""
+
+    def before_delete(self, actor: Actor, record: Any) -> None:
+        """Refuses to delete what other master data still uses."""
+        registry.require_unused(record)
 
     def after_delete(self, actor: Actor, record: Any) -> None:
         """Runs once the deletion is flushed, in the same transaction."""

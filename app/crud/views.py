@@ -13,11 +13,11 @@ from app.core.errors import Invalid, StaleRecord
 from app.core.i18n import Label, _
 from app.core.lookup import not_found
 from app.crud import records, registry
-from app.crud.fields import Lines, Reference, Source
+from app.crud.fields import Icon, Lines, Reference, Source
 from app.crud.forms import MENDABLE, Form, in_sections
 from app.crud.listing import ResourceInterface
 from app.crud.paging import Page
-from app.crud.resource import Resource
+from app.crud.resource import Action, Resource
 from app.web.context import current_actor, local_path, note_refusal
 
 
@@ -94,7 +94,7 @@ class ResourceView(ModelView):
         actions = [
             action
             for action in resource.actions
-            if actor.can(resource.key, action.permission) and action.offered(actor, record)
+            if actor.can(resource.key, action.permission, record) and action.offered(actor, record)
         ]
         return self.page(
             resource.show_template,
@@ -137,6 +137,7 @@ class ResourceView(ModelView):
         record = records.read(resource, actor, pk)
         fields = resource.form_fields(actor, record)
         if request.method == "GET":
+            actor.require(resource.key, "update", record)
             resource.guard(actor, record, "update")
             form = Form.of_record(fields, record)
             return self.page(resource.form_template, form=form, record=record, version=record.version)
@@ -177,7 +178,7 @@ class ResourceView(ModelView):
             flash(secret, kind)
 
     def attempt(
-        self, pk: str, verb: Callable[[], Any], done: Label, then: str | None = None
+        self, pk: str, verb: Callable[[], Any], done: Label | Callable[[Any], str], then: str | None = None
     ) -> ResponseReturnValue:
         """Runs a button's verb, and returns to the record with the outcome either way."""
         try:
@@ -207,16 +208,33 @@ class ResourceView(ModelView):
     def restore(self, pk: str) -> ResponseReturnValue:
         return self.attempt(pk, lambda: records.restore(self.resource, current_actor(), pk), _("Restored."))
 
-    @expose("/act/<name>/<pk>", methods=("POST",))
+    @expose("/act/<name>/<pk>", methods=("GET", "POST"))
     @has_access
     @permission_name("read")
     def act(self, name: str, pk: str) -> ResponseReturnValue:
         action = next((action for action in self.resource.actions if action.name == name), None)
         if action is None:
             raise not_found()
+        if action.asks or request.method == "GET":
+            return self.dialog(action, pk)
         return self.attempt(
             pk, lambda: records.perform(self.resource, action, current_actor(), pk), action.done
         )
+
+    def dialog(self, action: Action, pk: str) -> ResponseReturnValue:
+        actor = current_actor()
+        record = records.for_change(self.resource, actor, pk, action.permission, lock=False)
+        form = Form.showing(action.asks, {}, actor)
+        if request.method == "POST":
+            form = Form.posted(action.asks)
+            try:
+                made = records.perform(self.resource, action, actor, pk, form.inputs, typed=True)
+                self.announce(made, action.done)
+                return redirect(self.address(made))
+            except MENDABLE as refusal:
+                form.refuse(refusal)
+        texts = {"heading": f"{action.label}: {record}", "intro": action.confirm, "button": action.label}
+        return self.page("crud/dialog.html", form=form, way_back=self.address(record), **texts), form.status
 
     @expose("/options/<name>")
     @has_access
@@ -227,7 +245,7 @@ class ResourceView(ModelView):
         field = self.resource.field(parent)
         if isinstance(field, Lines):
             field = field.child(child)
-        if not isinstance(field, Reference) or not field.suggests:
+        if not (isinstance(field, Icon) or (isinstance(field, Reference) and field.suggests)):
             raise Invalid(_("This field has no suggestions."))
         actor = current_actor()
         if not (field.filtered or actor.can(self.resource.key, "create")):

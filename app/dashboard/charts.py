@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from babel import dates
-from sqlalchemy import Date, cast, func, select
+from sqlalchemy import Date, cast, func, or_, select
 
 from app.access.grants import roles_by_code
 from app.catalog.models import Supplier
@@ -16,7 +16,11 @@ from app.core.actor import Actor
 from app.core.db import session
 from app.core.formatting import format_duration, format_money
 from app.core.i18n import _, language
+from app.crud import registry
+from app.plans.models import CURRENCY
+from app.plans.revenue import Revenue
 from app.purchasing.models import PurchaseOrder, PurchaseRequest
+from app.purchasing.requests import PURCHASE_REQUESTS
 from app.tenants.models import Branch, Company
 from app.workflow.approvable import APPROVED
 from app.workflow.models import APPROVAL, DONE, Task
@@ -41,7 +45,8 @@ def _months(actor: Actor) -> list[date]:
 
 
 def _approved(model: Any, actor: Actor) -> list[Any]:
-    return [model.status == APPROVED, model.document_date >= _months(actor)[0]]
+    seen = registry.resource_for(model).visible(actor)
+    return [model.status == APPROVED, model.document_date >= _months(actor)[0], *seen]
 
 
 def _money_bars(sums: Sequence[tuple[str, Decimal]], currency: str) -> list[tuple[str, float, str]]:
@@ -54,6 +59,10 @@ def _by_month(model: Any, actor: Actor, currency: str, *criteria: Any) -> list[t
         *_approved(model, actor), model.currency == currency, *criteria
     )
     sums = dict(session.execute(summed.group_by(month)).all())
+    return _monthly_bars(sums, actor, currency)
+
+
+def _monthly_bars(sums: dict[Any, Decimal], actor: Actor, currency: str) -> list[tuple[str, float, str]]:
     labelled = [
         (dates.format_date(day, "MMM yy", locale=language()), sums.get(day, Decimal(0)))
         for day in _months(actor)
@@ -95,10 +104,7 @@ def time_to_approve(actor: Actor) -> timedelta | None:
     recent = select(_median(span)).where(
         PurchaseRequest.status == APPROVED, PurchaseRequest.decided_at > clock.now() - TIMED_DAYS
     )
-    everyones = actor.can("purchase_requests", "read_all")
-    return session.scalar(
-        recent if everyones else recent.where(PurchaseRequest.requester_id == actor.user_id)
-    )
+    return session.scalar(recent.where(*PURCHASE_REQUESTS.visible(actor)))
 
 
 def currencies_spent(actor: Actor) -> list[str]:
@@ -140,8 +146,20 @@ def charts_for(actor: Actor, currency: str) -> list[Chart]:
             Chart("own", _("My requests by month"), _("Approved, last 12 months"), own, horizontal=False)
         )
     if actor.can("purchase_requests", "read"):
-        whose = [] if actor.can("purchase_requests", "read_all") else [Task.requester_id == actor.user_id]
+        whose = [or_(actor.where("purchase_requests", "read_all", Task), Task.requester_id == actor.user_id)]
         charts.append(
             Chart("time", _("Time to approve"), _("Median hours at each step, last 90 days"), _waits(*whose))
         )
+    return [chart for chart in charts if chart.bars]
+
+
+def revenue_charts(actor: Actor, figures: Revenue) -> list[Chart]:
+    by_plan = _money_bars(sorted(figures.by_plan.items(), key=lambda pair: -pair[1]), CURRENCY)
+    received = _monthly_bars(figures.received, actor, CURRENCY)
+    charts = [
+        Chart(
+            "received", _("Payments received"), _("By the month of confirmation"), received, horizontal=False
+        ),
+        Chart("plans", _("Monthly revenue by plan"), _("A yearly payment counts for a twelfth"), by_plan),
+    ]
     return [chart for chart in charts if chart.bars]

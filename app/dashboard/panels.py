@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
+from flask import g
 from sqlalchemy import select
 from sqlalchemy.orm import selectinload
 
@@ -11,16 +12,17 @@ from app.access.grants import active_users, users_holding
 from app.access.models import User
 from app.core import clock
 from app.core.actor import Actor, Level
-from app.core.db import PLATFORM_ID, count_rows, session
+from app.core.db import count_rows, session
 from app.core.i18n import _
 from app.dashboard import charts
 from app.inbox.queries import waiting_for
 from app.mail.models import FAILED, Mail
 from app.onboarding.models import IN_PROGRESS, Onboarding
+from app.plans.revenue import ENDING_SOON, revenue
 from app.purchasing.models import PurchaseRequest
 from app.purchasing.orders import lines_to_order
+from app.purchasing.requests import PURCHASE_REQUESTS
 from app.studio.staffing import staffing_gaps
-from app.tenants.models import Tenant
 from app.workflow import versions
 from app.workflow.models import OPEN, Incident, Task
 from app.workflow.tasks import role_name
@@ -45,8 +47,8 @@ def panels_for(actor: Actor, wanted_currency: str | None = None) -> dict[str, An
     if actor.level is Level.OPERATOR:
         unfinished = select(Onboarding).filter_by(status=IN_PROGRESS).order_by(Onboarding.updated_at.desc())
         panels["onboardings"] = session.scalars(unfinished.limit(_SHOWN)).all()
-        panels["tenants"] = count_rows(select(Tenant.id).where(Tenant.id != PLATFORM_ID))
-        return panels
+        figures = revenue()
+        return {**panels, "revenue": figures, "charts": charts.revenue_charts(actor, figures)}
     panels["tasks"] = session.scalars(waiting_for(actor).limit(_SHOWN)).all()
     if actor.can("role_assignments", "create"):
         panels["gaps"] = _setup_gaps()
@@ -54,15 +56,22 @@ def panels_for(actor: Actor, wanted_currency: str | None = None) -> dict[str, An
             Mail.status == FAILED, Mail.created_at > clock.now() - timedelta(days=7)
         )
         panels["failed_mails"] = count_rows(failed)
+    if (
+        actor.can("own_plan", "read")
+        and (end := g.sign_in.user.tenant.paid_until) < clock.now() + ENDING_SOON / 3
+    ):
+        panels["subscription_ends"] = end
     if actor.can("open_tasks", "read"):
         parked = select(Task).filter_by(status=OPEN, is_parked=True).order_by(Task.created_at)
         panels["parked"] = session.scalars(parked.limit(_SHOWN)).all()
     if actor.can("purchase_orders", "create"):
-        panels["to_order"] = count_rows(lines_to_order())
+        panels["to_order"] = count_rows(lines_to_order(actor=actor))
     if actor.can("purchase_requests", "read"):
         newest = select(PurchaseRequest).order_by(PurchaseRequest.created_at.desc()).limit(_SHOWN)
         own = actor.can("purchase_requests", "create") or not actor.can("purchase_requests", "read_all")
-        newest = newest.options(selectinload(PurchaseRequest.open_tasks))
+        newest = newest.where(*PURCHASE_REQUESTS.visible(actor)).options(
+            selectinload(PurchaseRequest.open_tasks)
+        )
         panels["own_requests"], panels["time_to_approve"] = own, charts.time_to_approve(actor)
         panels["requests"] = session.scalars(
             newest.filter_by(requester_id=actor.user_id) if own else newest

@@ -91,6 +91,7 @@ def _onboard(firm: Firm) -> str:
     onboarding = records.create(ONBOARDINGS, operator, {})
     answers: dict[str, dict[str, Any]] = {
         "tenant": {"name": firm.name, "slug": firm.slug},
+        "plan": {"plan": "Enterprise", "billing_cycle": "yearly"},
         "company": firm.company,
         "owner": {"full_name": firm.people["owner"], "email": _email(firm, "owner")},
         "locale": {"timezone": regions.timezone_of(firm.company["city"][:2])},

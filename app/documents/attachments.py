@@ -40,8 +40,7 @@ def attachments_of(document: Approvable) -> list[Attachment]:
 
 
 def _editable(resource: Resource, actor: Actor, key: object) -> Approvable:
-    actor.require(resource.key, "update")
-    document = records.read(resource, actor, key, lock=True)
+    document = records.for_change(resource, actor, key, "update")
     resource.guard(actor, document, "update")
     document.add_contributors(actor.user_id)
     document.updated_at = clock.now()

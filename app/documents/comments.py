@@ -21,7 +21,11 @@ MOST_COMMENTS = 200
 def may_comment(actor: Actor, document: Approvable) -> bool:
     """Those who only read, such as auditors, stay readers."""
     kind = document.__tablename__
-    return actor.can(kind, "submit") or actor.can(kind, "approve") or is_involved(actor, document)
+    return (
+        actor.can(kind, "submit", document)
+        or actor.can(kind, "approve", document)
+        or is_involved(actor, document)
+    )
 
 
 def _still_reads(resource: Resource, user: User, document: Approvable) -> bool:

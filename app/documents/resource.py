@@ -1,12 +1,12 @@
 """The declaration of a document that is approved: a resource that also numbers, freezes and submits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar
 
 from markupsafe import Markup
-from sqlalchemy import select
+from sqlalchemy import and_, or_, select, true
 from sqlalchemy.orm import selectinload
 
 from app.core import clock
@@ -53,8 +53,13 @@ COMMON_VARIABLES = {
 
 
 def usual_branch(actor: Actor) -> Branch | None:
+    """Their own, or the oldest. Someone whose roles are limited gets one where those apply."""
     usable = select(Branch).join(Branch.company).where(*registry.usable(Branch), *registry.usable(Company))
-    return session.scalar(usable.order_by(Branch.id != actor.branch_id, Branch.created_at).limit(1))
+    theirs = {
+        key for pair, places in actor.limits.items() if pair[1:] == ("create",) for key in places.branches
+    }
+    first = (Branch.id.not_in(theirs), Branch.id != actor.branch_id, Branch.created_at)
+    return session.scalar(usable.order_by(*first).limit(1))
 
 
 class DocumentStatus(Status):
@@ -108,7 +113,9 @@ class Caution:
     about: Any = None  # a record to link to
 
     def address_for(self, actor: Actor) -> str | None:
-        if isinstance(self.about, Approvable) and not actor.can(self.about.__tablename__, "read_all"):
+        if isinstance(self.about, Approvable) and not actor.can(
+            self.about.__tablename__, "read_all", self.about
+        ):
             return None
         return registry.address_of(self.about, actor)
 
@@ -117,6 +124,8 @@ class DocumentResource(Resource):
     prefix: ClassVar[str]  # of its numbers
     variables: ClassVar[Mapping[str, Variable]] = {}  # what flows can read, besides the common ones
     permissions = ("read", "read_all", "create", "update", "submit", "approve")
+    approver: ClassVar[str | None] = None  # the role in its first flow; None: onboarding chooses the routing
+    placed = prints = True
     order = ("created_at", "desc")
     search = ("number", "title")
     show_template = "documents/show.html"
@@ -128,7 +137,9 @@ class DocumentResource(Resource):
             approvals.submit,
             done=_l("Submitted. It cannot be edited while it awaits approval."),
             permission="submit",
-            offered=lambda actor, document: document.status == DRAFT,
+            offered=lambda actor, document: (
+                document.status == DRAFT and approvals.may_take_back(actor, document)
+            ),
             style="primary",
         ),
         Action(
@@ -137,7 +148,9 @@ class DocumentResource(Resource):
             approvals.withdraw,
             done=_l("Withdrawn. It is a draft again."),
             permission="submit",
-            offered=lambda actor, document: document.status == PENDING,
+            offered=lambda actor, document: (
+                document.status == PENDING and approvals.may_take_back(actor, document)
+            ),
             confirm=_l("Withdraw this document? It becomes a draft, and approvals so far no longer count."),
         ),
         Action(
@@ -146,7 +159,9 @@ class DocumentResource(Resource):
             approvals.cancel,
             done=_l("Cancelled. It keeps its number."),
             permission="submit",
-            offered=lambda actor, document: document.status == DRAFT,
+            offered=lambda actor, document: (
+                document.status == DRAFT and approvals.may_take_back(actor, document)
+            ),
             confirm=_l("Cancel this document? This cannot be undone."),
             style="danger",
         ),
@@ -154,14 +169,25 @@ class DocumentResource(Resource):
 
     def __init__(self) -> None:
         super().__init__()
+        common = {
+            name: one
+            for name, one in COMMON_VARIABLES.items()
+            if self.model.has_amount or not (one.is_money or name == "currency")
+        }
         KINDS[self.key] = ApprovalFlow(
-            self.key, self.name, self.model, {**COMMON_VARIABLES, **self.variables}
+            self.key, self.name, self.model, {**common, **self.variables}, self.approver
         )
 
     def visible(self, actor: Actor) -> list[Any]:
-        if actor.can(self.key, "read_all") or actor.can(self.key, "approve"):
-            return []
-        return [self.model.requester_id == actor.user_id]
+        own, everyones, approving = (
+            actor.where(self.key, one, self.model) for one in ("read", "read_all", "approve")
+        )
+        criteria = or_(and_(own, self.model.requester_id == actor.user_id), everyones, approving)
+        return [] if criteria.compare(true()) else [criteria]
+
+    def shared_by(self, actor: Actor, document: Approvable) -> bool:
+        """Whether they may work on it although someone else made it."""
+        return actor.can(self.key, "read_all", document)
 
     def guard(self, actor: Actor, record: Any, action: str) -> None:
         if record.status == PENDING:
@@ -213,6 +239,13 @@ class DocumentResource(Resource):
     def before_approval(self, document: Any) -> None:
         """Refuses an approval of what is no longer what was submitted."""
 
+    def unfit_approvers(self, document: Any) -> Collection[int]:
+        """Who else may not approve it, besides those whom segregation of duties rules out."""
+        return ()
+
+    def after_approval(self, document: Any) -> None:
+        """Carries it out. A refusal here stops the flow as an incident, and the decision is kept."""
+
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
         """The cheapest first: submission only asks whether there is one."""
         if version.published_by_id in document.contributor_ids:
@@ -235,7 +268,7 @@ class DocumentResource(Resource):
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
         progress = progress_of(actor, record)
-        reviews = record.status == PENDING and (progress.own_seats or actor.can(self.key, "read_all"))
+        reviews = record.status == PENDING and (progress.own_seats or actor.can(self.key, "read_all", record))
         return {
             "progress": progress,
             "attachments": attachments_of(record),

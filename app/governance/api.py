@@ -14,7 +14,8 @@ class ReportsApi(Api):
     resource_name = openapi_spec_tag = "access-reports"
 
     @documented(
-        "users-and-roles, latest-activity, conflicts, user?user=EMAIL or permission?permission=SLUG",
+        "users-and-roles, latest-activity, conflicts, permissions,"
+        " user?user=EMAIL or permission?permission=SLUG",
         returns=_ROWS,
     )
     @expose("/<name>")

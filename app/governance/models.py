@@ -1,13 +1,16 @@
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
-from sqlalchemy import String
+from sqlalchemy import String, Text
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.access.models import ModuleGrant, RoleAssignment, User
+from app.access.models import ModuleGrant, Role, RoleAssignment, User
 from app.core.i18n import Localized, localized
 from app.core.models import MOMENT, Record, TenantRow, reference
+from app.tenants.models import Branch, Company
+from app.workflow.approvable import Approvable
 
 OPEN, CLOSED = "open", "closed"
 KEEP, REVOKE = "keep", "revoke"
@@ -50,3 +53,20 @@ class ReviewItem(TenantRow):
 
     def __str__(self) -> str:
         return f"{self.user}: {self.name}"
+
+
+class AccessRequest(Approvable):
+    __tablename__ = "access_requests"
+    has_amount = False
+
+    role_id: Mapped[int] = reference("ab_role")
+    role: Mapped[Any] = relationship(Role, foreign_keys=role_id)
+    only_company_id: Mapped[UUID | None] = reference("companies")
+    only_company: Mapped[Company | None] = relationship(foreign_keys=only_company_id)
+    only_branch_id: Mapped[UUID | None] = reference("branches")
+    only_branch: Mapped[Branch | None] = relationship(foreign_keys=only_branch_id)
+    expires_at: Mapped[datetime | None] = mapped_column(MOMENT)
+    reason: Mapped[str] = mapped_column(Text)
+    permissions: Mapped[list[str]] = mapped_column(
+        JSONB, default=list, info={"audit": "skip"}
+    )  # the role's, as submitted

@@ -21,7 +21,15 @@ from app.core.db import current_tenant_id, session
 from app.core.formatting import format_moment
 from app.core.i18n import Label, _, _l
 from app.core.lookup import not_found
-from app.core.permissions import OVERSIGHT, SUBJECTS, Subject, declare, describe_permission
+from app.core.permissions import (
+    ACTION_LABELS,
+    OVERSIGHT,
+    SUBJECTS,
+    Subject,
+    declare,
+    describe_permission,
+    open_permissions,
+)
 from app.crud.fields import Choice, Field, Source, parse_values
 from app.governance.tables import Table
 
@@ -32,7 +40,9 @@ _PERSON: dict[str, Label] = {"name": _l("User"), "email": _l("Email")}
 def _users() -> list[User]:
     return list(
         session.scalars(
-            select(User).filter_by(tenant_id=current_tenant_id()).order_by(User.full_name, User.id)
+            select(User)
+            .filter_by(tenant_id=current_tenant_id(), deleted_at=None)
+            .order_by(User.full_name, User.id)
         )
     )
 
@@ -109,9 +119,11 @@ def conflicts(actor: Actor) -> Table:
 
 
 def _sources(actor: Actor, user: User, held: list[Holding], pair: Pair) -> str:
-    """Empty if they cannot do it: a level can rule out what a role would give."""
-    if user.status != ACTIVE or pair not in effective(Level(user.level), {pair}):
+    """Empty if they cannot do it: a level or the plan can rule out what a role would give."""
+    if user.status != ACTIVE or pair not in effective(Level(user.level), {pair}, actor.modules):
         return ""
+    if pair in open_permissions():
+        return _("Everyone")
     names = (
         _("%(name)s, until %(moment)s", name=str(one.name), moment=_when(actor, one.ends_at))
         if one.ends_at
@@ -142,6 +154,27 @@ def who_can(actor: Actor, permission: str) -> Table:
     return Table(_PERSON | {"why": _l("Because of")}, rows)
 
 
+def all_permissions(actor: Actor) -> Table:
+    rows = [
+        (
+            SUBJECTS[key].module.label,
+            SUBJECTS[key].label,
+            ACTION_LABELS[action],
+            slug,
+            _("Yes") if actor.has_module_of(key) else _("No"),
+        )
+        for slug, (key, action) in grantable().items()
+    ]
+    columns = {
+        "module": _l("Module"),
+        "resource": _l("Record type"),
+        "action": _l("Action"),
+        "slug": _l("Code"),
+        "in_plan": _l("In your plan"),
+    }
+    return Table(columns, rows)
+
+
 @dataclass(frozen=True)
 class Report:
     title: Label
@@ -162,6 +195,7 @@ REPORTS = {
     ),
     "latest-activity": Report(_l("Latest activity"), latest_activity),
     "conflicts": Report(_l("Conflicts of duties"), conflicts),
+    "permissions": Report(_l("All permissions"), all_permissions),
 }
 
 

@@ -7,7 +7,8 @@ from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
 from app.access import sod
-from app.access.assignments import ROLE_ASSIGNMENTS, has_authority_over, require_authority_over
+from app.access.assignments import ROLE_ASSIGNMENTS
+from app.access.authority import has_authority_over, require_authority_over
 from app.access.holdings import holdings
 from app.access.models import RoleAssignment
 from app.access.module_grants import MODULE_GRANTS
@@ -67,7 +68,7 @@ def _revoke(actor: Actor, item: ReviewItem) -> None:
     """As they hold it now: it may have been taken away and given again since the review began."""
     resource: Resource = ROLE_ASSIGNMENTS if item.assignment else MODULE_GRANTS
     same = (
-        {"role_id": item.assignment.role_id}
+        {name: getattr(item.assignment, name) for name in ("role_id", "company_id", "branch_id")}
         if item.assignment
         else {"module": item.grant and item.grant.module}
     )

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from flask import Response
 
 from app.core.i18n import Label
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+from app.core.spelling import as_spreadsheet_text
 
 
 @dataclass(frozen=True)
@@ -24,11 +23,9 @@ class Table:
         return [dict(zip(self.columns, row, strict=True)) for row in self.texts()]
 
     def as_csv(self, name: str) -> Response:
-        """With a byte-order mark for Excel, and an apostrophe before text that it would run as a formula."""
+        """With a byte-order mark for Excel."""
         file = io.StringIO()
         rows = [list(map(str, self.columns.values())), *self.texts()]
-        csv.writer(file).writerows(
-            ["'" * cell.startswith(_FORMULA_STARTS) + cell for cell in row] for row in rows
-        )
+        csv.writer(file).writerows(map(as_spreadsheet_text, row) for row in rows)
         headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
         return Response(file.getvalue().encode("utf-8-sig"), mimetype="text/csv", headers=headers)

@@ -3,9 +3,13 @@ from typing import Any
 from app.access.models import SodException
 from app.access.sod_rules import exception_made
 from app.core.i18n import _
+from app.core.permissions import PERSONAL
 from app.crud.install import add_menu_entry, install
+from app.documents.api import DocumentApi
+from app.documents.views import DocumentView
 from app.governance.api import ReportsApi, ReviewsApi
 from app.governance.reports import SUBJECT
+from app.governance.requests import ACCESS_REQUESTS
 from app.governance.reviews import REVIEWS
 from app.governance.views import ReportsView, ReviewsView
 from app.notices.notify import notify
@@ -22,6 +26,15 @@ def _tell_reviewer(exception: SodException) -> None:
 
 
 def register(appbuilder: Any) -> None:
+    install(appbuilder, ACCESS_REQUESTS, DocumentView, DocumentApi)
+    add_menu_entry(
+        appbuilder,
+        "access_requests.list",
+        ACCESS_REQUESTS.plural,
+        ACCESS_REQUESTS.icon,
+        PERSONAL,
+        lambda actor: actor.can(ACCESS_REQUESTS.key, "read"),
+    )
     install(appbuilder, REVIEWS, ReviewsView, ReviewsApi)
     appbuilder.add_view_no_menu(ReportsView)
     appbuilder.add_api(ReportsApi)

@@ -16,6 +16,7 @@ from app.hosting import embedded, schema
 from app.hosting.rotation import require_keys
 from app.hosting.secrets import stored_secret
 from app.onboarding.wizard import publish_shipped_flow
+from app.plans.catalogue import sync_modules
 from config import SHORTEST_KEY, Config, ConfigError
 
 
@@ -47,6 +48,7 @@ def prepare_database(installation: Installation, migration_url: str) -> None:
         with owner.begin() as connection:
             schema.migrate(connection, app_role)
         require_keys()
+        sync_modules()
         sync_permissions()
         publish_shipped_flow()
 

@@ -5,14 +5,16 @@ from collections.abc import Callable, Sequence
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import or_, select
 
 from app.core.db import PLATFORM_ID, session, transaction
 from app.core.jobs import job
 from app.hosting.audit_watch import check_chain, seal_chain
 from app.mail.outbox import send_forgotten
 from app.notices.mailing import queue_digests
+from app.plans.subscriptions import turn_the_day
 from app.tenants.models import Tenant
+from app.tenants.standing import ACTIVE
 from app.workflow.upkeep import fire_overdue_timers, review_tasks
 
 log = logging.getLogger(__name__)
@@ -32,10 +34,17 @@ def _for_each_tenant(chores: Sequence[Callable[[UUID], None]], *criteria: Any) -
 
 @job("sweep", cron="*/10 * * * *")
 def sweep() -> None:
-    _for_each_tenant(CHORES, Tenant.is_active)
+    _for_each_tenant(
+        CHORES, Tenant.is_active, or_(Tenant.id == PLATFORM_ID, Tenant.subscription_status == ACTIVE)
+    )
     _for_each_tenant([seal_chain])
 
 
 @job("audit.check_chains", cron="25 19 * * *")  # 02:25 in Jakarta on a server that keeps UTC
 def check_chains() -> None:
     _for_each_tenant([check_chain])
+
+
+@job("plans.turn_the_day", cron="1 * * * *")  # Jakarta's day begins on the hour
+def expire_subscriptions() -> None:
+    turn_the_day()

@@ -1,8 +1,10 @@
-"""Telling the owner when an admin gives someone an approving role."""
+"""Telling people of changes in who has power."""
 
+from app.access.actors import admin_ids
 from app.access.assignments import approver_appointed
 from app.access.grants import active_users
 from app.access.models import RoleAssignment, User
+from app.access.ownership import ownership_transferred
 from app.core.actor import Actor, Level
 from app.core.db import session
 from app.core.i18n import _
@@ -14,6 +16,16 @@ def _tell_owner(assignment: RoleAssignment, by: Actor) -> None:
     notify(
         session.scalars(active_users().where(User.level == Level.OWNER.value).with_only_columns(User.id)),
         lambda: _("%(admin)s gave %(name)s an approving role", admin=by.name, name=str(assignment.user)),
-        lambda: f"{assignment.role} · {assignment.user.email}",
+        lambda: f"{assignment.title} · {assignment.user.email}",
         f"/users/show/{assignment.user_id}",
+    )
+
+
+@ownership_transferred.connect
+def _tell_admins(owner: User, by: Actor) -> None:
+    notify(
+        admin_ids(),
+        lambda: _("%(name)s is now the owner", name=str(owner)),
+        lambda: _("%(name)s handed the organisation over, and stays on as an admin.", name=by.name),
+        "/",
     )

@@ -47,7 +47,12 @@ def open_link(token: str) -> TaskLink:
         tenant, user_id, task_id, version, expires, mark = values
         enter_tenant(UUID(tenant))
         user = session.get_one(User, user_id)
-        alive = user.status == ACTIVE and user.tenant.is_active and mark == _credentials_mark(user)
+        alive = (
+            user.status == ACTIVE
+            and user.tenant.is_active
+            and not user.tenant.is_halted
+            and mark == _credentials_mark(user)
+        )
         if alive and clock.now().timestamp() < expires:
             return TaskLink(user, UUID(task_id), version)
     raise NotFound(_("This link is not valid, or it has expired. Sign in to see your inbox."))

@@ -11,8 +11,12 @@ from app.access.actors import user_with_email
 from app.access.default_roles import APPROVING_ROLES, DEFAULT_ROLES
 from app.core.db import session
 from app.core.errors import invalid_field
+from app.core.formatting import format_money
 from app.core.i18n import Label, _, _l
-from app.crud.fields import Choice, Choices, Code, Email, Field, Integer, Text
+from app.crud.fields import Choice, Choices, Code, Email, Field, Flag, Integer, Text
+from app.plans.catalogue import active_plans
+from app.plans.models import MONTHLY
+from app.plans.resources import CYCLES
 from app.tenants import regions
 from app.tenants.models import Tenant
 from app.tenants.resources import COMPANIES, TENANTS, settle_province
@@ -46,12 +50,41 @@ def _role_choices(*codes: str) -> dict[str, Label]:
     return {code: DEFAULT_ROLES[code].name for code in codes}
 
 
+class PlanChoice(Choice):
+    def options(self) -> dict[str, str]:
+        return {plan.name: plan.name for plan in active_plans()}
+
+    def explanations(self) -> dict[str, str]:
+        return {
+            plan.name: _(
+                "%(monthly)s a month or %(yearly)s a year, for %(n)s users.",
+                monthly=format_money(plan.price_monthly, plan.currency),
+                yearly=format_money(plan.price_yearly, plan.currency),
+                n=plan.max_users,
+            )
+            for plan in active_plans()
+        }
+
+
 COMPANY_FIELDS = [field for field in COMPANIES.inputs(adding=True) if field.name != "is_active"]
 FORMS = {
     "tenant": StepForm(
         _l("A tenant is one customer of this installation. No other tenant can see its data."),
         [field for field in TENANTS.inputs(adding=True) if field.name != "is_active"],
         check=require_free_tenant,
+    ),
+    "plan": StepForm(
+        _l("The plan decides the tenant's modules and how many people it can have. You can change it later."),
+        [
+            PlanChoice("plan", _l("Plan"), required=True, wide=True),
+            Choice("billing_cycle", _l("Billing"), CYCLES, required=True, default=MONTHLY),
+            Flag(
+                "is_paid",
+                _l("The first payment has been received"),
+                default=True,
+                hint=_l("Until then, only the owner can sign in."),
+            ),
+        ],
     ),
     "company": StepForm(
         _l("Its first legal entity and branch. The owner can add more later."),

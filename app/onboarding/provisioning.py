@@ -13,9 +13,13 @@ from app.access.seeding import seed_roles, seed_sod_rules
 from app.core.actor import Actor, Level
 from app.core.db import session, tenant_scope
 from app.core.i18n import _l
+from app.core.seeds import seed_tenant
 from app.crud import records
 from app.onboarding.forms import COMPANY_FIELDS, require_free_email, require_free_tenant
 from app.onboarding.models import Onboarding
+from app.plans.catalogue import active_plans
+from app.plans.models import MONTHLY
+from app.plans.subscriptions import lock_billing, subscribe
 from app.tax.rates import seed_tax_rates
 from app.tenants.models import Tenant
 from app.tenants.resources import BRANCHES, COMPANIES
@@ -31,6 +35,17 @@ def _create_tenant(onboarding: Onboarding, _step: Step) -> None:
     require_free_email(onboarding.answers["owner"])  # only the platform's scope sees every address
     onboarding.new_tenant = Tenant(**onboarding.answers["tenant"], created_by=onboarding.operator_id)
     session.flush()
+    lock_billing()
+    plans = {plan.name: plan for plan in active_plans()}
+    # An onboarding on a flow from before the plan step gets the largest plan.
+    chosen = onboarding.answers.get("plan") or {
+        "plan": next(reversed(plans), ""),
+        "billing_cycle": MONTHLY,
+        "is_paid": True,
+    }
+    if chosen["plan"] not in plans:
+        raise FlowError(_l("The chosen plan is no longer sold."))
+    subscribe(onboarding.new_tenant, plans[chosen["plan"]], chosen["billing_cycle"], paid=chosen["is_paid"])
 
 
 def _in_new_tenant(work: Callable[[Onboarding, Actor], None]) -> Callable[[Onboarding, Step], None]:
@@ -89,8 +104,9 @@ def _publish_flows(onboarding: Onboarding, _founder: Actor) -> None:
     given = onboarding.answers["approval"]
     thresholds: dict[str, Any] = {name: Decimal(given[name]) for name in ("finance_above", "director_above")}
     for kind in KINDS.values():
-        if kind.needs_approval:
+        if kind.needs_approval and kind.approver is None:
             versions.publish(kind.key, **versions.shipped_flow(kind.key, given["routing"], **thresholds))
+    seed_tenant()
 
 
 @_in_new_tenant

@@ -23,7 +23,13 @@ from app.workflow.progress import drawing_of
 
 def _saved_values(onboarding: Onboarding, name: str) -> dict[str, Any]:
     given = onboarding.answers[name]
-    return {field.name: field.parse(given.get(field.name), Source()) for field in FORMS[name].fields}
+    values = {}
+    for field in FORMS[name].fields:
+        try:
+            values[field.name] = field.parse(given.get(field.name), Source())
+        except Invalid:  # such as a plan that has been withdrawn since
+            values[field.name] = None
+    return values
 
 
 def _form_for(onboarding: Onboarding, name: str) -> Form:

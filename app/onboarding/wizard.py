@@ -40,7 +40,7 @@ class OnboardingFlow(FlowKind):
     answers = tuple(variables)
     forms = {name: form.intro for name, form in FORMS.items()}
     always_passes = (
-        ("tenant", "company", "owner", "roles", "locale", "approval"),
+        ("tenant", "plan", "company", "owner", "roles", "locale", "approval"),
         ("review",),
         *((name,) for name in STEPS),
     )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, func, select, true
 from sqlalchemy.orm import contains_eager
 
 from app.core.actor import Actor
@@ -26,13 +26,16 @@ from app.workflow.approvable import APPROVED
 from app.workflow.models import FlowVersion
 
 
-def lines_to_order(term: str = "") -> Select[Any]:
+def lines_to_order(term: str = "", actor: Actor | None = None) -> Select[Any]:
     columns = (RequestLine.description, PurchaseRequest.number, PurchaseRequest.title)
     return (
         select(RequestLine)
         .join(RequestLine.document)
         .where(PurchaseRequest.status == APPROVED, RequestLine.ordered_quantity < RequestLine.quantity)
-        .where(*words_in(term, columns))
+        .where(
+            *words_in(term, columns),
+            actor.where("purchase_orders", "create", PurchaseRequest) if actor else true(),
+        )
         .options(contains_eager(RequestLine.document).joinedload(PurchaseRequest.supplier))
         .order_by(PurchaseRequest.decided_at, PurchaseRequest.id, RequestLine.position)
     )
@@ -129,6 +132,9 @@ class PurchaseOrders(DocumentResource):
     )
 
     def complete(self, actor: Actor, document: Any) -> None:
+        for line in document.lines:
+            if actor.can(self.key, "create"):
+                actor.require(self.key, "create", line.request_line.document)
         _take_from_requests(document)
         pricing.price(document)
 

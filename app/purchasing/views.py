@@ -69,14 +69,16 @@ class OrderView(PricedView):
     @has_access
     @permission_name("create")
     def to_order(self) -> ResponseReturnValue:
-        wanted, page = lines_to_order(request.args.get("search", "")), Page.requested()
+        wanted, page = lines_to_order(request.args.get("search", ""), current_actor()), Page.requested()
         page.size = 100
         lines = page.fill(wanted)
         return self.page("purchasing/to_order.html", lines=lines, page=page)
 
     def new_form(self, form: Form) -> Form | ResponseReturnValue:
         keys = [parse_key(RequestLine, key) for key in request.args.getlist("line")]
-        chosen: list[Any] = list(session.scalars(lines_to_order().where(RequestLine.id.in_(keys))))
+        chosen: list[Any] = list(
+            session.scalars(lines_to_order(actor=current_actor()).where(RequestLine.id.in_(keys)))
+        )
         if not chosen:
             if request.args:
                 flash(_("Tick at least one line that is still to be ordered."), "danger")

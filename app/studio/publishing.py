@@ -4,7 +4,7 @@ from typing import Any
 
 from app.access.grants import active_users, users_who_can
 from app.access.models import User
-from app.core.actor import Actor, Level
+from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
 from app.core.i18n import _
@@ -94,7 +94,7 @@ def announcement(record: FlowVersion | FlowDraft) -> str:
 
 
 def _reviewer_ids(draft: FlowDraft) -> list[int]:
-    may_publish = User.id.in_(users_who_can("flows", "create")) | (User.level == Level.OWNER.value)
+    may_publish = User.id.in_(users_who_can("flows", "create"))
     others = active_users().where(may_publish, User.id.not_in(draft.editor_ids))
     return list(session.scalars(others.with_only_columns(User.id)))
 

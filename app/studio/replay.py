@@ -95,12 +95,16 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
     new, old = runnable(draft), versions.current_version(draft.kind, draft.company_id).definition
     resource, companies = RESOURCES[kind.key], _company_ids(draft)
     model = resource.model
-    submitted = select(model).where(model.submitted_at.is_not(None), model.company_id.in_(companies))
+    submitted = select(model).where(
+        model.submitted_at.is_not(None),
+        model.company_id.in_(companies),
+        actor.where(kind.key, "read_all", model),
+    )
     count = count_rows(submitted.limit(MOST_DOCUMENTS))
     newest = submitted.order_by(model.submitted_at.desc(), model.id).offset(stretch["offset"])
     limit = min(stretch["limit"], MOST_DOCUMENTS - stretch["offset"])
     documents = session.scalars(newest.limit(limit).options(*resource.loader_options(resource.fields))).all()
-    limits = {key: configuration(key).auto_approve_limit for key in companies}
+    limits = {key: configuration(key).auto_approve_limit * model.has_amount for key in companies}
     answers, roles = _past_answers(documents), lane_names()
     changed, loads = [], (Counter[str](), Counter[str]())
     for document in documents:
@@ -120,7 +124,7 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
                 {
                     "number": document.number,
                     "title": document.title,
-                    "total": format_money(document.total, document.currency),
+                    "total": format_money(document.total, document.currency) if model.has_amount else "",
                     "link": kind.link(document.id),
                     "before": before,
                     "after": after,

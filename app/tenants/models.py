@@ -2,8 +2,11 @@ from datetime import datetime
 from uuid import UUID, uuid4
 
 from sqlalchemy import Index, String, Text, text
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.core import clock
+from app.core.db import PLATFORM_ID
 from app.core.encryption import Encrypted
 from app.core.models import MOMENT, Base, MasterRecord, Record, Versioned, reference, unique_per_tenant
 
@@ -21,6 +24,22 @@ class Tenant(Versioned, Base):
     is_active: Mapped[bool] = mapped_column(default=True)
     deactivated_at: Mapped[datetime | None] = mapped_column(MOMENT)  # earlier sign-ins stay ended
     created_by: Mapped[int | None]
+    # What its subscription gives it. `plans` keeps these, so that no request has to leave its tenant.
+    subscription_status: Mapped[str] = mapped_column(String(10), default="created", server_default="created")
+    subscription_plan: Mapped[str | None] = mapped_column(String(60))
+    max_users: Mapped[int] = mapped_column(default=0, server_default="0")
+    modules: Mapped[list[str]] = mapped_column(ARRAY(String(40)), default=list, server_default="{}")
+    paid_until: Mapped[datetime | None] = mapped_column(MOMENT)
+
+    @property
+    def standing(self) -> str:
+        """A subscription ends on time, whether or not the job that marks it has run."""
+        ran_out = self.paid_until is not None and self.paid_until <= clock.now()
+        return "expired" if ran_out and self.subscription_status == "active" else self.subscription_status
+
+    @property
+    def is_halted(self) -> bool:
+        return self.id != PLATFORM_ID and self.standing != "active"
 
     def __str__(self) -> str:
         return self.name

@@ -14,17 +14,20 @@ from app.crud.fields import (
     Code,
     Email,
     Flag,
+    Integer,
     LongText,
     Moment,
     Nitku,
     Npwp,
     Phone,
     Reference,
+    Status,
     Text,
 )
 from app.crud.resource import Resource
 from app.tenants import regions
 from app.tenants.models import Branch, Company, Tenant
+from app.tenants.standing import STANDING_TONES, STANDINGS
 
 COMPANY_TYPES = {"PT": "PT", "CV": "CV", "Firma": "Firma", "UD": "UD", "Koperasi": "Koperasi"}
 BRANCH_KINDS = {"office": _l("Office"), "outlet": _l("Outlet"), "warehouse": _l("Warehouse")}
@@ -34,6 +37,11 @@ def settle_province(province: str | None, city: str | None) -> str | None:
     if city and province and not city.startswith(province):
         raise invalid_field("city", _("This city is not in the chosen province."))
     return city[:2] if city else province
+
+
+class _Standing(Status):
+    def read(self, record: Any) -> str:
+        return record.standing
 
 
 class Tenants(Resource):
@@ -46,6 +54,7 @@ class Tenants(Resource):
     purpose = _l("The organisations that use this installation. A new one starts under Onboarding.")
     permissions = ("read", "update")
     search = ("name", "slug")
+    show_template = "plans/tenant.html"
     fields = (
         Text("name", _l("Name"), listed=True),
         Text(
@@ -66,7 +75,11 @@ class Tenants(Resource):
             filtered=True,
             hint=_l("When off, nobody in it can sign in."),
         ),
-        Moment("created_at", _l("Created"), listed=True, readonly=True),
+        Text("subscription_plan", _l("Plan"), listed=True, readonly=True),
+        _Standing("subscription_status", _l("Subscription"), STANDINGS, STANDING_TONES),
+        Moment("paid_until", _l("Paid until"), listed=True, readonly=True),
+        Integer("max_users", _l("Users allowed"), readonly=True),
+        Moment("created_at", _l("Created"), readonly=True),
     )
 
     def visible(self, actor: Actor) -> list[Any]:

@@ -21,6 +21,16 @@ def public(view: View) -> View:
     return view
 
 
+def even_when_halted(view: View) -> View:
+    """Marks a route that the owner of a tenant with no running subscription can still use."""
+    view.survives_halt = True  # type: ignore[attr-defined]
+    return view
+
+
+def route_survives_halt() -> bool:
+    return hasattr(current_app.view_functions.get(request.endpoint or ""), "survives_halt")
+
+
 def accepts_upload(limit: int) -> Callable[[View], View]:
     """Lets a route take a body of up to this many bytes, in place of the usual limit."""
 
@@ -72,7 +82,7 @@ def local_path(target: str | None, fallback: str = "/") -> str:
 def note_refusal(refusal: Refusal, resource: tuple[str | None, object] | None = None) -> None:
     """Undoes the request's work, and keeps only the fact that it was refused."""
     session.rollback()
-    if g.get("actor") is None or refusal.status == 404:
+    if g.get("actor") is None or refusal.status in (404, 429):
         return
     view = current_app.view_functions.get(request.endpoint or "")
     declared = getattr(getattr(view, "__self__", None), "resource", None)

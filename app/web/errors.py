@@ -8,7 +8,6 @@ from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from app.core.actor import missing_permission
 from app.core.db import session
 from app.core.errors import Forbidden, Invalid, NotSignedIn, Refusal, TooLarge
 from app.core.formatting import format_size
@@ -47,7 +46,7 @@ def _csrf_failed(_error: CSRFError) -> ResponseReturnValue:
 def _http_error(error: HTTPException) -> ResponseReturnValue:
     if error.code == 403:
         denied = g.get("denied_permission")
-        return _refused(missing_permission(*denied) if denied else Forbidden(_("You may not do this.")))
+        return _refused(g.actor.refusal(*denied) if denied else Forbidden(_("You may not do this.")))
     if error.code == 413:
         limit = format_size(request.max_content_length or 0)
         return _refused(TooLarge(_("The request is larger than the limit of %(size)s.", size=limit)))

@@ -3,7 +3,7 @@
 import functools
 import hashlib
 from datetime import datetime
-from typing import Any
+from decimal import Decimal
 from urllib.parse import urlencode
 
 from flask import Flask, g, request, url_for
@@ -30,19 +30,12 @@ def with_arguments(**changes: object) -> str:
     return request.script_root + request.path + (f"?{query}" if query else "")
 
 
-def current_menu_address(menu: Any) -> str:
-    """The entry that this page belongs under: the longest whose address starts its own."""
-    addresses = (item.get_url() for group in menu.get_list() for item in group.childs)
-    here = request.script_root + request.path
-    return max(
-        (one for one in addresses if here == one or (len(one) > 1 and here.startswith(one))),
-        key=len,
-        default="",
-    )
-
-
 def _moment(value: datetime) -> str:
     return formatting.format_moment(value, g.actor.timezone)
+
+
+def _money(value: Decimal | None, currency: str) -> str:
+    return "" if value is None else formatting.format_money(value, currency)
 
 
 def _initials(name: str) -> str:
@@ -54,13 +47,12 @@ def equip_templates(application: Flask) -> None:
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.globals.update(
         asset=asset,
-        current_menu_address=current_menu_address,
         with_arguments=with_arguments,
         language=language,
         LANGUAGES=LANGUAGES,
     )
     environment.filters.update(
-        money=formatting.format_money,
+        money=_money,
         number=formatting.format_number,
         day=formatting.format_date,
         relative=formatting.format_relative,

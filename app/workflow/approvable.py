@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from typing import ClassVar
 from uuid import UUID, uuid4
 
 from sqlalchemy import Index, Integer, String
@@ -29,6 +30,7 @@ class Approvable(Record):
     """Never deleted, so that numbers have no gaps: an unwanted one is cancelled."""
 
     __abstract__ = True
+    has_amount: ClassVar[bool] = True  # False: its total is always zero, and is never shown
 
     number: Mapped[str] = mapped_column(String(40))
     title: Mapped[str] = mapped_column(String(200))
@@ -78,6 +80,10 @@ class Approvable(Record):
         """For lists. Verbs read the tasks afresh."""
         join = f"and_(foreign(Task.document_id) == {cls.__name__}.id, Task.status == '{OPEN}')"
         return relationship(Task, primaryjoin=join, viewonly=True, order_by=Task.created_at)
+
+    @property
+    def amount_shown(self) -> Decimal | None:
+        return self.total if self.has_amount else None
 
     def add_contributors(self, *user_ids: int) -> None:
         self.contributor_ids = sorted({*(self.contributor_ids or ()), *user_ids})

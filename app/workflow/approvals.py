@@ -54,7 +54,7 @@ def require_status(document: Approvable, *allowed: str) -> None:
 def _version_for(document: Approvable) -> FlowVersion:
     """A revision stays on its version unless it asks for more, which a laxer, older flow must not approve."""
     previous = instances.latest_instance(document.id) if document.is_returned else None
-    if previous and previous.snapshot and document.total <= Decimal(previous.snapshot["total"]):
+    if previous and previous.snapshot and document.total <= Decimal(previous.snapshot.get("total", -1)):
         return previous.flow_version
     version = current_version(document.__tablename__, document.company_id)
     variables = KINDS[version.kind].variables
@@ -75,7 +75,7 @@ def _version_for(document: Approvable) -> FlowVersion:
 def submit(actor: Actor, document: Approvable) -> None:
     """Freezes a locked draft and starts a round, always from the start of its flow."""
     resource = registry.resource_for(type(document))
-    actor.require(resource.key, "submit")
+    actor.require(resource.key, "submit", document)
     require_status(document, DRAFT)
     if document.round >= MOST_ROUNDS:
         raise Conflict(_("A document can be submitted at most %(n)s times. Start a new one.", n=MOST_ROUNDS))
@@ -132,8 +132,8 @@ def may_take_back(actor: Actor, document: Approvable) -> bool:
     kind = document.__tablename__
     if document.requester.status != ACTIVE and actor.can("open_tasks", "reassign"):
         return True
-    return actor.can(kind, "submit") and (
-        actor.user_id == document.requester_id or actor.can(kind, "read_all")
+    return actor.can(kind, "submit", document) and (
+        actor.user_id == document.requester_id or registry.RESOURCES[kind].shared_by(actor, document)
     )
 
 

@@ -13,6 +13,7 @@ from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _
+from app.crud import registry
 from app.workflow.approvable import Approvable
 from app.workflow.models import APPROVAL, FORWARDED, REASSIGNED, Delegation, DocumentEvent, Task
 
@@ -32,18 +33,24 @@ def approver_ids(decisions: Sequence[DocumentEvent]) -> set[int]:
 
 
 def barred_ids(document: Approvable, decisions: Sequence[DocumentEvent]) -> list[int]:
-    return sorted({*document.contributor_ids, *approver_ids(decisions)})
+    unfit = registry.resource_for(type(document)).unfit_approvers(document)
+    return sorted({*document.contributor_ids, *approver_ids(decisions), *unfit})
 
 
 def approvers_for(task: Task) -> Select[User]:
     """Those who may approve this kind of document, in any role, and have had no part in this one."""
     return active_users().where(
-        User.id.in_(users_who_can(task.document_type, "approve")), User.id.not_in(task.barred_ids)
+        User.id.in_(users_who_can(task.document_type, "approve", task.branch_id)),
+        User.id.not_in(task.barred_ids),
     )
 
 
 def holders_of(task: Task) -> list[User]:
-    return list(session.scalars(approvers_for(task).where(User.id.in_(users_holding(task.role_code or "")))))
+    return list(
+        session.scalars(
+            approvers_for(task).where(User.id.in_(users_holding(task.role_code or "", task.branch_id)))
+        )
+    )
 
 
 def may_stand_in(user: User, task: Task) -> bool:
@@ -98,6 +105,8 @@ def seats_at(task: Task) -> list[Seat]:
 
 def require_seat(actor: Actor, task: Task, document: Approvable, decisions: Sequence[DocumentEvent]) -> Seat:
     """Asks the database, with the document locked: the actor's roles may be older than that lock."""
+    if not actor.has_module_of(task.document_type):
+        raise actor.refusal(task.document_type, "approve")
     if task.kind == APPROVAL:
         if actor.user_id in document.contributor_ids:
             raise Forbidden(

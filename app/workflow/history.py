@@ -41,7 +41,7 @@ def note(
     if actor:
         facts = {
             "round": document.round,
-            "total": document.total,
+            "total": document.amount_shown,
             "step": task and task.name,
             "comment": comment,
             "fields": answers and {one["name"]: one["value"] for one in answers},

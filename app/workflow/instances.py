@@ -18,6 +18,7 @@ from app.core.errors import Conflict, Refusal
 from app.core.i18n import Label, _, _l, in_all_languages, localized
 from app.core.jobs import enqueue, job
 from app.notices.notify import notify
+from app.tenants.models import Tenant
 from app.workflow.engine import Run, Step
 from app.workflow.errors import FlowError
 from app.workflow.kinds import KINDS
@@ -109,6 +110,8 @@ def give_up(actor: Actor, incident: Incident) -> None:
 def fire_timers(tenant_id: UUID, instance_id: str) -> None:
     """Any number of workers may run this for one instance: the first takes the lock and moves the alarm."""
     with transaction(tenant_id):
+        if session.get_one(Tenant, tenant_id).is_halted:
+            return  # nobody could answer; the sweep fires it once they can
         instance = session.get_one(FlowInstance, UUID(instance_id))
         document = KINDS[instance.kind].lock(instance.document_id)
         session.refresh(instance)

@@ -39,6 +39,7 @@ class FlowKind(ABC):
     forms: Mapping[str, Label] = {}  # what its user tasks can show, with `paraf:form`
     always_passes: tuple[tuple[str, ...], ...] = ()  # groups of forms or steps, one group after the other
     needs_approval: bool
+    approver: str | None = None  # the role in its first flow; None: onboarding chooses the routing
 
     def variables_of(self, document: Any, definition: Definition, **supposed: Any) -> dict[str, Any]:
         """Only those that the flow reads, since some take queries. `supposed` ones are not worked out."""

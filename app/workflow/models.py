@@ -152,7 +152,7 @@ class Task(TenantRow):
     document_id: Mapped[UUID]
     number: Mapped[str] = mapped_column(String(40))
     title: Mapped[str] = mapped_column(String(200))
-    total: Mapped[Decimal] = mapped_column(MONEY)
+    total: Mapped[Decimal | None] = mapped_column(MONEY)
     currency: Mapped[str] = mapped_column(String(3))
     has_warnings: Mapped[bool] = mapped_column(default=False)
     branch_id: Mapped[UUID] = reference("branches")

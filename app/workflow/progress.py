@@ -70,7 +70,9 @@ def _look_ahead(progress: Progress, instance: FlowInstance, state: bytes, docume
         user.id for seat in progress.own_seats.values() for user in (seat.user, seat.principal) if user
     }
     for node in steps_after(run):
-        holders = active_users().where(User.id.in_(users_holding(node.lane or "")), User.id.not_in(barred))
+        holders = active_users().where(
+            User.id.in_(users_holding(node.lane or "", document.branch_id)), User.id.not_in(barred)
+        )
         progress.upcoming.append((node, list(session.scalars(holders))))
 
 

@@ -1,6 +1,7 @@
 """The tasks that a person can decide, as criteria for a query. `eligibility` has the last word."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import ColumnElement, and_, false, or_, select
 
@@ -10,6 +11,7 @@ from app.access.grants import active_users
 from app.access.models import User
 from app.core.actor import Actor
 from app.core.db import session
+from app.workflow.kinds import KINDS
 from app.workflow.models import APPROVAL, FORWARDED, OPEN, Delegation, Task
 
 Criteria = ColumnElement[bool]
@@ -30,12 +32,20 @@ def _not_barred(actor: Actor) -> Criteria:
     return ~Task.barred_ids.contains([actor.user_id])
 
 
+def _among(column: Any, held: dict[str, object], actor: Actor) -> Criteria:
+    """`held` maps the column's values to their keys in the actor's limits."""
+    limited = {value: actor.limits[key] for value, key in sorted(held.items()) if key in actor.limits}
+    here_and_there = (and_(column == value, places.criteria(Task)) for value, places in limited.items())
+    return or_(column.in_(sorted(held.keys() - limited.keys())), *here_and_there)
+
+
 def _by_role(actor: Actor) -> Criteria:
-    approvable = sorted(subject for subject, action in actor.permissions if action == "approve")
     return and_(
         Task.assignee_id.is_(None),
-        Task.role_code.in_(sorted(actor.roles)),
-        Task.document_type.in_(approvable),
+        _among(Task.role_code, {code: code for code in actor.roles}, actor),
+        _among(
+            Task.document_type, {pair[0]: pair for pair in actor.permissions if pair[1] == "approve"}, actor
+        ),
     )
 
 
@@ -64,7 +74,7 @@ def reach_of(actor: Actor) -> Reach:
     """Worked out once per request: the navigation, the list and its tabs all ask."""
     known = session.info.setdefault("reach", {})
     if actor not in known:
-        waiting = Task.status == OPEN
+        waiting = and_(Task.status == OPEN, Task.document_type.in_(list(filter(actor.has_module_of, KINDS))))
         free = and_(waiting, _not_barred(actor))
         known[actor] = Reach(
             mine=and_(

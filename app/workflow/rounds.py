@@ -8,6 +8,7 @@ from app.core import clock
 from app.core.actor import Actor
 from app.core.i18n import Label, _, _l, in_all_languages
 from app.core.lookup import fetch
+from app.crud import registry
 from app.notices.notify import notify
 from app.tenants.settings import configuration
 from app.workflow import history, instances, tasks, verdict
@@ -75,8 +76,14 @@ class ApprovalFlow(FlowKind):
     steps = STEPS
 
     def __init__(
-        self, key: str, label: Label, model: type[Approvable], variables: Mapping[str, Variable]
+        self,
+        key: str,
+        label: Label,
+        model: type[Approvable],
+        variables: Mapping[str, Variable],
+        approver: str | None = None,
     ) -> None:
+        self.approver = approver
         self.key, self.label, self.model, self.variables = key, label, model, variables
 
     def lock(self, document_id: UUID) -> Any:
@@ -95,7 +102,10 @@ class ApprovalFlow(FlowKind):
             objection.action if objection else None,
             lambda: (
                 bool(approver_ids(decisions))
-                or document.total < configuration(document.company_id).auto_approve_limit
+                or (
+                    document.has_amount
+                    and document.total < configuration(document.company_id).auto_approve_limit
+                )
             ),
         )
         if objection and outcome == verdict.RETURNED:
@@ -123,6 +133,8 @@ class ApprovalFlow(FlowKind):
         tasks.close(tasks.open_tasks(document.id))
         instances.end(instance, status)
         document.status, document.decided_at = status, clock.now()
+        if status == APPROVED:
+            registry.RESOURCES[self.key].after_approval(document)
         if objection is None:
             history.note(document, status)
         titles = {

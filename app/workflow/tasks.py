@@ -32,7 +32,7 @@ def open_task(instance: FlowInstance, document: Approvable, **facts: Any) -> Tas
         document_id=document.id,
         number=document.number,
         title=document.title,
-        total=document.total,
+        total=document.amount_shown,
         currency=document.currency,
         requester_id=document.requester_id,
         branch_id=document.branch_id,
@@ -52,7 +52,9 @@ def close(tasks: Iterable[Task], status: str = CANCELLED) -> None:
 
 
 def summary(document: Approvable | Task) -> str:
-    return f"{document.title} · {format_money(document.total, document.currency)} · {document.requester}"
+    total = document.total if isinstance(document, Task) else document.amount_shown
+    amount = [] if total is None else [format_money(total, document.currency)]
+    return " · ".join([document.title, *amount, str(document.requester)])
 
 
 def tell(user_ids: Iterable[int], title: Wording, task: Task, document: Approvable) -> None:

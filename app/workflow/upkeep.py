@@ -25,6 +25,7 @@ def review_tasks(tenant_id: UUID) -> None:
             alike = (
                 task.document_type,
                 task.role_code,
+                task.branch_id,
                 task.assignee_id,
                 task.assigned_how,
                 task.assigned_by_id,

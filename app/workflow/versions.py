@@ -1,5 +1,6 @@
 """Publishing flows, and finding the one that applies."""
 
+import functools
 import hashlib
 from decimal import Decimal
 from typing import Any
@@ -9,15 +10,17 @@ from sqlalchemy import or_, select
 
 from app.core.db import session
 from app.core.errors import Conflict, Invalid
-from app.core.i18n import _
+from app.core.i18n import _, _l, in_all_languages
 from app.core.money import plain
 from app.core.numbering import next_in_series
 from app.core.paths import WORKFLOWS
+from app.core.seeds import seeds
 from app.tenants.settings import configuration
 from app.workflow.checks import check_flow
 from app.workflow.definition import definition_of
+from app.workflow.diagram import PARAF
 from app.workflow.errors import FlowError
-from app.workflow.kinds import KINDS
+from app.workflow.kinds import KINDS, FlowKind
 from app.workflow.models import FlowVersion
 from app.workflow.xml import read_xml, write_xml
 
@@ -38,23 +41,57 @@ def tiers_table(finance_above: Decimal = FINANCE_ABOVE, director_above: Decimal 
     return write_xml(root)
 
 
+def _adapted(bpmn: str, kind: FlowKind, routing: str) -> str:
+    """A purchase request's flow, renamed for a kind that has no files of its own."""
+    root, names = (
+        read_xml(bpmn),
+        {"pool": kind.label, "revise": _l("Revise"), "manager_approval": _l("Approval")},
+    )
+    for element in root.iterfind(".//*[@id]"):
+        if element.get("id") in names:
+            versions = in_all_languages(names[element.get("id")])
+            element.attrib.update({"name": versions["en"], f"{{{PARAF}}}nameId": versions["id"]})
+        elif element.get("id") == "lane_approver" and routing in ("single", "committee"):
+            element.set("name", kind.approver or element.get("name"))
+    return write_xml(root)
+
+
 def shipped_flow(kind: str, routing: str, approvals: int = 2, **thresholds: Decimal) -> dict[str, Any]:
     """The `bpmn` and `dmn` of a shipped approval flow: "single", "tiered", "parallel" or "committee"."""
-    bpmn = shipped(f"{kind}_{routing}.bpmn").replace(
-        'paraf:approvals="2"', f'paraf:approvals="{approvals:d}"'
-    )
+    if routing == "tiered" and "total" not in KINDS[kind].variables:
+        raise Invalid(_("This kind of document has no amount, so it cannot be tiered."))
+    if (WORKFLOWS / f"{kind}_{routing}.bpmn").exists():
+        bpmn = shipped(f"{kind}_{routing}.bpmn")
+    else:
+        bpmn = _adapted(shipped(f"purchase_requests_{routing}.bpmn"), KINDS[kind], routing)
+    bpmn = bpmn.replace('paraf:approvals="2"', f'paraf:approvals="{approvals:d}"')
     return {"bpmn": bpmn, "dmn": tiers_table(**thresholds) if routing == "tiered" else None}
 
 
-def seal(version: FlowVersion) -> None:
-    """Checks a new version and gives it its number."""
+@seeds(lambda: sorted(KINDS))
+def seed_flows() -> None:
+    """Gives one approver to each kind that has no flow yet."""
+    published = set(session.scalars(select(FlowVersion.kind).distinct()))
+    for kind in KINDS.values():
+        if kind.approver and kind.key not in published:
+            publish(kind.key, **shipped_flow(kind.key, "single"))
+
+
+@functools.lru_cache(maxsize=64)
+def _require_sound(kind: str, bpmn: str, dmn: str | None) -> None:
+    """Remembers those that pass, since every new tenant publishes the same few."""
     try:
-        problems = check_flow(definition_of(version.bpmn, version.dmn), KINDS[version.kind])
+        problems = check_flow(definition_of(bpmn, dmn), KINDS[kind])
     except FlowError as error:
         raise Invalid(str(error)) from None
     if problems := [problem for problem in problems if problem.blocks]:
         listed = " ".join(problem.message for problem in problems[:5])
         raise Invalid(_("This flow cannot be published. %(problems)s", problems=listed))
+
+
+def seal(version: FlowVersion) -> None:
+    """Checks a new version and gives it its number."""
+    _require_sound(version.kind, version.bpmn, version.dmn)
     version.currency = configuration(version.company_id).currency
     version.checksum = checksum(version.bpmn, version.dmn)
     version.number = next_in_series("flow", version.kind)

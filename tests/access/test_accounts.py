@@ -1,7 +1,9 @@
+import io
 from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
+from PIL import Image
 
 from app.core import clock
 from tests.support.firms import PASSWORD, Api, Pages, at_once, text_of
@@ -102,12 +104,15 @@ def test_only_the_owner_lifts_a_ban(firm):
 def test_ownership_goes_to_one_admin_even_when_given_twice_at_once(firm):
     admins = [firm.hire(name, level="admin") for name in ("first", "second")]
     paths = [f"users/{firm.user(name)['id']}/transfer-ownership" for name in ("first", "second", "manager")]
-    admins[0].post(paths[0], expect=403)
-    firm.owner.post(paths[2], expect=409)
+    password = {"current_password": PASSWORD}
+    admins[0].post(paths[0], password, 403)
+    firm.owner.post(paths[2], password, 409)
+    firm.owner.post(paths[0], {"current_password": "salah"}, 422)
     statuses = at_once(
-        *(lambda path=path: firm.owner.post(path, None, None).status_code for path in paths[:2])
+        *(lambda path=path: firm.owner.post(path, password, None).status_code for path in paths[:2])
     )
     assert sorted(statuses) == [200, 403]
+    assert any("is now the owner" in title for title in firm.notices("first"))
     assert sorted(firm.user(name)["level"] for name in ("first", "second")) == ["admin", "owner"]
     assert (firm.user("owner")["level"], "COMPANY_ADMIN" in firm.user("owner")["role_codes"]) == (
         "admin",
@@ -152,3 +157,40 @@ def test_an_open_browser_cannot_guess_the_password_without_limit(firm):
     ]
     assert guesses == [422] * 5
     assert pages.post("/two-step/off", current_password=PASSWORD).status_code == 429
+
+
+def test_a_photo_is_redrawn_small_and_shown_only_in_its_tenant(firm, other_firm):
+    picture, pages = io.BytesIO(), firm.pages("requester")
+    Image.new("RGB", (900, 600), "teal").save(picture, "JPEG")
+    assert "Choose a JPEG" in text_of(
+        pages.post("/account/photo", file=(io.BytesIO(b"<svg/>"), "a.png"), follow=True)
+    )
+    pages.post("/account/photo", file=(io.BytesIO(picture.getvalue()), "a.jpg"))
+    address = firm.user("requester")["avatar_url"]
+    assert Image.open(io.BytesIO(firm.pages("owner").get(address).data)).size == (128, 128)
+    assert other_firm.pages("owner").get(address).status_code == 403
+    pages.post("/account/photo")
+    assert (firm.user("requester")["avatar_url"], pages.get(address).status_code) == (None, 404)
+
+
+def test_an_inactive_user_can_be_deleted_and_their_documents_keep_their_name(firm):
+    request, key = firm.draft()["id"], firm.user("requester")["id"]
+    firm.owner.delete(f"users/{key}", 409)
+    firm.owner.post(f"users/{key}/deactivate")
+    firm.owner.delete(f"users/{key}")
+    assert [one["level"] for one in firm.owner.all("users")] == ["owner"]
+    firm.owner.post(f"users/{key}/activate", expect=404)
+    assert firm.owner.get(f"purchase-requests/{request}")["result"]["requester"]["name"] == firm.name(
+        "requester"
+    )
+    restored = firm.owner.post(f"users/{key}/restore")["result"]
+    assert (restored["status"], restored["role_codes"]) == ("inactive", [])
+
+
+def test_the_operator_shuts_and_reopens_an_owners_account(firm, operator):
+    me = firm.owner.get("me/")["result"]
+    assert (me["level"], me["tenant"]["slug"]) == ("owner", firm.slug)
+    operator.post(f"tenant-users/{me['id']}/deactivate")
+    firm.owner.get("me/", 401)
+    assert operator.post(f"tenant-users/{me['id']}/activate")["result"]["status"] == "active"
+    firm.owner.get("me/", 401)

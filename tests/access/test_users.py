@@ -159,6 +159,7 @@ def test_what_the_operator_changes_is_in_the_tenants_own_log(firm, operator, app
     firm.owner.get("users/", 401)
     firm.people["owner"] = Api(application, firm.email("owner"))
     changes = [entry["new_values"] for entry in firm.audit("update") if entry["user_email"] == OPERATOR]
+    assert changes.pop()["subscription_plan"] == "Enterprise"
     assert [change.get("is_active", change.get("full_name")) for change in changes] == [
         True,
         False,

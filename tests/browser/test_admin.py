@@ -38,3 +38,32 @@ def test_an_admin_builds_a_role_asks_who_can_and_reviews_access(firm, screen):
     for name in ("sod-rules/", "sod-exceptions/add", "module-grants/add"):
         page.goto(f"/{name}")
         screen.check(page, name.split("/")[0])
+
+
+def test_someone_asks_for_a_role_and_the_owner_gives_it_from_the_inbox(firm, screen):
+    firm.hire("plain")
+    page = screen.open(firm, "plain")
+    follow(page, screen("Ask for a role"))
+    pick(page, screen("Role"), "buyer", screen("Buyer"))
+    page.get_by_label(screen("Why it is needed")).fill("Menggantikan Rina selama cuti")
+    screen.check(page, "access-request-form")
+    press(page, screen("Submit for approval"))
+    owner = screen.open(firm, "owner", "/inbox/")
+    follow(owner, screen("Buyer") if screen.phone else "Buyer")
+    sees(owner, screen("What the role gives"))
+    screen.check(owner, "access-request-task")
+    press(owner, screen("Approve"))
+    sees(owner, screen("Nothing is waiting for you"))
+    assert firm.user("plain")["role_codes"] == ["BUYER"]
+
+    owner.goto("/menus/")
+    press(owner, f"{screen('Move up')}: {screen('Products')}")
+    screen.check(owner, "menu")
+    follow(owner, screen("Add entry"))
+    fill(owner, {screen("Name in Indonesian"): "Pintasan", screen("Address"): "/products/"})
+    pick(owner, screen("Icon"), "rocket", "rocket")
+    screen.check(owner, "menu-form")
+    press(owner, screen("Save"))
+    expect(owner.locator("#sidebar .fa-rocket")).to_have_count(1)
+    owner.goto("/plan/")
+    screen.check(owner, "plan")

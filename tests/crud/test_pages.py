@@ -1,14 +1,12 @@
 """Every page, for the people who use it, in both languages."""
 
 import re
-from contextlib import contextmanager
 
 import pytest
-from sqlalchemy import event
 
-from app.core.db import session_factory
 from tests.support.firms import OPERATOR, Firm, Pages, text_of
 from tests.support.furnished import furnish
+from tests.support.queries import counted_queries
 
 RAW = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}|\bNone\b|<app\.|object at|%\(\w+\)s|Undefined")
 
@@ -27,7 +25,13 @@ def crawl(pages):
     while waiting:
         path = waiting.pop()
         response = pages.get(path, follow_redirects=True)
-        if response.mimetype in ("application/pdf", "application/xml", "application/jsonl", "text/csv"):
+        if response.mimetype in (
+            "application/pdf",
+            "application/xml",
+            "application/jsonl",
+            "text/csv",
+            "application/zip",
+        ):
             continue
         yield path, response
         for link in re.findall(r'<a [^>]*href="(/[^"]*)"', response.text):
@@ -55,18 +59,6 @@ def test_every_link_that_a_person_is_shown_opens_and_shows_nothing_raw(
         assert f'<html lang="{language}">' in response.text
         assert not RAW.search(text_of(response)), (path, RAW.search(text_of(response)))
     assert visited > 12
-
-
-@contextmanager
-def counted_queries():
-    statements, engine = [], session_factory.kw["bind"]
-
-    def count(_connection, _cursor, statement, *_rest):
-        statements.append(statement)
-
-    event.listen(engine, "before_cursor_execute", count)
-    yield statements
-    event.remove(engine, "before_cursor_execute", count)
 
 
 def test_lists_and_forms_take_few_queries_however_many_rows(firm):

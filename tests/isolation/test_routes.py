@@ -31,9 +31,12 @@ PERSONAL_VIEWS = {
     "TasksApi",
     "delegations",
     "DelegationsApi",
+    "access_requests",
+    "AccessRequestsApi",
+    "MeApi",
 }
 SIGN_OUTS = {"SignInView.logout", "SecurityApi.logout"}
-PLATFORM = {"tenants", "tenant_users", "onboardings", "legal_texts"}
+PLATFORM = {"tenants", "tenant_users", "onboardings", "legal_texts", "modules", "plans", "subscriptions"}
 
 
 @dataclass(frozen=True)
@@ -193,7 +196,7 @@ def test_lists_searches_and_pickers_show_nothing_of_another_tenant(application, 
             for address in addresses
             for query in ("", f"?search={term}", "?deleted=yes")
             if not query or takes(address, query)
-            if victim.slug in visitor.open(get, address + query).text
+            if victim.slug.encode() in visitor.open(get, address + query).data
         }
 
     for neighbour in neighbours:

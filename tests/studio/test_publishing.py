@@ -175,7 +175,7 @@ def test_the_operator_edits_the_onboarding_flow(application, operator, firm):
     swapped = shipped.replace('form="tenant"', 'form="?"').replace('form="owner"', 'form="tenant"')
     draft = Draft(operator, kind="onboardings", bpmn=swapped.replace('form="?"', 'form="owner"'))
     assert draft.problems() == []
-    assert draft.simulate({"element": "ask_tenant"})["waiting"][0]["element"] == "ask_company"
+    assert draft.simulate({"element": "ask_tenant"})["waiting"][0]["element"] == "ask_plan"
     before = operator.all("flows")[0]["id"]
     draft.publish()
     try:

@@ -1,4 +1,4 @@
-"""Tenants and people for tests, made and driven through the product's own HTTP routes."""
+"""Tenants and people for tests, driven through the product's own HTTP routes."""
 
 import io
 import re
@@ -9,15 +9,20 @@ from contextlib import contextmanager
 from datetime import timedelta
 from html import unescape
 from urllib.parse import urlsplit
-from uuid import UUID
 
 from sqlalchemy import update
 
+from app.access import account_links, sign_ins, tokens
 from app.access.actors import act_as, user_with_email
 from app.access.models import SignIn
+from app.audit import trail
 from app.core import clock
-from app.core.db import session, transaction
+from app.core.db import PLATFORM_ID, session, transaction
+from app.crud.fields import Source, parse_values
 from app.demo.firms import STAFF
+from app.onboarding.forms import FORMS
+from app.onboarding.models import Onboarding
+from app.onboarding.provisioning import STEPS
 from app.workflow import versions
 from app.workflow.models import FlowVersion
 
@@ -77,7 +82,7 @@ class Api:
     def delete(self, path, expect=200):
         return self.call("DELETE", path, None, expect)
 
-    def add(self, path, **body):
+    def add(self, path, /, **body):
         return self.post(f"{path}/", body, 201)["result"]
 
     def upload(self, path, filename, content, expect=201):
@@ -128,6 +133,7 @@ def accept_invitation(application, link):
 def onboarding_answers(slug, **changes):
     return {
         "tenant": {"name": f"Firma {slug}", "slug": slug},
+        "plan": {"plan": "Enterprise", "billing_cycle": "yearly"},
         "company": {
             "name": f"PT {slug}",
             "code": "UJI",
@@ -144,15 +150,32 @@ def onboarding_answers(slug, **changes):
 
 
 class Firm:
-    def __init__(self, application, **answers):
+    """Made by the wizard's own service steps. Going through its forms too would double the suite's time."""
+
+    def __init__(self, application, **changes):
         self.application, self.slug = application, "t" + secrets.token_hex(5)
-        operator = Api(application, OPERATOR)
-        key = operator.add("onboardings")["id"]
-        for form, body in onboarding_answers(self.slug, **answers).items():
-            answer = operator.post(f"onboardings/{key}/forms/{form}", body)
-        accept_invitation(application, answer["invitation_link"])
-        self.id = UUID(answer["result"]["new_tenant"]["id"])
-        self.people = {"owner": Api(application, self.email("owner"))}
+        answers = {}
+        with application.app_context(), transaction(PLATFORM_ID):
+            for form, body in onboarding_answers(self.slug, **changes).items():
+                values = parse_values(FORMS[form].fields, body, Source())
+                answers[form] = {
+                    field.name: field.to_json(values[field.name]) for field in FORMS[form].fields
+                }
+            onboarding = Onboarding(
+                answers=answers, operator_id=act_as(user_with_email(OPERATOR)).user_id, status="finished"
+            )
+            for step in STEPS.values():
+                step.run(onboarding, None)
+            self.id, self.people = onboarding.new_tenant.id, {}
+            self.people["owner"] = self.joining(onboarding.fresh_invitation)
+
+    def joining(self, token):
+        """Accepts an invitation and signs in to the API."""
+        api = Api(self.application)
+        trail.set_origin(channel="api")
+        sign_in = sign_ins.begin(account_links.accept(token, PASSWORD))
+        api.headers["Authorization"] = "Bearer " + tokens.issue(sign_in, refreshable=False)["access_token"]
+        return api
 
     def email(self, account):
         return f"{account}@{self.slug}.test"
@@ -167,8 +190,9 @@ class Firm:
             "level": level,
             "role_codes": roles,
         }
-        accept_invitation(self.application, self.owner.post("users/", person, 201)["invitation_link"])
-        self.people[account] = Api(self.application, self.email(account))
+        link = self.owner.post("users/", person, 201)["invitation_link"]
+        with self.inside():
+            self.people[account] = self.joining(link.rpartition("/")[2])
         return self.people[account]
 
     def __getattr__(self, account):

@@ -41,7 +41,11 @@ def furnish(firm):
         **people,
     )
     owner.add("access-reviews", title=name)
+    firm.buyer.add("access-requests", role="CLERK", reason=name)
+    owner.add("menus", label=name, path="/products/")
     listed = (
+        "menus",
+        "access-requests",
         "companies",
         "branches",
         "settings",

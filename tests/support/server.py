@@ -16,7 +16,9 @@ COMMAND = [sys.executable, "-m", "app"]
 
 def environment(**settings):
     inherited = {
-        name: value for name, value in os.environ.items() if not name.startswith(("PARAF_", "DATABASE_URL"))
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("PARAF_", "DATABASE_URL", "REDIS_URL"))
     }
     return {**inherited, "PARAF_BCRYPT_ROUNDS": "4", **{name: str(value) for name, value in settings.items()}}
 

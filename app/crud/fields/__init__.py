@@ -2,6 +2,7 @@
 
 from app.crud.fields.base import Computed, Field, Source, parse_values
 from app.crud.fields.choices import Choice, Choices, Flag, Status, badge
+from app.crud.fields.icons import Icon
 from app.crud.fields.numbers import Integer, Money, Number
 from app.crud.fields.relations import Lines, Reference
 from app.crud.fields.text import (
@@ -29,6 +30,7 @@ __all__ = [
     "Email",
     "Field",
     "Flag",
+    "Icon",
     "Integer",
     "Lines",
     "LongText",

@@ -85,6 +85,8 @@ class Reference(Field):
         resource = registry.resource_for(self.target_model)
         model = resource.model
         statement = select(model).where(*registry.usable(model), *resource.matching(term), *self.offered())
+        if resource.placed and (resource.key, "read") in g.actor.limits:
+            statement = statement.where(g.actor.where(resource.key, "read", model))
         records = session.scalars(statement.order_by(getattr(model, resource.order[0])).limit(_SUGGESTIONS))
         return [
             {"id": str(record.id), "name": str(record), "fills": self.fills(record) if self.fills else {}}

@@ -42,7 +42,7 @@
   function showTicked() {
     const ticked = boxes.filter((box) => box.checked);
     const cents = {};
-    for (const { dataset } of ticked) {
+    for (const { dataset } of ticked.filter((box) => box.dataset.total)) {
       cents[dataset.currency] = (cents[dataset.currency] ?? 0n) + BigInt(dataset.total.replace(".", ""));
     }
     const symbols = JSON.parse(bar.dataset.symbols);

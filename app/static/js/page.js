@@ -81,6 +81,19 @@
     }
   });
 
+  // A group that someone folds stays folded in their browser, unless they are on one of its pages.
+  for (const group of document.querySelectorAll("[data-fold]")) {
+    const key = `folded ${group.dataset.fold}`;
+    group.open = !localStorage.getItem(key) || Boolean(group.querySelector("[aria-current]"));
+    group.firstElementChild.addEventListener("click", () => localStorage.setItem(key, group.open ? "yes" : ""));
+  }
+
+  if (document.querySelector("[data-keeps-scroll]")) {
+    window.scrollTo(0, sessionStorage.getItem(location.pathname));
+    sessionStorage.removeItem(location.pathname);
+    document.addEventListener("submit", () => sessionStorage.setItem(location.pathname, window.scrollY));
+  }
+
   const here = sidebar?.querySelector("[aria-current]");
   if (here && here.offsetTop > sidebar.clientHeight - 60) sidebar.scrollTop = here.offsetTop;
 

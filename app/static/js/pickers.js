@@ -25,9 +25,11 @@ window.enhancePickers = (root) => {
         }
       },
     };
+    const named = ({ icon, name, text }, escape) =>
+      `<div>${icon ? `<i class="fa-solid fa-fw fa-${escape(icon)}" aria-hidden="true"></i> ` : ""}${escape(name ?? text)}</div>`;
     const picker = new TomSelect(select, {
       maxOptions: 60,
-      render: { no_results: (_data, escape) => `<div class="no-results">${escape(document.body.dataset.noResults)}</div>` },
+      render: { option: named, item: named, no_results: (_data, escape) => `<div class="no-results">${escape(document.body.dataset.noResults)}</div>` },
       ...(address ? remote : {}),
     });
     select.hidden = true; // the picker takes over its label, and it only carries the value

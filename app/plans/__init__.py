@@ -1,0 +1,1 @@
+"""Modules, plans and subscriptions. They live in the platform's tenant."""

@@ -1,0 +1,184 @@
+"""A subscription's transitions. Each runs under the billing lock, and ends by updating the tenant."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, time
+from typing import Any
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from blinker import Signal
+from dateutil.relativedelta import relativedelta
+from sqlalchemy import and_, or_, select
+
+from app.core import clock
+from app.core.actor import Actor
+from app.core.db import PLATFORM_ID, serialize_on, session, transaction
+from app.core.errors import Conflict, invalid_field
+from app.core.formatting import format_money
+from app.core.i18n import _
+from app.plans.models import CURRENCY, MONTHS_IN, Plan, Subscription
+from app.tenants.models import Tenant
+from app.tenants.standing import ACTIVE, CANCELLED, CREATED, EXPIRED, STANDINGS, SUSPENDED
+
+BILLING_ZONE = "Asia/Jakarta"
+RUNNING = (ACTIVE, SUSPENDED)
+
+standing_changed = Signal()
+
+
+def lock_billing() -> None:
+    serialize_on("billing")
+
+
+def today() -> date:
+    return clock.today(BILLING_ZONE)
+
+
+def history_of(tenant_id: UUID) -> Sequence[Subscription]:
+    """The newest first."""
+    theirs = select(Subscription).filter_by(subscriber_id=tenant_id)
+    return session.scalars(
+        theirs.order_by(Subscription.start_date.desc(), Subscription.created_at.desc())
+    ).all()
+
+
+def current_of(history: Sequence[Subscription]) -> Subscription | None:
+    """The one that explains the tenant's standing: the running one, or else the last that was paid."""
+    running = (one for one in history if one.status in RUNNING)
+    ended = (one for one in history if one.paid_at and one.status != CREATED and one.start_date <= today())
+    return next(running, None) or next(ended, None) or next(iter(history), None)
+
+
+def _paid_until(current: Subscription, history: Sequence[Subscription]) -> date:
+    """Through renewals that follow without a gap, so that work never stops to wait for the job."""
+    end = current.end_date
+    for one in reversed(history):
+        if one.is_prepaid and one.start_date <= end:
+            end = max(end, one.end_date)
+    return end
+
+
+def entitle(tenant: Tenant) -> None:
+    session.flush()
+    history = history_of(tenant.id)
+    if (current := current_of(history)) is None:
+        return
+    was, plan = tenant.subscription_status, current.plan
+    tenant.subscription_status, tenant.subscription_plan = current.status, plan.name
+    tenant.max_users = plan.max_users
+    tenant.modules = sorted(module.slug for module in plan.modules if module.is_active)
+    end = datetime.combine(_paid_until(current, history), time(), ZoneInfo(BILLING_ZONE))
+    tenant.paid_until = end if current.paid_at else None
+    if was not in (CREATED, current.status):
+        standing_changed.send(tenant)
+
+
+def entitle_subscribers(plan: Plan | None = None) -> None:
+    """After a plan or a module has changed."""
+    subscribers = select(Subscription.subscriber_id).filter_by(**({"plan_id": plan.id} if plan else {}))
+    for tenant in session.scalars(select(Tenant).where(Tenant.id.in_(subscribers))).all():
+        entitle(tenant)
+
+
+def set_end(subscription: Any) -> None:
+    months = MONTHS_IN[subscription.billing_cycle]
+    subscription.end_date = subscription.end_date or subscription.start_date + relativedelta(months=months)
+    if subscription.end_date <= max(subscription.start_date, today()):
+        raise invalid_field("end_date", _("The end must be after the start, and in the future."))
+
+
+def complete(subscription: Any) -> None:
+    """Fills in the dates and the amount of a new one. By default it follows what is already paid."""
+    tenant = subscription.subscriber
+    if tenant.id == PLATFORM_ID:
+        raise invalid_field("subscriber", _("There is no such record. Pick one from the list."))
+    if subscription.start_date is None:
+        follows = tenant.subscription_status == ACTIVE and tenant.subscription_plan == subscription.plan.name
+        end = tenant.paid_until.astimezone(ZoneInfo(BILLING_ZONE)).date() if follows else today()
+        subscription.start_date = max(end, today())
+    set_end(subscription)
+    price = subscription.plan.price(subscription.billing_cycle)
+    if subscription.amount not in (None, price):
+        raise invalid_field(
+            "amount", _("The plan's price is %(price)s.", price=format_money(price, CURRENCY))
+        )
+    subscription.amount = price
+
+
+def subscribe(tenant: Tenant, plan: Plan, cycle: str, *, paid: bool) -> None:
+    """A tenant's first subscription."""
+    subscription = Subscription(subscriber=tenant, plan=plan, billing_cycle=cycle, start_date=today())
+    with session.no_autoflush:
+        complete(subscription)
+    if paid:
+        subscription.status, subscription.paid_at = ACTIVE, clock.now()
+    session.add(subscription)
+    entitle(tenant)
+
+
+def require_status(subscription: Subscription, *allowed: str) -> None:
+    status = EXPIRED if subscription.end_date <= today() else subscription.status
+    if status not in allowed:
+        raise Conflict(
+            _("That cannot be done while the subscription is “%(status)s”.", status=str(STANDINGS[status]))
+        )
+
+
+def _start(subscription: Subscription) -> None:
+    """It takes the place of the one that is running, which is how a tenant changes its plan."""
+    for other in history_of(subscription.subscriber_id):
+        if other.status in RUNNING:
+            other.status, other.cancelled_at = CANCELLED, clock.now()
+    session.flush()
+    subscription.status = ACTIVE
+
+
+def confirm(actor: Actor, subscription: Subscription) -> None:
+    require_status(subscription, CREATED)
+    if subscription.paid_at:
+        raise Conflict(_("This payment is already confirmed."))
+    subscription.paid_at = clock.now()
+    if subscription.start_date <= today():
+        _start(subscription)
+    entitle(subscription.subscriber)
+
+
+def suspend(actor: Actor, subscription: Subscription, reason: str) -> None:
+    require_status(subscription, ACTIVE)
+    subscription.status, subscription.reason = SUSPENDED, reason
+    entitle(subscription.subscriber)
+
+
+def resume(actor: Actor, subscription: Subscription) -> None:
+    require_status(subscription, SUSPENDED)
+    subscription.status, subscription.reason = ACTIVE, None
+    entitle(subscription.subscriber)
+
+
+def cancel(actor: Actor, subscription: Subscription, reason: str) -> None:
+    require_status(subscription, CREATED, *RUNNING)
+    subscription.status, subscription.reason, subscription.cancelled_at = CANCELLED, reason, clock.now()
+    entitle(subscription.subscriber)
+
+
+def turn_the_day() -> None:
+    """Expires what has reached its end, and starts what was paid in advance."""
+    with transaction(PLATFORM_ID):
+        lock_billing()
+        ends = and_(Subscription.status != EXPIRED, Subscription.end_date <= today())
+        starts = and_(
+            Subscription.status == CREATED,
+            Subscription.paid_at.is_not(None),
+            Subscription.start_date <= today(),
+        )
+        due = session.scalars(
+            select(Subscription).where(or_(ends, starts)).order_by(Subscription.start_date)
+        ).all()
+        for one in due:
+            if one.end_date <= today():
+                one.status = EXPIRED
+        for one in due:
+            if one.status == CREATED:
+                _start(one)
+        for tenant in {one.subscriber for one in due}:
+            entitle(tenant)
