@@ -25,6 +25,7 @@ from app.hosting import rotation, supervisor
 from app.hosting.installation import Installation, opened
 from app.hosting.processes import run_worker
 from app.hosting.secrets import stored_secret
+from app.ledger.verify import verify as verify_books
 from app.tenants.models import Tenant
 from app.workflow.files import check_file
 from config import ConfigError, load_config
@@ -58,7 +59,7 @@ def cli() -> None:
 @cli.command()
 @_port_option
 def demo(port: int) -> None:
-    """Run Paraf on this machine with two example tenants."""
+    """Run Paraf on this machine with three example tenants."""
     supervisor.stop_on_sigterm()
     config, listener = load_config(), supervisor.listen("127.0.0.1", port)
     _progress(f"Preparing the database ({'DATABASE_URL' if config.database_url else config.data_dir}) ...")
@@ -151,9 +152,16 @@ def _found(verdict: chain.Verdict) -> dict[str, Any]:
     return {"entries": verdict.entries, "first_bad": verdict.first_bad, "problem": verdict.problem}
 
 
-def _report(results: list[dict[str, Any]], as_json: bool) -> None:
+def _tenants(*criteria: Any) -> list[Any]:
+    with transaction(PLATFORM_ID):
+        return list(session.execute(select(Tenant.id, Tenant.slug).where(*criteria).order_by(Tenant.slug)))
+
+
+def _report(
+    results: list[dict[str, Any]], as_json: bool, bad: str = "{tenant}: entry {first_bad} is bad: {problem}"
+) -> None:
     intact = not any(result["problem"] for result in results)
-    bad, good = "{tenant}: entry {first_bad} is bad: {problem}", "{tenant}: {entries} entries, intact"
+    good = "{tenant}: {entries} entries, intact"
     lines = ((bad if result["problem"] else good).format(**result) for result in results)
     click.echo(json.dumps({"ok": intact, "tenants": results}) if as_json else "\n".join(lines))
     sys.exit(0 if intact else 1)
@@ -165,9 +173,7 @@ def verify(as_json: bool) -> None:
     """Check every tenant's chain, and name the first bad entry."""
     results: list[dict[str, Any]] = []
     with _installation():
-        with transaction(PLATFORM_ID):
-            tenants = session.execute(select(Tenant.id, Tenant.slug).order_by(Tenant.slug)).all()
-        for tenant_id, slug in tenants:
+        for tenant_id, slug in _tenants():
             with transaction(tenant_id):
                 results.append({"tenant": slug, **_found(checkpoints.verify())})
     _report(results, as_json)
@@ -188,6 +194,31 @@ def public_key() -> None:
     """Print the key that checks exports and checkpoints."""
     with _installation():
         click.echo(checkpoints.public_keys()[0])
+
+
+@cli.group()
+def ledger() -> None:
+    """The books."""
+
+
+@ledger.command("verify")
+@_json_option
+def verify_ledger(as_json: bool) -> None:
+    """Check every tenant's books against their journal, stock and open items."""
+    results: list[dict[str, Any]] = []
+    with _installation():
+        for tenant_id, slug in _tenants(Tenant.id != PLATFORM_ID):
+            with transaction(tenant_id):
+                entries, problems = verify_books()
+            results.append(
+                {
+                    "tenant": slug,
+                    "entries": entries,
+                    "problem": next(iter(problems), None),
+                    "problems": problems,
+                }
+            )
+    _report(results, as_json, "{tenant}: {problem}")
 
 
 @cli.group()

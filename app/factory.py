@@ -23,13 +23,18 @@ from app.crud import registry
 from app.crud.install import add_menu_entry, add_menu_groups
 from app.dashboard.views import HomeView
 from app.documents import wiring as documents
+from app.filings import wiring as filings
 from app.governance import wiring as governance
 from app.inbox import wiring as inbox
+from app.inventory import wiring as inventory
+from app.ledger import wiring as ledger
 from app.menus import wiring as menus
 from app.notices import wiring as notices
 from app.onboarding import wiring as onboarding
+from app.payments import wiring as payments
 from app.plans import wiring as plans
 from app.purchasing import wiring as purchasing
+from app.sales import wiring as sales
 from app.studio import wiring as studio
 from app.tenants import wiring as tenants
 from app.web.application import Application
@@ -47,8 +52,13 @@ FEATURES = (
     menus,
     plans,
     purchasing,
+    sales,
+    inventory,
     documents,
     catalog,
+    payments,
+    ledger,
+    filings,
     studio,
     workflow,
     access,

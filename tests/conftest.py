@@ -17,6 +17,7 @@ from config import Config, SmtpServer
 from tests.support.firms import OPERATOR, PASSWORD, Api, Firm, at_once
 from tests.support.mailbox import Mailbox
 from tests.support.redis import Redis
+from tests.support.trade import Trade
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -132,3 +133,13 @@ def redis(configure, monkeypatch):
         monkeypatch.setattr(cache, "REST_SECONDS", 0)
         yield server
         server.kill()
+
+
+@pytest.fixture
+def trade(firm):
+    return Trade(firm)
+
+
+@pytest.fixture(scope="module")
+def shared_trade(application):
+    return Trade(Firm(application))

@@ -84,6 +84,7 @@ def actor_for(user: User) -> Actor:
         branch_id=user.branch_id,
         roles=frozenset(roles),
         permissions=effective(Level(user.level), held, modules),
+        country=settings.country,
         is_halted=tenant.is_halted,
         modules=modules,
         limits=limits,

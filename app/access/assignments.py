@@ -99,7 +99,7 @@ class RoleAssignments(GivenToUser):
             _l("Only in company"),
             listed=True,
             fixed=True,
-            hint=_l("Leave empty for every company."),
+            hint=_l("Leave empty for every company. A limited role gives no flows, audit log or reviews."),
         ),
         Reference(
             "branch", _l("Only in branch"), listed=True, fixed=True, hint=_l("Leave empty for every branch.")

@@ -247,6 +247,8 @@ class ModuleGrant(MasterRecord):
             "read_all": self.can_read,
             "create": self.can_create,
             "submit": self.can_create,
+            "post": self.can_create,
+            "void": self.can_delete,
             "update": self.can_update,
             "delete": self.can_delete,
         }

@@ -37,7 +37,7 @@ class ModuleGrants(GivenToUser):
             fixed=True,
         ),
         Flag("can_read", _l("View"), listed=True),
-        Flag("can_create", _l("Add"), listed=True, hint=_l("Includes submitting for approval.")),
+        Flag("can_create", _l("Add"), listed=True, hint=_l("Includes submitting and posting.")),
         Flag("can_update", _l("Edit"), listed=True),
         Flag("can_delete", _l("Delete"), listed=True),
         Reference("granted_by", _l("Granted by"), listed=True, readonly=True),

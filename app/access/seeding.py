@@ -29,7 +29,9 @@ def seed_roles() -> None:
     for code, default in DEFAULT_ROLES.items():
         role = existing.get(code)
         if role is None:
-            role = Role(code=code, name=in_all_languages(default.name)["en"], is_system_role=True)
+            name = in_all_languages(default.name)["en"]
+            is_taken = any(other.name.lower() == name.lower() for other in existing.values())
+            role = Role(code=code, name=f"{name} ({code})" if is_taken else name, is_system_role=True)
             session.add(role)
         before, after = pairs_of(role), default.permissions()
         if role.is_system_role and before != after:

@@ -8,6 +8,7 @@ from sqlalchemy import inspect, select
 from sqlalchemy.orm import joinedload, selectinload
 
 from app.access import account_actions, account_links, sod
+from app.access.actors import user_with_email
 from app.access.assignments import ROLE_ASSIGNMENTS, is_for_admins
 from app.access.authority import require_authority_over
 from app.access.default_roles import COMPANY_ADMIN
@@ -18,7 +19,7 @@ from app.access.roles import role_description
 from app.access.seats import require_seats
 from app.core.actor import Actor, Level
 from app.core.db import PLATFORM_ID, session
-from app.core.errors import Conflict, Forbidden
+from app.core.errors import Conflict, Forbidden, invalid_field
 from app.core.i18n import _, _l
 from app.core.permissions import ACCESS, PLATFORM
 from app.crud import records
@@ -110,7 +111,13 @@ class Users(Resource):
         Text("last_name", _l("Name"), readonly=True, shown=False),
         Text("avatar_url", _l("Photo"), readonly=True, shown=False),
         Computed("created_by", _l("Created"), lambda user: user.created_by_fk, shown=False),
-        HeldRoles("role_codes", _l("Roles"), listed=True, section=_l("Roles")),
+        HeldRoles(
+            "role_codes",
+            _l("Roles"),
+            listed=True,
+            section=_l("Roles"),
+            hint=_l("An end, or a limit to a company or branch, is set under Role assignments."),
+        ),
     )
     actions = account_actions.FOR_ADMINS
 
@@ -146,6 +153,10 @@ class Users(Resource):
             if not adding:
                 account_links.withdraw(record)  # whoever holds an invitation may not outrank them now
         if adding:
+            if (namesake := user_with_email(record.email)) and namesake.deleted_at:
+                raise invalid_field(
+                    "email", _("A deleted user has this address. Restore them from the deleted records.")
+                )
             record.status, record.language = INVITED, configuration().language
             record.created_by_fk = actor.user_id
         elif changed.email.history.has_changes():

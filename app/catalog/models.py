@@ -6,7 +6,7 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.encryption import Encrypted
-from app.core.models import MONEY, MasterRecord, reference, unique_per_tenant
+from app.core.models import MONEY, QUANTITY, MasterRecord, reference, unique_per_tenant
 
 
 class Supplier(MasterRecord):
@@ -20,11 +20,39 @@ class Supplier(MasterRecord):
     phone: Mapped[str | None] = mapped_column(String(20))
     address: Mapped[str | None] = mapped_column(Text)
     tax_id: Mapped[str | None] = mapped_column(Encrypted("supplier tax id", 16))
+    country: Mapped[str] = mapped_column(String(2), server_default="ID")
+    is_pkp: Mapped[bool] = mapped_column(default=True, server_default="true")
+    postal_code: Mapped[str | None] = mapped_column(String(5))
+    withholding_code: Mapped[str | None] = mapped_column(String(20))
     payment_terms: Mapped[int] = mapped_column(default=30)
     bank_name: Mapped[str | None] = mapped_column(String(60))
     bank_account: Mapped[str | None] = mapped_column(Encrypted("supplier bank account", 40))
     # Counts changes of who gets paid: the name, the NPWP or the account.
     payee_version: Mapped[int] = mapped_column(default=1, info={"audit": "skip"})
+    is_active: Mapped[bool] = mapped_column(default=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Customer(MasterRecord):
+    __tablename__ = "customers"
+    __table_args__ = (unique_per_tenant("customers", "customer_code"),)
+
+    customer_code: Mapped[str] = mapped_column(String(30))
+    name: Mapped[str] = mapped_column(String(150))
+    customer_type: Mapped[str] = mapped_column(String(10), default="company")
+    email: Mapped[str | None] = mapped_column(String(254))
+    phone: Mapped[str | None] = mapped_column(String(20))
+    address: Mapped[str | None] = mapped_column(Text)
+    country: Mapped[str] = mapped_column(String(2))
+    province: Mapped[str | None] = mapped_column(String(2))
+    city: Mapped[str | None] = mapped_column(String(5))
+    postal_code: Mapped[str | None] = mapped_column(String(5))
+    tax_id: Mapped[str | None] = mapped_column(Encrypted("customer tax id", 16))
+    nitku: Mapped[str | None] = mapped_column(Encrypted("customer nitku", 22))
+    credit_limit: Mapped[Decimal | None] = mapped_column(MONEY)
+    payment_terms: Mapped[int] = mapped_column(default=30)
     is_active: Mapped[bool] = mapped_column(default=True)
 
     def __str__(self) -> str:
@@ -58,7 +86,9 @@ class Product(MasterRecord):
     selling_price: Mapped[Decimal] = mapped_column(MONEY, default=Decimal(0))
     is_taxable: Mapped[bool] = mapped_column(default=True)
     tax_code: Mapped[str | None] = mapped_column(String(20))
-    stock_quantity: Mapped[int] = mapped_column(default=0)
+    is_stocked: Mapped[bool] = mapped_column(default=True, server_default="true")
+    # The sum over all warehouses. Stock movements keep it.
+    stock_quantity: Mapped[Decimal] = mapped_column(QUANTITY, default=Decimal(0))
     min_stock: Mapped[int] = mapped_column(default=0)
     max_stock: Mapped[int | None]
     weight: Mapped[Decimal | None] = mapped_column(Numeric(12, 3))

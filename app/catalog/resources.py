@@ -1,6 +1,7 @@
 from decimal import Decimal
 from typing import Any
 
+from blinker import Signal
 from flask import g
 from sqlalchemy import exists, func, inspect, select
 
@@ -9,7 +10,7 @@ from app.catalog.models import Category, Product, Supplier
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import session
-from app.core.errors import invalid_field
+from app.core.errors import Conflict, invalid_field
 from app.core.formatting import format_number
 from app.core.i18n import _, _l
 from app.core.numbering import next_in_series
@@ -18,24 +19,30 @@ from app.crud.fields import (
     AccountNumber,
     Computed,
     Email,
+    Field,
     Flag,
     Integer,
     LongText,
     Money,
-    Npwp,
     Number,
     Phone,
     Reference,
     Text,
 )
 from app.crud.resource import Resource
-from app.tax.rates import STANDARD_CODE, TaxCode, as_percent, shares_on
+from app.tax.rates import TaxCode, as_percent, shares_on, standard_code
+from app.tax.withholding import WithholdingCode
+from app.tenants.countries import country_field, registered_field, require_local_details, tax_id_field
+
+_BANK_DETAILS = {"bank_name", "bank_account"}
+
+product_saved = Signal()
 
 
-def _unused_supplier_code() -> str:
+def unused_code(column: Any, prefix: str, series: str) -> str:
     while True:
-        code = f"SUP-{next_in_series('supplier'):04}"
-        if not session.scalar(select(exists().where(func.upper(Supplier.supplier_code) == code))):
+        code = f"{prefix}-{next_in_series(series):04}"
+        if not session.scalar(select(exists().where(func.lower(column) == code.lower()))):
             return code
 
 
@@ -49,6 +56,7 @@ class Suppliers(Resource):
     purpose = _l("Who you buy from. Every purchase order names one.")
     add_label = _l("Add supplier")
     search = ("supplier_code", "name", "contact_person")
+    show_template = "trade/party.html"
     fields = (
         Text("name", _l("Name"), listed=True),
         Text(
@@ -58,12 +66,20 @@ class Suppliers(Resource):
             required=False,
             hint=_l("Leave empty to get the next one."),
         ),
-        Npwp("tax_id", _l("NPWP")),
+        country_field(),
+        tax_id_field(),
+        registered_field(_l("If not, its bills carry no VAT.")),
         Flag("is_active", _l("Active"), filtered=True),
         Text("contact_person", _l("Contact person"), listed=True, section=_l("Contact")),
         Phone("phone", _l("Phone"), listed=True),
         Email("email", _l("Email")),
         LongText("address", _l("Address"), length=500),
+        Text(
+            "postal_code",
+            _l("Postal code"),
+            pattern=r"[0-9]{4,5}",
+            pattern_message=_l("A postal code has five digits."),
+        ),
         Integer(
             "payment_terms",
             _l("Payment terms (days)"),
@@ -71,15 +87,26 @@ class Suppliers(Resource):
             maximum=Decimal(365),
             section=_l("Payment"),
         ),
+        WithholdingCode("withholding_code", _l("Usual withholding"), hint=_l("Filled in on its bills.")),
         Text("bank_name", _l("Bank")),
-        AccountNumber("bank_account", _l("Account number")),
+        AccountNumber("bank_account", _l("Account number"), hint=_l("Changing it later needs approval.")),
     )
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        record.supplier_code = record.supplier_code or _unused_supplier_code()
-        payee = (inspect(record).attrs[name] for name in ("name", "tax_id", "bank_name", "bank_account"))
-        if not adding and any(attribute.history.has_changes() for attribute in payee):
+        record.supplier_code = record.supplier_code or unused_code(Supplier.supplier_code, "SUP", "supplier")
+        require_local_details(record)
+        changed = {one.key for one in inspect(record).attrs if not adding and one.history.has_changes()}
+        if changed & _BANK_DETAILS:
+            raise Conflict(
+                _("A supplier's bank account changes only with approval. Use “Change bank account”.")
+            )
+        if changed & {"name", "tax_id"}:
             record.payee_version += 1
+
+    def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
+        return [
+            one for one in super().form_fields(actor, record) if not record or one.name not in _BANK_DETAILS
+        ]
 
 
 class Categories(Resource):
@@ -104,6 +131,15 @@ def _tax_rate(product: Product) -> Decimal:
     return as_percent(share) if share and product.is_taxable else Decimal(0)
 
 
+class StockQuantity(Number):
+    """A JSON number when it is whole, as it mostly is."""
+
+    schema = {"oneOf": [{"type": "integer"}, Number.schema]}
+
+    def to_json(self, value: Any) -> Any:
+        return int(value) if value is not None and value == int(value) else super().to_json(value)
+
+
 class Products(Resource):
     model = Product
     key = "products"
@@ -114,6 +150,7 @@ class Products(Resource):
     purpose = _l("Goods and services. Picking one on a request fills in its unit, price and tax.")
     add_label = _l("Add product")
     search = ("sku", "name", "barcode")
+    show_template = "inventory/product.html"
     fields = (
         Text("name", _l("Name"), listed=True),
         Text("sku", _l("SKU"), listed=True),
@@ -124,7 +161,7 @@ class Products(Resource):
         LongText("description", _l("Description")),
         Money("purchase_price", _l("Purchase price"), listed=True, section=_l("Prices and tax")),
         Money("selling_price", _l("Selling price"), listed=True),
-        TaxCode("tax_code", _l("Tax"), default=STANDARD_CODE),
+        TaxCode("tax_code", _l("Tax"), default=standard_code),
         Flag("is_taxable", _l("Taxable")),
         Computed(
             "tax_rate",
@@ -132,7 +169,19 @@ class Products(Resource):
             _tax_rate,
             render=lambda one: f"{format_number(_tax_rate(one))} %",
         ),
-        Integer("stock_quantity", _l("In stock"), listed=True, section=_l("Stock and size")),
+        Flag(
+            "is_stocked",
+            _l("Kept in stock"),
+            section=_l("Stock and size"),
+            hint=_l("Off for services, and for goods that are used up on arrival."),
+        ),
+        StockQuantity(
+            "stock_quantity",
+            _l("In stock"),
+            listed=True,
+            fixed=True,
+            hint=_l("Opening stock, at the purchase price, in your usual branch."),
+        ),
         Integer("min_stock", _l("Minimum stock")),
         Integer("max_stock", _l("Maximum stock")),
         Number("weight", _l("Weight (kg)")),
@@ -142,6 +191,16 @@ class Products(Resource):
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if record.max_stock is not None and record.max_stock < record.min_stock:
             raise invalid_field("max_stock", _("The maximum cannot be below the minimum."))
+        if record.stock_quantity and not record.is_stocked:
+            raise invalid_field("is_stocked", _("There is some in stock, so it must be kept in stock."))
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        product_saved.send(record, actor=actor, adding=adding)
+
+    def before_delete(self, actor: Actor, record: Any) -> None:
+        super().before_delete(actor, record)
+        if record.stock_quantity:
+            raise Conflict(_("There is still some of %(name)s in stock.", name=str(record)))
 
 
 SUPPLIERS, CATEGORIES, PRODUCTS = Suppliers(), Categories(), Products()

@@ -62,6 +62,7 @@ class Actor:
     permissions: frozenset[tuple[str, str]]
     needs_second_factor: bool = False  # the tenant requires it of everyone
 
+    country: str = "ID"
     is_halted: bool = False  # the tenant has no running subscription
     modules: frozenset[str] | None = None  # those of the tenant's plan; None: every one
     # Permissions, by (subject, action), and roles, by code, that they hold only in some places.

@@ -1,5 +1,6 @@
 """The one source of the current time."""
 
+import calendar
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,6 +16,10 @@ def now() -> datetime:
 
 def today(timezone: str) -> date:
     return now().astimezone(ZoneInfo(timezone)).date()
+
+
+def month_end(day: date) -> date:
+    return day.replace(day=calendar.monthrange(day.year, day.month)[1])
 
 
 @contextmanager

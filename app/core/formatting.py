@@ -29,6 +29,10 @@ def format_date(value: date) -> str:
     return dates.format_date(value, "d MMM y", locale=language())
 
 
+def format_month(value: date) -> str:
+    return dates.format_date(value, "MMMM y", locale=language())
+
+
 def format_moment(value: datetime, timezone: str) -> str:
     local = value.astimezone(ZoneInfo(timezone))
     time = local.strftime("%H.%M" if language() == "id" else "%H:%M")

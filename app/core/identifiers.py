@@ -29,6 +29,36 @@ def format_npwp(digits: str) -> str:
     return " ".join(digits[start : start + 4] for start in range(0, len(digits), 4))
 
 
+def normalize_tin(text: str) -> str:
+    """A Philippine TIN: nine digits, and a branch code that is padded to five."""
+    digits = re.sub(r"[\s.-]", "", text)
+    if not re.fullmatch(r"[0-9]{9}([0-9]{3}|[0-9]{5})?", digits) or not int(digits[:9]):
+        raise Invalid(_("A TIN has 9 digits, then a branch code of 3 or 5."))
+    return digits[:9] + digits[9:].zfill(5)
+
+
+def normalize_tax_id(text: str, country: str) -> str:
+    return normalize_tin(text) if country == "PH" else normalize_npwp(text)
+
+
+def format_tax_id(digits: str) -> str:
+    is_tin = len(digits) == 14
+    return f"{digits[:3]}-{digits[3:6]}-{digits[6:9]}-{digits[9:]}" if is_tin else format_npwp(digits)
+
+
+def tax_id_name(country: str) -> str:
+    return "TIN" if country == "PH" else "NPWP"
+
+
+def normalize_faktur(text: str) -> str:
+    digits = re.sub(r"[\s.-]", "", text)
+    if not re.fullmatch(r"(0[1-9]|10)[0-9]{14,15}", digits):
+        raise Invalid(
+            _("A faktur number has 17 digits (16 before 2025), and starts with a code from 01 to 10.")
+        )
+    return digits
+
+
 def normalize_nitku(text: str) -> str:
     """An NPWP and a six-digit site number."""
     digits = re.sub(r"[\s.-]", "", text)
@@ -47,9 +77,9 @@ def normalize_business_license(text: str) -> str:
     return digits
 
 
-def normalize_phone(text: str) -> str:
+def normalize_phone(text: str, country: str = "ID") -> str:
     try:
-        number = phonenumbers.parse(text, "ID")
+        number = phonenumbers.parse(text, country)
     except phonenumbers.NumberParseException:
         number = None
     if number is None or number.extension or not phonenumbers.is_valid_number(number):

@@ -37,6 +37,51 @@ PURCHASING = Module(
     _l("Requests and orders, with approval."),
     "/purchase-requests/",
 )
+BUDGETS = Module(
+    "budgets",
+    _l("Budgets"),
+    Category.ERP,
+    "piggy-bank",
+    _l("Budgets that warn or stop."),
+    "/budgets/",
+    tier=2,
+)
+SALES = Module(
+    "sales",
+    _l("Sales"),
+    Category.ERP,
+    "cash-register",
+    _l("Customers, orders, invoices and credit notes."),
+    "/sales-orders/",
+    tier=1,
+)
+INVENTORY = Module(
+    "inventory",
+    _l("Stock"),
+    Category.ERP,
+    "warehouse",
+    _l("Receipts, deliveries, transfers and counts."),
+    "/stock/",
+    tier=1,
+)
+FINANCE = Module(
+    "finance",
+    _l("Finance"),
+    Category.ERP,
+    "money-bill-transfer",
+    _l("Bills, payments and ageing."),
+    "/supplier-bills/",
+    tier=1,
+)
+LEDGER = Module(
+    "ledger",
+    _l("Accounting"),
+    Category.ERP,
+    "book",
+    _l("Journals, financial statements and tax reports."),
+    "/journal-entries/",
+    tier=1,
+)
 CATALOG = Module(
     "catalog", _l("Master data"), Category.ERP, "box", _l("Suppliers, products and tax rates."), "/products/"
 )
@@ -64,7 +109,20 @@ OVERSIGHT = Module(
     _l("The flow studio, access reviews and the audit log."),
     "/flows/",
 )
-MODULES = (PERSONAL, PLATFORM, PURCHASING, CATALOG, ORGANIZATION, ACCESS, OVERSIGHT)
+MODULES = (
+    PERSONAL,
+    PLATFORM,
+    PURCHASING,
+    BUDGETS,
+    SALES,
+    INVENTORY,
+    FINANCE,
+    LEDGER,
+    CATALOG,
+    ORGANIZATION,
+    ACCESS,
+    OVERSIGHT,
+)
 IN_PLANS = (Category.ERP, Category.COMPANY)
 
 ACTION_LABELS = {
@@ -75,6 +133,10 @@ ACTION_LABELS = {
     "delete": _l("Delete"),
     "submit": _l("Submit"),
     "approve": _l("Approve"),
+    "post": _l("Post"),
+    "void": _l("Void"),
+    "close": _l("Close"),
+    "reopen": _l("Reopen"),
     "retry": _l("Retry"),
     "cancel": _l("Cancel"),
     "restart": _l("Restart"),
@@ -133,7 +195,7 @@ def survives_a_limit(subject: str) -> bool:
 def is_guarded(subject: str, action: str) -> bool:
     """Power over the organisation, as opposed to a daily job. Only those who have it can hand it out."""
     declared = SUBJECTS.get(subject)
-    if declared is None or action in declared.open_actions:
+    if declared is None or action in declared.open_actions or action == "approve":
         return False
     return (
         declared is SENSITIVE_DATA

@@ -16,6 +16,7 @@ from app.web.context import current_actor
 
 _EQUALITY = [fab.FilterEqual, fab.FilterNotEqual, fab.FilterIn, fab.FilterNotIn]
 _RELATION_OPERATORS = {"rel_o_m": "eq", "nrel_o_m": "neq"}
+_COMPARISONS = {"eq": "__eq__", "neq": "is_distinct_from", "gt": "__gt__", "lt": "__lt__", "in": "in_"}
 LAST_PAGE = 1_000_000
 
 
@@ -52,11 +53,20 @@ class ResourceInterface(SQLAInterface):
     def filterable(self) -> list[str]:
         return [field.name for field in self.resource.fields if field.column is not None]
 
+    def filter_names(self) -> list[str]:
+        return [f.name for f in self.resource.fields if f.column is not None or f.expression() is not None]
+
     def filters_of(self, conditions: Iterable[tuple[Field, str, Any]]) -> Any:
         """A new set each time: FAB's own is shared between requests."""
         filters = self.get_filters()
+        filters.criteria = []
         for field, operator, value in conditions:
-            offered = {type(one).arg_name: type(one) for one in FilterConverter(self).convert(field.name)}
+            if field.expression() is not None and operator in _COMPARISONS:
+                filters.criteria.append(getattr(field.expression(), _COMPARISONS[operator])(value))
+                continue
+            offered: dict[str, Any] = _COMPARISONS
+            if field.expression() is None:
+                offered = {type(one).arg_name: type(one) for one in FilterConverter(self).convert(field.name)}
             if operator not in offered:
                 raise Invalid(
                     _(
@@ -72,8 +82,8 @@ class ResourceInterface(SQLAInterface):
         source, conditions = Source(current_actor()), []
         for one in requested:
             field = self.resource.field(one["col"])
-            if field is None or field.column is None:
-                raise Invalid(_("Filter by one of: %(fields)s.", fields=", ".join(self.filterable())))
+            if field is None or field.name not in self.filter_names():
+                raise Invalid(_("Filter by one of: %(fields)s.", fields=", ".join(self.filter_names())))
             operator, raw = one["opr"], one["value"]
             if isinstance(field, Reference):
                 operator = _RELATION_OPERATORS.get(operator, operator)
@@ -103,7 +113,7 @@ class ResourceInterface(SQLAInterface):
         actor.require(resource.key, "read")
         existence = [model.deleted_at.is_not(None)] if deleted else resource.listed()
         query = self.session.query(model).filter(*resource.visible(actor), *existence, *where)
-        query = self.apply_filters(query, filters)
+        query = self.apply_filters(query, filters).filter(*getattr(filters, "criteria", ()))
         count = query.with_entities(func.count(model.id)).scalar()
         query = self.apply_order_by(query, order_column, order_direction or "asc", add_pk=True)
         query = self.apply_pagination(query, min(max(page or 0, 0), LAST_PAGE), page_size)

@@ -43,7 +43,7 @@ def create(resource: Resource, actor: Actor, raw: Mapping[str, Any], *, typed: b
     actor.require(resource.key, "create")
     resource.before_write(actor)
     fields = resource.inputs(adding=True)
-    values = parse_values(fields, raw, Source(actor, typed))
+    values = parse_values(fields, raw if typed else resource.prefilled(actor, raw), Source(actor, typed))
     return _save(resource, actor, resource.model(), fields, values, adding=True)
 
 

@@ -1,6 +1,6 @@
 """The declaration from which a model gets its pages, API, permissions and menu entry."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
@@ -61,6 +61,7 @@ class Resource:
     delete_label: ClassVar[Label] = _l("Delete")
     restorable: ClassVar[bool] = True
     previews: ClassVar[bool] = False  # its forms can try a save without keeping it
+    guards_pickers: ClassVar[bool] = False  # picking one of its records takes the permission to read them
     prints: ClassVar[bool] = False  # it has a PDF
     has_pages: ClassVar[bool] = True
     in_menu: ClassVar[bool] = True
@@ -158,6 +159,10 @@ class Resource:
 
     def guard(self, actor: Actor, record: Any, action: str) -> None:
         """Refuses an "update" or "delete" that the record's state or owner rules out."""
+
+    def prefilled(self, actor: Actor, raw: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A new record's input, with what follows from it where that was left out."""
+        return raw
 
     def before_write(self, actor: Actor) -> None:
         """Runs before any record is read for changing: the place for a lock that covers several."""

@@ -15,6 +15,7 @@ from app.core.actor import Actor, Level
 from app.core.db import count_rows, session
 from app.core.i18n import _
 from app.dashboard import charts
+from app.dashboard.trade import trade_tiles
 from app.inbox.queries import waiting_for
 from app.mail.models import FAILED, Mail
 from app.onboarding.models import IN_PROGRESS, Onboarding
@@ -64,6 +65,7 @@ def panels_for(actor: Actor, wanted_currency: str | None = None) -> dict[str, An
     if actor.can("open_tasks", "read"):
         parked = select(Task).filter_by(status=OPEN, is_parked=True).order_by(Task.created_at)
         panels["parked"] = session.scalars(parked.limit(_SHOWN)).all()
+    panels["trade"] = trade_tiles(actor)
     if actor.can("purchase_orders", "create"):
         panels["to_order"] = count_rows(lines_to_order(actor=actor))
     if actor.can("purchase_requests", "read"):

@@ -1,1 +1,1 @@
-"""Two invented tenants, made through the product's own verbs."""
+"""Invented tenants, made through the product's own verbs."""

@@ -1,4 +1,4 @@
-"""The demo's two firms. Every name and number here is invented."""
+"""The demo's firms. Every name and number here is invented."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +14,7 @@ STAFF = {
     "accountant": "ACCOUNTANT",
     "analyst": "ANALYST",
     "auditor": "AUDITOR",
+    "sales": "SALES",
 }
 
 
@@ -40,9 +41,20 @@ class Firm:
     company: dict[str, Any]
     warehouse: str
     people: dict[str, str]
-    suppliers: tuple[tuple[str, str, str, int], ...]  # name, contact, phone, payment terms
+    suppliers: tuple[tuple[str, str, str, int], ...]  # name, contact, phone, payment terms; the landlord last
     products: tuple[tuple[str, str, str, str, int], ...]  # SKU, name, category, unit, price
     stories: tuple[Story, ...]
+    customers: tuple[tuple[str, str, int | None], ...]  # name, type, credit limit
+    opening_stock: dict[str, int]  # by SKU; these are what it sells
+    days_between_sales: int = 24
+    bank: str = "BCA"
+    unit: int = 1_000_000  # what rent, wages and capital are counted in
+    rent_withholding: str = "PPH42_SEWA"
+    words: tuple[str, str, str] = ("Saldo awal", "Sewa gudang, tiga bulan", "Gaji karyawan")
+
+    @property
+    def country(self) -> str:
+        return self.company.get("country", "ID")
 
 
 def _people(names: str) -> dict[str, str]:
@@ -60,7 +72,7 @@ MAJU = Firm(
     warehouse="Gudang Cimahi",
     people=_people(
         "Hendra Wijaya, Siti Rahayu, Budi Santoso, Dewi Lestari, Agus Pranoto, Rina Marlina, Joko Susilo,"
-        " Maya Anggraini, Fajar Nugroho, Ratna Sari"
+        " Maya Anggraini, Fajar Nugroho, Ratna Sari, Bayu Prakoso"
     ),
     suppliers=(
         ("CV Sumber Kertas Abadi", "Yanto", "0812 5550 1001", 14),
@@ -68,6 +80,7 @@ MAJU = Firm(
         ("PT Kemas Prima Lestari", "Andi Firmansyah", "0813 5550 3003", 30),
         ("PT Mesin Pangan Perkasa", "Teguh Wibowo", "031 555 4004", 45),
         ("UD Tani Makmur", "Asep Saepudin", "0857 5550 5005", 7),
+        ("PT Graha Cimahi Asri", "Wulan", "022 5550 6006", 7),
     ),
     products=(
         ("ATK-001", "Kertas A4 80 gram", "Alat tulis kantor", "rim", 55_000),
@@ -80,7 +93,18 @@ MAJU = Firm(
         ("MSN-002", "Timbangan digital 150 kg", "Mesin", "unit", 2_400_000),
         ("BHN-001", "Tepung tapioka 25 kg", "Bahan baku", "sak", 265_000),
         ("BHN-002", "Minyak goreng 18 liter", "Bahan baku", "jeriken", 342_000),
+        ("JDI-001", "Keripik singkong 250 g, isi 24", "Barang jadi", "karton", 190_000),
+        ("JDI-002", "Kerupuk udang 200 g, isi 20", "Barang jadi", "karton", 260_000),
+        ("JDI-003", "Makaroni pedas 100 g, isi 48", "Barang jadi", "karton", 145_000),
     ),
+    customers=(
+        ("PT Swalayan Priangan", "company", 400_000_000),
+        ("CV Distribusi Pasundan", "b2b", None),
+        ("Ibu Euis Komariah", "individual", None),
+        ("Toko Oleh-oleh Lembang", "b2b", 150_000_000),
+    ),
+    opening_stock={"JDI-001": 1800, "JDI-002": 1200, "JDI-003": 2000},
+    days_between_sales=12,
     stories=(
         Story(128, "Bahan baku produksi reguler", "Kebutuhan produksi enam minggu.", 4, (("BHN-001", 80), ("BHN-002", 30)), "submit approve approve", "submit approve approve"),
         Story(96, "Kemasan untuk pesanan swalayan", "Kontrak baru dengan jaringan swalayan.", 2, (("KMS-001", 2000), ("KMS-002", 150)), "submit approve approve", "submit approve approve"),
@@ -111,12 +135,13 @@ SENTOSA = Firm(
     warehouse="Gudang Maros",
     people=_people(
         "Andi Mappangara, Nur Aisyah, Yusuf Daeng Tata, Hasnah Basri, Rizal Karim, Wahyuni, Ilham Saputra,"
-        " Fitriani Amir, Arman Syah, Kartika Dewi"
+        " Fitriani Amir, Arman Syah, Kartika Dewi, Irfan Latif"
     ),
     suppliers=(
         ("PT Semen Bahari Timur", "Syamsul", "0811 5550 601", 30),
         ("PT Baja Celebes Utama", "Meilani", "0411 555 702", 45),
         ("CV Warna Cerah", "Rahmat Hidayat", "0852 5550 8003", 14),
+        ("PT Lahan Maros Sejahtera", "Daeng Naba", "0411 555 904", 7),
     ),
     products=(
         ("SMN-50", "Semen 50 kg", "Bahan bangunan", "sak", 64_000),
@@ -124,6 +149,9 @@ SENTOSA = Firm(
         ("CAT-25", "Cat tembok putih 25 kg", "Cat", "pail", 615_000),
         ("FRK-01", "Forklift 2,5 ton", "Peralatan", "unit", 215_000_000),
     ),
+    customers=(("PT Griya Tamalanrea", "company", None), ("CV Karya Bone", "b2b", 150_000_000)),
+    opening_stock={"SMN-50": 6000, "BSI-10": 5000, "CAT-25": 600},
+    bank="Bank Mandiri",
     stories=(
         Story(75, "Semen untuk proyek perumahan", "Pesanan pengembang tahap pertama.", 0, (("SMN-50", 600),), "submit approve approve", "submit approve approve"),
         Story(38, "Cat tembok", "Stok di bawah batas minimum.", 2, (("CAT-25", 12),), "submit approve", "submit approve"),
@@ -137,4 +165,33 @@ SENTOSA = Firm(
     ),
 )  # fmt: skip
 
-FIRMS = (MAJU, SENTOSA)
+MABUHAY = Firm(
+    slug="mabuhay",
+    name="Mabuhay Trading",
+    company={
+        "name": "Mabuhay Coffee Trading Corp.", "code": "MBH", "company_type": "Corporation", "country": "PH", "tax_id": "555-010-234-00000",
+        "address": "21 Sampaguita Street, Makati City", "postal_code": "1200", "branch_name": "Makati office", "branch_code": "MKT",
+    },
+    warehouse="Pasig warehouse",
+    people=_people(
+        "Ramon Villareal, Liza Dizon, Paolo Ramos, Carmela Tan, Andres Bautista, Joy Mercado, Noel Aquino,"
+        " Grace Soriano, Miguel Lim, Teresa Navarro, Dante Salazar"
+    ),
+    suppliers=(("Benguet Highland Growers Inc.", "Mila Cosme", "0917 555 0101", 30), ("Pasig Storage Properties Inc.", "Rey Santos", "0917 555 0102", 7)),
+    products=(
+        ("COF-A1", "Arabica beans, 1 kg", "Coffee", "bag", 620),
+        ("COF-R1", "Robusta beans, 1 kg", "Coffee", "bag", 340),
+    ),
+    customers=(("Kapihan sa Ortigas Inc.", "company", None), ("Luzon Cafe Supply", "b2b", 900_000)),
+    opening_stock={"COF-A1": 3000, "COF-R1": 4000},
+    bank="BDO",
+    unit=4000,
+    rent_withholding="WC100",
+    words=("Opening balances", "Warehouse rent, three months", "Salaries"),
+    stories=(
+        Story(70, "Arabica for the holidays", "Orders double in December.", 0, (("COF-A1", 140),), "submit approve", "submit approve"),
+        Story(1, "Robusta for the blend", "Stock lasts another month.", 0, (("COF-R1", 200),), "submit"),
+    ),
+)  # fmt: skip
+
+FIRMS = (MAJU, SENTOSA, MABUHAY)

@@ -15,14 +15,16 @@ from app.core.db import session
 from app.crud import records
 from app.demo.firms import STAFF, Firm, Story
 from app.documents.attachments import attach
+from app.ledger.models import Budget
 from app.purchasing.orders import PURCHASE_ORDERS
 from app.purchasing.requests import PURCHASE_REQUESTS
+from app.tax.rates import STANDARD_CODES
 from app.tenants.models import Branch
 from app.workflow import approvals, tasks
 
-_STOCKED = ("Bahan baku", "Kemasan", "Bahan bangunan", "Besi dan baja")
+STOCKED = ("Bahan baku", "Kemasan", "Barang jadi", "Bahan bangunan", "Besi dan baja", "Cat", "Coffee")
 ActAs = Callable[[str], Actor]
-_ACCOUNT_OF = {role: account for account, role in STAFF.items()}
+ACCOUNT_OF = {role: account for account, role in STAFF.items()}
 
 
 def _moments(story: Story) -> Iterator[datetime]:
@@ -37,7 +39,7 @@ def _moments(story: Story) -> Iterator[datetime]:
 
 def _request_body(firm: Firm, story: Story) -> dict[str, Any]:
     products = {product[0]: product for product in firm.products}
-    for_stock = products[story.lines[0][0]][2] in _STOCKED
+    for_stock = products[story.lines[0][0]][2] in STOCKED
     lines = [
         {
             "product": sku,
@@ -45,7 +47,7 @@ def _request_body(firm: Firm, story: Story) -> dict[str, Any]:
             "quantity": quantity,
             "unit": unit,
             "unit_price": price * story.price_level // 100,
-            "tax_code": "PPN",
+            "tax_code": STANDARD_CODES[firm.country],
         }
         for wanted, quantity in story.lines
         for sku, name, _category, unit, price in [products[wanted]]
@@ -56,6 +58,9 @@ def _request_body(firm: Firm, story: Story) -> dict[str, Any]:
             select(Branch.id).filter_by(kind="warehouse" if for_stock else "office")
         ).one(),
         "notes": story.why,
+        "budget": session.scalar(select(Budget.id).where(Budget.starts_on <= clock.now().date()))
+        if products[story.lines[0][0]][2] == "Teknologi informasi"
+        else None,
         "supplier": f"SUP-{story.supplier + 1:04}",
         "lines": lines,
     }
@@ -92,7 +97,7 @@ def _play(
                 task = tasks.open_tasks(document.id)[0]
                 comment = None if step == "approve" else story.comment
                 approvals.decide(
-                    act_as(_ACCOUNT_OF[str(task.role_code)]), task.id, {"decision": step, "comment": comment}
+                    act_as(ACCOUNT_OF[str(task.role_code)]), task.id, {"decision": step, "comment": comment}
                 )
 
 

@@ -20,7 +20,7 @@ from app.crud import records
 from app.crud.resource import Resource
 from app.documents.file_types import ACCEPTED, PDF, FileType, type_of
 from app.documents.models import Attachment
-from app.workflow.approvable import Approvable
+from app.workflow.approvable import Document
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class Limits:
 LIMITS = Limits()
 
 
-def attachments_of(document: Approvable) -> list[Attachment]:
+def attachments_of(document: Document) -> list[Attachment]:
     kept = select(Attachment).filter_by(document_id=document.id, deleted_at=None)
     return list(session.scalars(kept.order_by(Attachment.created_at)))
 
 
-def _editable(resource: Resource, actor: Actor, key: object) -> Approvable:
+def _editable(resource: Resource, actor: Actor, key: object) -> Document:
     document = records.for_change(resource, actor, key, "update")
     resource.guard(actor, document, "update")
     document.add_contributors(actor.user_id)
@@ -91,14 +91,14 @@ def attach(resource: Resource, actor: Actor, key: object, filename: str, content
     return attachment
 
 
-def attachment_on(document: Approvable, key: object) -> Attachment:
+def attachment_on(document: Document, key: object) -> Attachment:
     attachment = fetch(Attachment, key)
     if attachment.document_id != document.id or attachment.deleted_at:
         raise not_found()
     return attachment
 
 
-def detach(resource: Resource, actor: Actor, document_key: object, key: object) -> Approvable:
+def detach(resource: Resource, actor: Actor, document_key: object, key: object) -> Document:
     document = _editable(resource, actor, document_key)
     attachment_on(document, key).deleted_at = clock.now()
     return document

@@ -35,7 +35,7 @@ def _differences(
         before, after = old.get(field.name), new.get(field.name)
         if isinstance(field, Lines):
             yield from _line_changes(field, before or [], after or [], document)
-        elif before != after:
+        elif before != after and field.name in old:  # an upgrade may have added it since
             yield Change(
                 f"{prefix}{field.label}", _shown(field, before, document), _shown(field, after, document)
             )
@@ -47,7 +47,11 @@ def _line_changes(
     """Lines are paired by description, so removing the first does not show every other as changed."""
 
     def outline(line: Stored) -> str:
-        figures = (_shown(child, line[child.name], document) for child in field.inputs if child.numeric)
+        figures = (
+            _shown(child, line.get(child.name), document)
+            for child in field.inputs
+            if child.numeric and child.name != "discount"
+        )
         return f"{line['description']} ({' × '.join(figures)})"
 
     names = [[line["description"] for line in lines] for lines in (old, new)]

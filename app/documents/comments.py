@@ -11,31 +11,31 @@ from app.crud.resource import Resource
 from app.documents.reading import is_involved, readable
 from app.notices.notify import notify
 from app.workflow import history, tasks
-from app.workflow.approvable import Approvable
-from app.workflow.kinds import KINDS
+from app.workflow.approvable import Document
 
 COMMENT_FIELDS = (LongText("comment", _l("Comment"), length=2000, required=True),)
 MOST_COMMENTS = 200
 
 
-def may_comment(actor: Actor, document: Approvable) -> bool:
+def may_comment(actor: Actor, document: Document) -> bool:
     """Those who only read, such as auditors, stay readers."""
     kind = document.__tablename__
     return (
         actor.can(kind, "submit", document)
+        or actor.can(kind, "post", document)
         or actor.can(kind, "approve", document)
         or is_involved(actor, document)
     )
 
 
-def _still_reads(resource: Resource, user: User, document: Approvable) -> bool:
+def _still_reads(resource: Resource, user: User, document: Document) -> bool:
     try:
         return bool(readable(resource, actor_for(user), document.id))
     except Forbidden:
         return False
 
 
-def comment(resource: Resource, actor: Actor, key: object, raw: Mapping[str, Any]) -> Approvable:
+def comment(resource: Resource, actor: Actor, key: object, raw: Mapping[str, Any]) -> Document:
     """It changes nothing of the document, so it is allowed in any state."""
     document = readable(resource, actor, key)
     if not may_comment(actor, document):
@@ -59,5 +59,5 @@ def comment(resource: Resource, actor: Actor, key: object, raw: Mapping[str, Any
         document.requester_id,
         *(user.id for user in commenters if _still_reads(resource, user, document)),
     }
-    tell(followers, KINDS[resource.key].link(document.id))
+    tell(followers, f"/{resource.path}/show/{document.id}")
     return document

@@ -1,8 +1,9 @@
 from datetime import datetime
+from typing import Any, ClassVar
 from uuid import UUID
 
 from sqlalchemy import Index, LargeBinary, String
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
 from app.core import clock
 from app.core.models import MOMENT, TenantRow, reference
@@ -30,3 +31,38 @@ class Attachment(TenantRow):
 
     def __str__(self) -> str:
         return self.filename
+
+
+class DocumentLine(TenantRow):
+    __abstract__ = True
+    belongs_to: ClassVar[tuple[str, str]]  # its document's table and class
+
+    position: Mapped[int]
+
+    @declared_attr
+    def document_id(cls) -> Mapped[UUID]:
+        return reference(cls.belongs_to[0])
+
+    @declared_attr
+    def document(cls) -> Mapped[Any]:
+        return relationship(
+            cls.belongs_to[1], foreign_keys=f"{cls.__name__}.document_id", back_populates="lines"
+        )
+
+    @property
+    def currency(self) -> str:
+        return self.document.currency
+
+    def __str__(self) -> str:
+        description = getattr(self, "description", "")
+        return f"{self.document.number}: {description}" if self.document else description
+
+
+def lines_in(name: str) -> Any:
+    return relationship(
+        name,
+        foreign_keys=f"{name}.document_id",
+        back_populates="document",
+        order_by=f"{name}.position",
+        cascade="all, delete-orphan",
+    )

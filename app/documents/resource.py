@@ -1,36 +1,34 @@
-"""The declaration of a document that is approved: a resource that also numbers, freezes and submits."""
+"""The declaration of a document that is submitted and approved."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, ClassVar
 
 from markupsafe import Markup
-from sqlalchemy import and_, or_, select, true
+from sqlalchemy import and_, or_, true
 from sqlalchemy.orm import selectinload
 
 from app.core import clock
 from app.core.actor import Actor
-from app.core.db import session
-from app.core.errors import Conflict, invalid_field
+from app.core.encryption import masked
+from app.core.errors import Conflict
 from app.core.formatting import format_duration
-from app.core.i18n import _, _l
-from app.core.numbering import next_in_series
+from app.core.i18n import Label, _, _l
 from app.crud import registry
-from app.crud.fields import Computed, Field, Reference, Status, badge
-from app.crud.resource import Action, Resource
-from app.documents.attachments import LIMITS, attachments_of
+from app.crud.fields import Computed, Field
+from app.crud.resource import Action
+from app.documents.attachments import attachments_of
+from app.documents.base import BaseDocument, DocumentStatus, usual_branch
 from app.documents.changes import changes_in_round
-from app.documents.comments import may_comment
-from app.documents.printout import Printout
-from app.tenants.models import Branch, Company
 from app.tenants.settings import configuration
 from app.workflow import approvals
-from app.workflow.approvable import DRAFT, PENDING, STATUS_TONES, STATUSES, Approvable
+from app.workflow.approvable import DRAFT, PENDING, Approvable
 from app.workflow.kinds import KINDS, Variable
 from app.workflow.models import FlowVersion
-from app.workflow.progress import progress_of
 from app.workflow.rounds import ApprovalFlow
+
+__all__ = ["COMMON_VARIABLES", "Caution", "DocumentResource", "DocumentStatus", "Whereabouts", "usual_branch"]
 
 COMMON_VARIABLES = {
     "total": Variable(
@@ -50,24 +48,6 @@ COMMON_VARIABLES = {
         is_money=True,
     ),
 }
-
-
-def usual_branch(actor: Actor) -> Branch | None:
-    """Their own, or the oldest. Someone whose roles are limited gets one where those apply."""
-    usable = select(Branch).join(Branch.company).where(*registry.usable(Branch), *registry.usable(Company))
-    theirs = {
-        key for pair, places in actor.limits.items() if pair[1:] == ("create",) for key in places.branches
-    }
-    first = (Branch.id.not_in(theirs), Branch.id != actor.branch_id, Branch.created_at)
-    return session.scalar(usable.order_by(*first).limit(1))
-
-
-class DocumentStatus(Status):
-    def __init__(self) -> None:
-        super().__init__("status", _l("Status"), STATUSES, STATUS_TONES)
-
-    def show(self, value: Any, record: Any) -> Markup | str:
-        return badge(_("Needs revision"), "attention") if record.is_returned else super().show(value, record)
 
 
 def _whereabouts(document: Approvable) -> list[dict[str, Any]]:
@@ -111,6 +91,19 @@ class Caution:
 
     text: str
     about: Any = None  # a record to link to
+    cites: Sequence[Any] = ()  # documents besides `about` whose numbers or amounts it gives away
+
+    def as_seen_by(self, actor: Actor) -> "Caution":
+        """Someone whose role is limited learns that there is a warning, and nothing of other places."""
+        cited = (one for one in (self.about, *self.cites) if isinstance(one, Approvable))
+        if all(
+            (one.__tablename__, "read") not in actor.limits or actor.can(one.__tablename__, "read", one)
+            for one in cited
+        ):
+            return self
+        return Caution(
+            _("A warning involves documents of another branch. Someone who sees both can read it.")
+        )
 
     def address_for(self, actor: Actor) -> str | None:
         if isinstance(self.about, Approvable) and not actor.can(
@@ -120,22 +113,22 @@ class Caution:
         return registry.address_of(self.about, actor)
 
 
-class DocumentResource(Resource):
-    prefix: ClassVar[str]  # of its numbers
+class DocumentResource(BaseDocument):
     variables: ClassVar[Mapping[str, Variable]] = {}  # what flows can read, besides the common ones
-    permissions = ("read", "read_all", "create", "update", "submit", "approve")
     approver: ClassVar[str | None] = None  # the role in its first flow; None: onboarding chooses the routing
-    placed = prints = True
-    order = ("created_at", "desc")
-    search = ("number", "title")
-    show_template = "documents/show.html"
-    body_template: ClassVar[str]  # the document itself, on its page and on its tasks' pages
+    approval_is_conditional: ClassVar[bool] = False
+    submit_label: ClassVar[Label] = _l("Submit for approval")
+    permissions: ClassVar[tuple[str, ...]] = ("read", "read_all", "create", "update", "submit", "approve")
     actions: Sequence[Action] = (
         Action(
             "submit",
             _l("Submit for approval"),
             approvals.submit,
-            done=_l("Submitted. It cannot be edited while it awaits approval."),
+            done=lambda document: (
+                _("Submitted. It cannot be edited while it awaits approval.")
+                if document.status == PENDING
+                else _("Done. No approval was needed.")
+            ),
             permission="submit",
             offered=lambda actor, document: (
                 document.status == DRAFT and approvals.may_take_back(actor, document)
@@ -168,6 +161,10 @@ class DocumentResource(Resource):
     )
 
     def __init__(self) -> None:
+        if self.approval_is_conditional:
+            self.actions = [
+                replace(one, label=self.submit_label) if one.name == "submit" else one for one in self.actions
+            ]
         super().__init__()
         common = {
             name: one
@@ -197,44 +194,20 @@ class DocumentResource(Resource):
                     number=record.number,
                 )
             )
-        approvals.require_status(record, DRAFT)
-
-    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        if adding:
-            settings = configuration(record.branch.company_id)
-            record.company, record.company_id = record.branch.company, record.branch.company_id
-            record.requester_id, record.currency = actor.user_id, settings.currency
-            record.document_date = clock.today(settings.timezone)
-        elif record.branch.company_id != record.company_id:
-            raise invalid_field(
-                "branch",
-                _(
-                    "Choose a branch of %(company)s, whose number this document has.",
-                    company=str(record.company),
-                ),
-            )
-        if not registry.is_usable(record.company):
-            raise invalid_field("branch", _("%(name)s is inactive or deleted.", name=str(record.company)))
-        record.add_contributors(actor.user_id)
-        self.complete(actor, record)
-        if adding:
-            year = record.document_date.year
-            serial = next_in_series(self.prefix, record.company_id, year)
-            record.number = f"{self.prefix}-{record.company.code}-{year}-{serial:05}"
-
-    def complete(self, actor: Actor, document: Any) -> None:
-        """Checks the content and sets `total`. Runs at each save, and again at submission."""
-        raise NotImplementedError
+        super().guard(actor, record, action)
 
     def before_submit(self, actor: Actor, document: Approvable) -> None:
-        for field in self.fields:
-            if (
-                isinstance(field, Reference)
-                and field.name != "requester"
-                and (target := field.read(document))
-            ):
-                field.require_usable(target)
-        self.complete(actor, document)
+        self.recheck(actor, document)
+
+    def needs_approval(self, document: Any) -> bool:
+        """Asked at submission. If not, it is approved at once and no flow runs."""
+        return True
+
+    def after_submit(self, actor: Actor, document: Any) -> None:
+        """May still refuse, now that the document counts as pending."""
+
+    def before_deciding(self) -> None:
+        """Takes any lock that must come before the document's own."""
 
     def before_approval(self, document: Any) -> None:
         """Refuses an approval of what is no longer what was submitted."""
@@ -246,6 +219,9 @@ class DocumentResource(Resource):
     def after_approval(self, document: Any) -> None:
         """Carries it out. A refusal here stops the flow as an incident, and the decision is kept."""
 
+    def after_refusal(self, document: Any) -> None:
+        """Runs once it is rejected or cancelled."""
+
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
         """The cheapest first: submission only asks whether there is one."""
         if version.published_by_id in document.contributor_ids:
@@ -256,25 +232,23 @@ class DocumentResource(Resource):
                 )
             )
 
-    def printout(self, document: Any) -> Printout:
-        raise NotImplementedError
-
     def snapshot(self, document: Approvable) -> dict[str, Any]:
         content = {field.name: field.to_json(field.read(document)) for field in self.compared_fields()}
+        secret = {field.name for field in self.sensitive_fields()}
+        content |= {name: masked(content[name] or "") for name in secret & content.keys()}
         return {**content, "attachments": {str(one.id): one.filename for one in attachments_of(document)}}
 
     def compared_fields(self) -> list[Field]:
         return [field for field in self.fields if not field.readonly or field.name == "total"]
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        progress = progress_of(actor, record)
+        context = super().page_context(actor, record)
+        progress = context["progress"]
         reviews = record.status == PENDING and (progress.own_seats or actor.can(self.key, "read_all", record))
         return {
-            "progress": progress,
-            "attachments": attachments_of(record),
-            "attachment_limits": LIMITS,
-            "may_attach": self.can_change(actor, record, "update"),
-            "may_comment": may_comment(actor, record),
-            "warnings": list(self.warnings(record, progress.version)) if reviews and progress.version else [],
+            **context,
+            "warnings": [one.as_seen_by(actor) for one in self.warnings(record, progress.version)]
+            if reviews and progress.version
+            else [],
             "changes": changes_in_round(self.compared_fields(), record),
         }

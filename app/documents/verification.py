@@ -11,13 +11,12 @@ from sqlalchemy import select
 from app.core.db import enter_tenant, session
 from app.core.errors import NotFound
 from app.core.i18n import _
+from app.crud.registry import RESOURCES
 from app.web.context import public, site_address
-from app.workflow.approvable import STATUS_TONES, STATUSES, Approvable
-from app.workflow.kinds import KINDS
-from app.workflow.rounds import ApprovalFlow
+from app.workflow.approvable import STATUS_TONES, Document
 
 
-def verify_address(document: Approvable) -> str:
+def verify_address(document: Document) -> str:
     code = base64.urlsafe_b64encode(document.tenant_id.bytes + document.public_code.bytes).decode()
     return f"{site_address()}/verify/{code.rstrip('=')}"
 
@@ -32,11 +31,15 @@ class VerifyView(BaseView):
         if re.fullmatch(r"[A-Za-z0-9_-]{43}", code):
             keys = base64.urlsafe_b64decode(code + "=")
             enter_tenant(UUID(bytes=keys[:16]))
-            for model in (kind.model for kind in KINDS.values() if isinstance(kind, ApprovalFlow)):
+            for model in (resource.model for resource in RESOURCES.values() if resource.prints):
                 facts = select(model.number, model.total, model.currency, model.status)
                 if found := session.execute(facts.where(model.public_code == UUID(bytes=keys[16:]))).first():
-                    status, tone = STATUSES[found.status], STATUS_TONES.get(found.status, "neutral")
+                    status, tone = model.statuses[found.status], STATUS_TONES.get(found.status, "neutral")
                     return self.render_template(
-                        "documents/verify.html", found=found, status=status, tone=tone
+                        "documents/verify.html",
+                        found=found,
+                        has_amount=model.has_amount,
+                        status=status,
+                        tone=tone,
                     )
         raise NotFound(_("No document has this code. Do not rely on the paper that carries it."))

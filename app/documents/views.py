@@ -1,19 +1,22 @@
 """A document's further routes. Those that only read go by `readable`, so that stand-ins can use them."""
 
 import io
-from typing import Any
+from typing import Any, ClassVar
 
-from flask import Response, flash, redirect, request, send_file, url_for
+from flask import Response, flash, jsonify, redirect, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import expose, has_access, permission_name
 
+from app.core import clock
 from app.core.db import session
 from app.core.errors import Conflict, Invalid, TooLarge
 from app.core.i18n import _
-from app.crud import records
+from app.crud import records, registry
 from app.crud.forms import MENDABLE, Form
+from app.crud.paging import Page
 from app.crud.views import ResourceView
 from app.documents import attachments, comments, printout
+from app.documents.base import as_inputs
 from app.documents.reading import readable
 from app.documents.verification import verify_address
 from app.web.context import accepts_upload, current_actor, local_path, note_refusal
@@ -31,6 +34,34 @@ def attachment_of(resource: Any, key: str, attachment_key: str) -> Response:
 
 
 class DocumentView(ResourceView):
+    resource: ClassVar[Any]
+
+    def new_form(self, form: Form) -> Form | ResponseReturnValue:
+        """One that follows another starts with choosing that."""
+        resource, actor = self.resource, current_actor()
+        if "document_date" in form.inputs:
+            form.inputs["document_date"] = str(clock.today(actor.timezone))
+        if not resource.source or (resource.without_source and "alone" in request.args):
+            return super().new_form(form)
+        if key := request.args.get(resource.source):
+            form.inputs.update(as_inputs(resource, resource.started_from(actor, key)))
+            return form
+        sources, page = registry.resource_for(resource.field(resource.source).target_model), Page.requested()
+        found = resource.sources_for(actor).where(*sources.matching(request.args.get("search", "")))
+        rows = page.fill(found.order_by(sources.model.created_at.desc()))
+        return self.page("documents/choose.html", sources=sources, rows=rows, page=page)
+
+    @expose("/totals", methods=("POST",))
+    @has_access
+    @permission_name("read")
+    def totals(self) -> ResponseReturnValue:
+        """Adds up a form as it is typed, the way that saving will. Bad lines count as nothing."""
+        resource, actor = self.resource, current_actor()
+        stored = (
+            records.read(resource, actor, request.args["document"]) if request.args.get("document") else None
+        )
+        return jsonify(resource.live_totals(actor, request.form, stored))
+
     @expose("/pdf/<pk>")
     def pdf(self, pk: str) -> ResponseReturnValue:
         return pdf_of(self.resource, pk)

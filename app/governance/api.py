@@ -1,28 +1,13 @@
-from flask import Response, request
+from flask import Response
 from flask_appbuilder.api import expose
 
 from app.crud import records
-from app.crud.api import RECORD, Api, ResourceApi
+from app.crud.api import RECORD, ResourceApi
 from app.crud.openapi import documented
-from app.governance import reports, reviews
+from app.governance import reviews
 from app.web.context import current_actor, json_body
 
 _ROWS = {"count": {"type": "integer"}, "result": {"type": "array", "items": {"type": "object"}}}
-
-
-class ReportsApi(Api):
-    resource_name = openapi_spec_tag = "access-reports"
-
-    @documented(
-        "users-and-roles, latest-activity, conflicts, permissions,"
-        " user?user=EMAIL or permission?permission=SLUG",
-        returns=_ROWS,
-    )
-    @expose("/<name>")
-    def report(self, name: str) -> Response:
-        actor = current_actor()
-        rows = reports.run(actor, reports.report_named(actor, name), request.args).as_json()
-        return self.response(200, count=len(rows), result=rows)
 
 
 class ReviewsApi(ResourceApi):

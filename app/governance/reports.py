@@ -1,7 +1,6 @@
 """Who holds what, who can do what and why, what they last did, and where duties meet."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -20,21 +19,22 @@ from app.core.actor import Actor, Level
 from app.core.db import current_tenant_id, session
 from app.core.formatting import format_moment
 from app.core.i18n import Label, _, _l
-from app.core.lookup import not_found
 from app.core.permissions import (
     ACTION_LABELS,
     OVERSIGHT,
     SUBJECTS,
-    Subject,
-    declare,
     describe_permission,
     open_permissions,
 )
-from app.crud.fields import Choice, Field, Source, parse_values
-from app.governance.tables import Table
+from app.crud.fields import Choice, Source
+from app.crud.tables import Column, Row, Table
+from app.reports.report import Report, Reports
 
-SUBJECT = declare(Subject("access_reports", _l("Access reports"), OVERSIGHT, ("read",)))
 _PERSON: dict[str, Label] = {"name": _l("User"), "email": _l("Email")}
+
+
+def text_table(columns: Mapping[str, Label], rows: Iterable[Sequence[object]]) -> Table:
+    return Table([Column(*column) for column in columns.items()], list(map(Row, rows)))
 
 
 def _users() -> list[User]:
@@ -67,7 +67,7 @@ def users_and_roles(actor: Actor) -> Table:
         "granted_by": _l("Granted by"),
         "ends": _l("Ends"),
     }
-    return Table(_PERSON | columns, rows)
+    return text_table(_PERSON | columns, rows)
 
 
 def latest_activity(actor: Actor) -> Table:
@@ -94,7 +94,7 @@ def latest_activity(actor: Actor) -> Table:
         "record": _l("Record"),
         "address": _l("Network address"),
     }
-    return Table(_PERSON | columns, rows)
+    return text_table(_PERSON | columns, rows)
 
 
 def conflicts(actor: Actor) -> Table:
@@ -115,7 +115,7 @@ def conflicts(actor: Actor) -> Table:
         "reviewer": _l("Reviewer"),
         "ends": _l("Ends"),
     }
-    return Table(_PERSON | columns, rows)
+    return text_table(_PERSON | columns, rows)
 
 
 def _sources(actor: Actor, user: User, held: list[Holding], pair: Pair) -> str:
@@ -142,7 +142,7 @@ def what_they_can_do(actor: Actor, user: str) -> Table:
         for slug, pair in grantable().items()
         if (why := _sources(actor, person, held, pair))
     ]
-    return Table(
+    return text_table(
         {"module": _l("Module"), "permission": _l("Permission"), "why": _l("Because of"), "slug": _l("Code")},
         rows,
     )
@@ -151,7 +151,7 @@ def what_they_can_do(actor: Actor, user: str) -> Table:
 def who_can(actor: Actor, permission: str) -> Table:
     held, pair = holdings(), grantable()[permission]
     rows = [(user, user.email, why) for user in _users() if (why := _sources(actor, user, held[user], pair))]
-    return Table(_PERSON | {"why": _l("Because of")}, rows)
+    return text_table(_PERSON | {"why": _l("Because of")}, rows)
 
 
 def all_permissions(actor: Actor) -> Table:
@@ -172,17 +172,17 @@ def all_permissions(actor: Actor) -> Table:
         "slug": _l("Code"),
         "in_plan": _l("In your plan"),
     }
-    return Table(columns, rows)
+    return text_table(columns, rows)
 
 
-@dataclass(frozen=True)
-class Report:
-    title: Label
-    build: Callable[..., Table]
-    asks: tuple[Field, ...] = ()
+class _AnyCase(Choice):
+    searched = True
+
+    def convert(self, raw: Any, source: Source) -> Any:
+        return super().convert(raw.lower(), source)
 
 
-_USER = Choice(
+_USER = _AnyCase(
     "user", _l("User"), lambda: {user.email: f"{user} ({user.email})" for user in _users()}, required=True
 )
 REPORTS = {
@@ -199,13 +199,6 @@ REPORTS = {
 }
 
 
-def report_named(actor: Actor, name: str) -> Report:
-    actor.require(SUBJECT.key, "read")
-    if name not in REPORTS:
-        raise not_found()
-    return REPORTS[name]
-
-
-def run(actor: Actor, report: Report, arguments: Mapping[str, Any]) -> Table:
-    given = {field.name: arguments.get(field.name, "").lower() for field in report.asks}
-    return report.build(actor, **parse_values(report.asks, given, Source(actor, typed=True)))
+ACCESS_REPORTS = Reports(
+    "access_reports", _l("Access reports"), OVERSIGHT, "table-list", REPORTS, placed=False
+)

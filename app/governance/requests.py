@@ -22,9 +22,10 @@ from app.core.i18n import _, _l
 from app.core.permissions import OVERSIGHT
 from app.crud import records
 from app.crud.fields import Computed, Day, LongText, Moment, Reference, Text
-from app.documents.resource import Caution, DocumentResource, DocumentStatus, Whereabouts, usual_branch
+from app.documents.resource import Caution, DocumentResource, DocumentStatus, Whereabouts
 from app.governance.models import AccessRequest
 from app.workflow import history
+from app.workflow.approvable import PENDING
 from app.workflow.eligibility import approver_ids
 from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
@@ -75,7 +76,6 @@ class AccessRequests(DocumentResource):
     approver = COMPANY_ADMIN
     open_actions = ("read", "create", "update", "submit")
     approves_spending = placed = prints = in_menu = False
-    form_template = "documents/form.html"
     body_template = "governance/request.html"
     variables = {
         "role": Variable(_l("Role code"), str, lambda request: request.role.code, example="BUYER"),
@@ -109,10 +109,6 @@ class AccessRequests(DocumentResource):
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if adding and actor.level is Level.OWNER:
             raise Conflict(_("As the owner, you give yourself roles under Users."))
-        if adding:
-            record.branch = usual_branch(actor)
-            if record.branch is None:
-                raise Conflict(_("There is no active branch. Ask an admin to add one."))
         super().before_save(actor, record, adding)
 
     def guard(self, actor: Actor, record: Any, action: str) -> None:
@@ -123,10 +119,22 @@ class AccessRequests(DocumentResource):
     def before_submit(self, actor: Actor, document: Any) -> None:
         self.guard(actor, document, "update")
         super().before_submit(actor, document)
+        same = {
+            name: getattr(document, name)
+            for name in ("requester_id", "role_id", "only_company_id", "only_branch_id")
+        }
+        if number := session.scalar(select(AccessRequest.number).filter_by(status=PENDING, **same)):
+            raise Conflict(_("You have already asked for this, as %(number)s.", number=number))
 
     def complete(self, actor: Actor, document: Any) -> None:
         document.title, document.total = _require_grantable(document).title[:200], Decimal(0)
         document.permissions = PERMISSIONS.read(document.role)
+
+    def before_write(self, actor: Actor) -> None:
+        sod.lock_access()
+
+    def before_deciding(self) -> None:
+        sod.lock_access()
 
     def unfit_approvers(self, document: Any) -> Collection[int]:
         """Admins who could not give the role directly. Staff can take earlier steps."""

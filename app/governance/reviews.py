@@ -23,8 +23,9 @@ from app.core.permissions import OVERSIGHT
 from app.crud import records
 from app.crud.fields import Moment, Status, Text
 from app.crud.resource import Resource
+from app.crud.tables import Table
 from app.governance.models import CLOSED, KEEP, OPEN, REVOKE, AccessReview, ReviewItem
-from app.governance.tables import Table
+from app.governance.reports import text_table
 
 DECISIONS = {KEEP: _l("Keep"), REVOKE: _l("Revoke")}
 
@@ -102,7 +103,7 @@ def evidence(actor: Actor, review: AccessReview) -> Table:
         "by": _l("By"),
         "time": _l("Time"),
     }
-    return Table(columns, rows)
+    return text_table(columns, rows)
 
 
 class Reviews(Resource):

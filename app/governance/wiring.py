@@ -7,12 +7,13 @@ from app.core.permissions import PERSONAL
 from app.crud.install import add_menu_entry, install
 from app.documents.api import DocumentApi
 from app.documents.views import DocumentView
-from app.governance.api import ReportsApi, ReviewsApi
-from app.governance.reports import SUBJECT
+from app.governance.api import ReviewsApi
+from app.governance.reports import ACCESS_REPORTS
 from app.governance.requests import ACCESS_REQUESTS
 from app.governance.reviews import REVIEWS
-from app.governance.views import ReportsView, ReviewsView
+from app.governance.views import ReviewsView
 from app.notices.notify import notify
+from app.reports.views import install_reports
 
 
 @exception_made.connect
@@ -36,13 +37,4 @@ def register(appbuilder: Any) -> None:
         lambda actor: actor.can(ACCESS_REQUESTS.key, "read"),
     )
     install(appbuilder, REVIEWS, ReviewsView, ReviewsApi)
-    appbuilder.add_view_no_menu(ReportsView)
-    appbuilder.add_api(ReportsApi)
-    add_menu_entry(
-        appbuilder,
-        "ReportsView.index",
-        SUBJECT.label,
-        "table-list",
-        SUBJECT.module,
-        lambda actor: actor.can(SUBJECT.key, "read"),
-    )
+    install_reports(appbuilder, ACCESS_REPORTS)

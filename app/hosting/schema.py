@@ -9,7 +9,15 @@ from sqlalchemy import Connection, text
 from app.core.paths import PACKAGE
 from config import ConfigError
 
-APPEND_ONLY = ("audit_entries", "audit_checkpoints", "document_events", "legal_texts", "consents")
+APPEND_ONLY = (
+    "audit_entries",
+    "audit_checkpoints",
+    "document_events",
+    "legal_texts",
+    "consents",
+    "stock_movements",
+    "settlements",
+)
 OLDEST_POSTGRES = 15
 
 

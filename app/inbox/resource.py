@@ -1,7 +1,6 @@
 from typing import Any
 from uuid import UUID
 
-from app.access.models import ACTIVE
 from app.core.actor import Actor, Level
 from app.core.errors import Invalid
 from app.core.i18n import Label, _, _l
@@ -131,8 +130,8 @@ class OpenTasks(Resource):
             lambda actor, task: approvals.cancel(actor, approvals.locked_task(task.id)[1]),
             done=_l("Cancelled. It keeps its number."),
             permission="reassign",
-            offered=lambda actor, task: task.status == OPEN and task.requester.status != ACTIVE,
-            confirm=_l("Its requester has left. Cancel this document? This cannot be undone."),
+            offered=lambda actor, task: task.status == OPEN and approvals.is_stranded(task),
+            confirm=_l("Its requester can no longer act on it. Cancel this document? This cannot be undone."),
             style="danger",
             locks=False,
         ),

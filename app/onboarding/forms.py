@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from types import SimpleNamespace
 from typing import Any
 
 from sqlalchemy import exists, func, select
@@ -18,8 +19,9 @@ from app.plans.catalogue import active_plans
 from app.plans.models import MONTHLY
 from app.plans.resources import CYCLES
 from app.tenants import regions
+from app.tenants.countries import require_local_details
 from app.tenants.models import Tenant
-from app.tenants.resources import COMPANIES, TENANTS, settle_province
+from app.tenants.resources import COMPANIES, TENANTS
 from app.tenants.settings import OPTIONS
 from app.workflow.routings import require_rising, routing_fields
 
@@ -44,6 +46,18 @@ def require_free_tenant(values: Values) -> None:
 def require_free_email(values: Values) -> None:
     if user_with_email(values["email"]):
         raise invalid_field("email", _("%(email)s already has an account.", email=values["email"]))
+
+
+def _check_company(values: Values) -> None:
+    require_local_details(company := SimpleNamespace(**values))
+    values["province"] = company.province
+
+
+def _usual_locale(answers: Answers) -> Values:
+    company = answers.get("company", {})
+    if company.get("country") == "PH":
+        return {"timezone": "Asia/Manila", "currency": "PHP", "language": "en"}
+    return {"timezone": regions.timezone_of(company.get("province"))}
 
 
 def _role_choices(*codes: str) -> dict[str, Label]:
@@ -93,7 +107,7 @@ FORMS = {
             Text("branch_name", _l("Branch name"), required=True, length=150, section=_l("First branch")),
             Code("branch_code", _l("Branch code"), required=True, length=10),
         ],
-        check=lambda values: values.update(province=settle_province(values["province"], values["city"])),
+        check=_check_company,
         suggest=lambda answers: {
             "name": answers.get("tenant", {}).get("name"),
             "branch_name": _("Head office"),
@@ -128,7 +142,7 @@ FORMS = {
     "locale": StepForm(
         _l("The owner can change these later under Settings."),
         [replace(OPTIONS[name], required=True) for name in ("timezone", "currency", "language")],
-        suggest=lambda answers: {"timezone": regions.timezone_of(answers.get("company", {}).get("province"))},
+        suggest=_usual_locale,
     ),
     "approval": StepForm(
         _l("Who approves requests and orders. One person can approve only one step of a document."),

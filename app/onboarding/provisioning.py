@@ -20,7 +20,6 @@ from app.onboarding.models import Onboarding
 from app.plans.catalogue import active_plans
 from app.plans.models import MONTHLY
 from app.plans.subscriptions import lock_billing, subscribe
-from app.tax.rates import seed_tax_rates
 from app.tenants.models import Tenant
 from app.tenants.resources import BRANCHES, COMPANIES
 from app.tenants.settings import SETTINGS, configuration
@@ -68,6 +67,7 @@ def _in_new_tenant(work: Callable[[Onboarding, Actor], None]) -> Callable[[Onboa
                 language=settings.language,
                 timezone=settings.timezone,
                 currency=settings.currency,
+                country=onboarding.answers["company"].get("country", "ID"),
                 branch_id=None,
                 roles=frozenset(),
                 permissions=owner_permissions(),
@@ -80,7 +80,9 @@ def _in_new_tenant(work: Callable[[Onboarding, Actor], None]) -> Callable[[Onboa
 @_in_new_tenant
 def _create_company(onboarding: Onboarding, founder: Actor) -> None:
     given = onboarding.answers["company"]
-    company = records.create(COMPANIES, founder, {field.name: given[field.name] for field in COMPANY_FIELDS})
+    company = records.create(
+        COMPANIES, founder, {field.name: given[field.name] for field in COMPANY_FIELDS if field.name in given}
+    )
     records.create(
         BRANCHES, founder, {"company": company.id, "name": given["branch_name"], "code": given["branch_code"]}
     )
@@ -94,9 +96,8 @@ def _create_roles(onboarding: Onboarding, _founder: Actor) -> None:
 
 @_in_new_tenant
 def _save_settings(onboarding: Onboarding, founder: Actor) -> None:
-    for key, value in onboarding.answers["locale"].items():
+    for key, value in {**onboarding.answers["locale"], "country": founder.country}.items():
         records.create(SETTINGS, founder, {"key": key, "value": value})
-    seed_tax_rates()
 
 
 @_in_new_tenant

@@ -9,13 +9,22 @@ from typing import IO, Any
 
 from sqlalchemy import Column, LargeBinary, Table, inspect, select
 
+from app.access.grants import pairs_of, roles_by_code
 from app.audit.trail import storable
 from app.core.db import current_tenant_id, session
 from app.core.models import Base
 from app.core.spelling import as_spreadsheet_text
 
 # They would let someone sign in, or mean nothing outside a running installation.
-_LEFT_OUT = {"account_links", "second_factors", "sign_ins", "sign_in_failures", "mails", "audit_heads"}
+_LEFT_OUT = {
+    "account_links",
+    "second_factors",
+    "sign_ins",
+    "sign_in_failures",
+    "mails",
+    "audit_heads",
+    "ab_permission_view_role",
+}
 _BATCH = 500
 
 
@@ -63,6 +72,8 @@ def write_archive(output: IO[bytes]) -> None:
         for name in sorted(existing & tables.keys() - _LEFT_OUT):
             if "tenant_id" in tables[name].c:
                 _write_table(archive, tables[name])
+        roles = {code: sorted(map(":".join, pairs_of(role))) for code, role in roles_by_code().items()}
+        archive.writestr("json/role_permissions.json", json.dumps(roles, indent=1))
         files = tables["attachments"]
         for key, filename, content in _rows(files, [files.c.id, files.c.filename, files.c.content], 1):
             archive.writestr(f"attachments/{key}/{filename}", content)

@@ -10,7 +10,7 @@ from app.core.actor import Actor
 from app.core.db import PLATFORM_ID, session
 from app.core.errors import invalid_field
 from app.core.i18n import _, _l
-from app.core.permissions import IN_PLANS, PLATFORM, Category
+from app.core.permissions import ACCESS, IN_PLANS, PLATFORM, Category
 from app.crud.fields import (
     Choice,
     Choices,
@@ -99,8 +99,8 @@ class Modules(_Billing):
     )
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        if record.category == Category.SYSTEM and not record.is_active:
-            raise invalid_field("is_active", _("A system module cannot be turned off."))
+        if (record.category == Category.SYSTEM or record.slug == ACCESS.slug) and not record.is_active:
+            raise invalid_field("is_active", _("This module cannot be turned off."))
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
         subscriptions.entitle_subscribers()
@@ -139,6 +139,14 @@ class Plans(_Billing):
     )
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if ACCESS.slug not in (module.slug for module in record.modules):
+            raise invalid_field(
+                "modules",
+                _(
+                    "Every plan needs “%(module)s”, or owners could not remove anyone.",
+                    module=str(ACCESS.label),
+                ),
+            )
         if record.price_yearly > 12 * record.price_monthly:
             raise invalid_field("price_yearly", _("A year cannot cost more than twelve months."))
 

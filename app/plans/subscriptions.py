@@ -80,6 +80,32 @@ def entitle_subscribers(plan: Plan | None = None) -> None:
         entitle(tenant)
 
 
+def _paid_ahead(subscription: Subscription) -> list[Subscription]:
+    """The tenant's others that are paid and not over."""
+    others = (one for one in history_of(subscription.subscriber.id) if one is not subscription)
+    return [one for one in others if (one.status in RUNNING or one.is_prepaid) and one.end_date > today()]
+
+
+def _first_free_day(subscription: Subscription) -> date:
+    return max(
+        (one.end_date for one in _paid_ahead(subscription) if one.plan is subscription.plan), default=today()
+    )
+
+
+def _require_no_overlap(subscription: Subscription) -> None:
+    """Another plan that is running is replaced. Anything else that is paid would be lost without a word."""
+    for other in _paid_ahead(subscription):
+        overlaps = other.start_date < subscription.end_date and subscription.start_date < other.end_date
+        if overlaps and (other.is_prepaid or other.plan is subscription.plan):
+            raise Conflict(
+                _(
+                    "Some of these days are already paid for by “%(other)s”. Cancel that first, or"
+                    " add one that starts after it.",
+                    other=str(other),
+                )
+            )
+
+
 def set_end(subscription: Any) -> None:
     months = MONTHS_IN[subscription.billing_cycle]
     subscription.end_date = subscription.end_date or subscription.start_date + relativedelta(months=months)
@@ -92,10 +118,7 @@ def complete(subscription: Any) -> None:
     tenant = subscription.subscriber
     if tenant.id == PLATFORM_ID:
         raise invalid_field("subscriber", _("There is no such record. Pick one from the list."))
-    if subscription.start_date is None:
-        follows = tenant.subscription_status == ACTIVE and tenant.subscription_plan == subscription.plan.name
-        end = tenant.paid_until.astimezone(ZoneInfo(BILLING_ZONE)).date() if follows else today()
-        subscription.start_date = max(end, today())
+    subscription.start_date = subscription.start_date or _first_free_day(subscription)
     set_end(subscription)
     price = subscription.plan.price(subscription.billing_cycle)
     if subscription.amount not in (None, price):
@@ -106,7 +129,6 @@ def complete(subscription: Any) -> None:
 
 
 def subscribe(tenant: Tenant, plan: Plan, cycle: str, *, paid: bool) -> None:
-    """A tenant's first subscription."""
     subscription = Subscription(subscriber=tenant, plan=plan, billing_cycle=cycle, start_date=today())
     with session.no_autoflush:
         complete(subscription)
@@ -114,6 +136,15 @@ def subscribe(tenant: Tenant, plan: Plan, cycle: str, *, paid: bool) -> None:
         subscription.status, subscription.paid_at = ACTIVE, clock.now()
     session.add(subscription)
     entitle(tenant)
+
+
+def renew(tenant: Tenant) -> None:
+    """The same again, paid and from today, for a tenant whose subscription has run out."""
+    lock_billing()
+    last = history_of(tenant.id)[0]
+    last.status = EXPIRED
+    session.flush()
+    subscribe(tenant, last.plan, last.billing_cycle, paid=True)
 
 
 def require_status(subscription: Subscription, *allowed: str) -> None:
@@ -137,6 +168,7 @@ def confirm(actor: Actor, subscription: Subscription) -> None:
     require_status(subscription, CREATED)
     if subscription.paid_at:
         raise Conflict(_("This payment is already confirmed."))
+    _require_no_overlap(subscription)
     subscription.paid_at = clock.now()
     if subscription.start_date <= today():
         _start(subscription)

@@ -17,7 +17,7 @@ from app.core.permissions import ORGANIZATION, Subject, declare
 from app.crud.api import Api
 from app.crud.openapi import documented
 from app.plans import export, subscriptions
-from app.plans.catalogue import active_plans
+from app.plans.catalogue import STANDARD_PLANS, active_plans
 from app.plans.resources import SUBSCRIPTIONS
 from app.tenants.standing import why_halted
 from app.web.context import current_actor, even_when_halted
@@ -38,6 +38,8 @@ def _standing() -> dict[str, Any]:
     with tenant_scope(PLATFORM_ID):
         history, plans = subscriptions.history_of(tenant.id), active_plans()
         current = subscriptions.current_of(history)
+        # The operator's own plans may be made for one customer, so only that customer sees one.
+        plans = [one for one in plans if one.name in STANDARD_PLANS or (current and one is current.plan)]
         rows = [{field.name: field.to_json(field.read(one)) for field in _HISTORY} for one in history]
     return {
         "tenant": tenant,

@@ -1,1 +1,1 @@
-"""Purchase requests and the orders made from them."""
+"""From a request, through its order and receipts, to the supplier's bill."""

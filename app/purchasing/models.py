@@ -3,109 +3,111 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
-from sqlalchemy import CheckConstraint, Index, String, Text, func, select
+from sqlalchemy import Index, Numeric, String, cast, func, select, text
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, column_property, declared_attr, mapped_column, relationship
 
 from app.catalog.models import Product, Supplier
-from app.core.models import MONEY, QUANTITY, TenantRow, reference
+from app.core.i18n import Localized
+from app.core.models import MONEY, reference
+from app.documents.models import lines_in
+from app.inventory.models import StockDocument
+from app.ledger.models import ZERO, Account, Budget
+from app.trade.models import (
+    DERIVED,
+    Closable,
+    Credit,
+    Discounted,
+    DiscountedLine,
+    Invoicing,
+    InvoicingLine,
+    Line,
+    MovedLine,
+    Totalled,
+    running_sum,
+)
 from app.workflow.approvable import APPROVED, CANCELLED, PENDING, REJECTED, Approvable
 
 
-class Priced(Approvable):
-    __abstract__ = True
+class WithSupplier:
+    supplier_id: Mapped[UUID] = reference("suppliers")
 
-    notes: Mapped[str | None] = mapped_column(Text)
-    needed_by: Mapped[date | None]
-    subtotal: Mapped[Decimal] = mapped_column(MONEY)
-    tax_total: Mapped[Decimal] = mapped_column(MONEY)
+    @declared_attr
+    def supplier(cls: Any) -> Mapped[Supplier]:
+        return relationship(Supplier, foreign_keys=f"{cls.__name__}.supplier_id")
 
-
-class Line(TenantRow):
-    __abstract__ = True
-
-    position: Mapped[int]
-    description: Mapped[str] = mapped_column(String(300))
-    quantity: Mapped[Decimal] = mapped_column(QUANTITY)
-    unit: Mapped[str | None] = mapped_column(String(20))
-    unit_price: Mapped[Decimal] = mapped_column(MONEY)
-    tax_code: Mapped[str | None] = mapped_column(String(20))
-    amount: Mapped[Decimal] = mapped_column(MONEY)
-
-    @declared_attr.directive
-    def __table_args__(cls) -> tuple[Any, ...]:
-        return (CheckConstraint("quantity > 0 AND unit_price >= 0", name=f"ck_{cls.__tablename__}_amounts"),)
+    @property
+    def party(self) -> Supplier:
+        return self.supplier
 
 
-class PurchaseRequest(Priced):
+class PurchaseRequest(Totalled, Closable, Approvable):
     __tablename__ = "purchase_requests"
 
+    needed_by: Mapped[date | None]
     supplier_id: Mapped[UUID | None] = reference("suppliers")
     supplier: Mapped[Supplier | None] = relationship(foreign_keys=supplier_id)
-    lines: Mapped[list["RequestLine"]] = relationship(
-        foreign_keys="RequestLine.document_id",
-        back_populates="document",
-        order_by="RequestLine.position",
-        cascade="all, delete-orphan",
-    )
+    budget_id: Mapped[UUID | None] = reference("budgets")
+    budget: Mapped[Budget | None] = relationship(foreign_keys=budget_id)
+    lines: Mapped[list["RequestLine"]] = lines_in("RequestLine")
+
+    @property
+    def party(self) -> Supplier | None:
+        return self.supplier
 
 
 class RequestLine(Line):
     __tablename__ = "purchase_request_lines"
+    belongs_to = ("purchase_requests", "PurchaseRequest")
 
-    document_id: Mapped[UUID] = reference("purchase_requests")
-    document: Mapped[PurchaseRequest] = relationship(foreign_keys=document_id, back_populates="lines")
     product_id: Mapped[UUID | None] = reference("products")
     product: Mapped[Product | None] = relationship(foreign_keys=product_id, lazy="joined")
+
     if TYPE_CHECKING:
         ordered_quantity: Mapped[Decimal]
 
     @property
     def remaining(self) -> Decimal:
-        return max(self.quantity - self.ordered_quantity, Decimal(0))
-
-    @property
-    def currency(self) -> str:
-        return self.document.currency
-
-    def __str__(self) -> str:
-        return f"{self.document.number}: {self.description}" if self.document else self.description
+        return max(self.quantity - self.ordered_quantity, ZERO)
 
 
-class PurchaseOrder(Priced):
+class PurchaseOrder(WithSupplier, Discounted, Closable, Approvable):
     __tablename__ = "purchase_orders"
 
-    supplier_id: Mapped[UUID] = reference("suppliers")
-    supplier: Mapped[Supplier] = relationship(foreign_keys=supplier_id)
+    needed_by: Mapped[date | None]
     # The supplier as the order was submitted.
     payee_name: Mapped[str | None] = mapped_column(String(150))
     payee_version: Mapped[int | None]
-    lines: Mapped[list["OrderLine"]] = relationship(
-        foreign_keys="OrderLine.document_id",
-        back_populates="document",
-        order_by="OrderLine.position",
-        cascade="all, delete-orphan",
-    )
+    # While it is being amended: what it goes back to if the amendment is dropped.
+    approved_terms: Mapped[dict[str, Any] | None] = mapped_column(JSONB(none_as_null=True), info=DERIVED)
+    lines: Mapped[list["OrderLine"]] = lines_in("OrderLine")
 
     @property
     def payee_changed(self) -> bool:
         return self.status in (PENDING, APPROVED) and self.payee_version != self.supplier.payee_version
 
 
-class OrderLine(Line):
+class OrderLine(DiscountedLine):
     __tablename__ = "purchase_order_lines"
+    belongs_to = ("purchase_orders", "PurchaseOrder")
 
-    document_id: Mapped[UUID] = reference("purchase_orders")
-    document: Mapped[PurchaseOrder] = relationship(foreign_keys=document_id, back_populates="lines")
     product_id: Mapped[UUID | None] = reference("products")
+    product: Mapped[Product | None] = relationship(foreign_keys=product_id)
     request_line_id: Mapped[UUID] = reference("purchase_request_lines")
     request_line: Mapped[RequestLine] = relationship(foreign_keys=request_line_id, lazy="selectin")
+    approved_terms: Mapped[dict[str, Any] | None] = mapped_column(JSONB(none_as_null=True), info=DERIVED)
+    is_stocked: Mapped[bool] = mapped_column(default=False, server_default="false", info=DERIVED)
+    received_quantity: Mapped[Decimal] = running_sum()  # less returns
+    billed_quantity: Mapped[Decimal] = running_sum()  # less credits for returns
+    accrued: Mapped[Decimal] = running_sum(MONEY)  # its part of "received, not yet billed"
 
     @property
-    def currency(self) -> str:
-        return self.document.currency
+    def remaining(self) -> Decimal:
+        return max(self.quantity - self.received_quantity, ZERO)
 
-    def __str__(self) -> str:
-        return f"{self.document.number}: {self.description}" if self.document else self.description
+    @property
+    def budget(self) -> Budget | None:
+        return self.request_line.document.budget
 
 
 Index("ix_purchase_order_lines_description", OrderLine.tenant_id, OrderLine.description)
@@ -115,10 +117,122 @@ COUNTS_AS_ORDERED = (
     OrderLine.document_id == PurchaseOrder.id,
     PurchaseOrder.status.not_in((REJECTED, CANCELLED)),
 )
+# An amendment that lowers a quantity frees it only once it is approved.
+HELD_QUANTITY = func.greatest(OrderLine.quantity, cast(OrderLine.approved_terms["quantity"].astext, Numeric))
+
 RequestLine.ordered_quantity = column_property(
-    select(func.coalesce(func.sum(OrderLine.quantity), 0))
+    select(func.coalesce(func.sum(HELD_QUANTITY), 0))
     .where(OrderLine.request_line_id == RequestLine.id, *COUNTS_AS_ORDERED)
     .correlate_except(OrderLine, PurchaseOrder)
     .scalar_subquery(),
     expire_on_flush=False,
 )
+
+
+class _Arrival(WithSupplier, StockDocument):
+    __abstract__ = True
+
+    order_id: Mapped[UUID] = reference("purchase_orders")
+    their_number: Mapped[str | None] = mapped_column(String(60))
+
+    @declared_attr
+    def order(cls) -> Mapped[PurchaseOrder]:
+        return relationship(PurchaseOrder, foreign_keys=f"{cls.__name__}.order_id")
+
+
+class GoodsReceipt(_Arrival):
+    __tablename__ = "goods_receipts"
+
+    lines: Mapped[list["ReceiptLine"]] = lines_in("ReceiptLine")
+
+
+class ReceiptLine(MovedLine):
+    __tablename__ = "goods_receipt_lines"
+    belongs_to = ("goods_receipts", "GoodsReceipt")
+
+    source_line_id: Mapped[UUID] = reference("purchase_order_lines")
+    source_line: Mapped[OrderLine] = relationship(foreign_keys=source_line_id, lazy="selectin")
+
+
+class PurchaseReturn(_Arrival):
+    __tablename__ = "purchase_returns"
+
+    lines: Mapped[list["ReturnLine"]] = lines_in("ReturnLine")
+
+
+class ReturnLine(MovedLine):
+    __tablename__ = "purchase_return_lines"
+    belongs_to = ("purchase_returns", "PurchaseReturn")
+
+    source_line_id: Mapped[UUID] = reference("purchase_order_lines")
+    source_line: Mapped[OrderLine] = relationship(foreign_keys=source_line_id, lazy="selectin")
+
+
+class Withholding:
+    withheld_total: Mapped[Decimal] = mapped_column(MONEY, default=ZERO)
+    withholdings: Mapped[list[dict[str, Any]]] = mapped_column(JSONB, default=list, info=DERIVED)  # by code
+
+
+class SupplierBill(WithSupplier, Withholding, Invoicing):
+    __tablename__ = "supplier_bills"
+
+    order_id: Mapped[UUID | None] = reference("purchase_orders")
+    order: Mapped[PurchaseOrder | None] = relationship(foreign_keys=order_id)
+    invoice_number: Mapped[str] = mapped_column(String(60))
+    invoice_key: Mapped[str] = mapped_column(String(120), info=DERIVED)  # its letters and digits alone
+    stated_tax: Mapped[Decimal | None] = mapped_column(MONEY)
+    withholds_at_payment: Mapped[bool] = mapped_column(default=False)
+    reclaims_tax: Mapped[bool] = mapped_column(default=True)
+    mismatches: Mapped[list[Localized]] = mapped_column(JSONB, default=list, info=DERIVED)
+    lines: Mapped[list["BillLine"]] = lines_in("BillLine")
+
+    @property
+    def is_pkp(self) -> bool:
+        """Whether its company was, when it was priced. Its credits follow that."""
+        return self.reclaims_tax
+
+
+Index(
+    "uq_supplier_bills_invoice",
+    SupplierBill.tenant_id,
+    SupplierBill.supplier_id,
+    SupplierBill.invoice_key,
+    unique=True,
+    postgresql_where=text("status IN ('draft', 'pending', 'approved')"),
+    info={"field": "invoice_number"},
+)
+
+
+class BillLine(InvoicingLine):
+    __tablename__ = "supplier_bill_lines"
+    belongs_to = ("supplier_bills", "SupplierBill")
+
+    source_line_id: Mapped[UUID | None] = reference("purchase_order_lines")
+    source_line: Mapped[OrderLine | None] = relationship(foreign_keys=source_line_id, lazy="selectin")
+    account_id: Mapped[UUID | None] = reference("accounts")
+    account: Mapped[Account | None] = relationship(foreign_keys=account_id, lazy="joined")
+    withholding_code: Mapped[str | None] = mapped_column(String(20))
+    budget_id: Mapped[UUID | None] = reference("budgets")
+    budget: Mapped[Budget | None] = relationship(foreign_keys=budget_id)
+    accrued: Mapped[Decimal] = running_sum(MONEY)  # what it added to its order line's
+
+
+class SupplierCredit(WithSupplier, Withholding, Credit):
+    __tablename__ = "supplier_credits"
+
+    bill_id: Mapped[UUID] = reference("supplier_bills")
+    bill: Mapped[SupplierBill] = relationship(foreign_keys=bill_id)
+    lines: Mapped[list["SupplierCreditLine"]] = lines_in("SupplierCreditLine")
+
+
+class SupplierCreditLine(DiscountedLine):
+    __tablename__ = "supplier_credit_lines"
+    belongs_to = ("supplier_credits", "SupplierCredit")
+
+    source_line_id: Mapped[UUID] = reference("supplier_bill_lines")
+    source_line: Mapped[BillLine] = relationship(foreign_keys=source_line_id, lazy="selectin")
+    accrued: Mapped[Decimal] = running_sum(MONEY)
+
+    @property
+    def withholding_code(self) -> str | None:
+        return self.source_line.withholding_code

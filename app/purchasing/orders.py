@@ -1,7 +1,7 @@
 """Purchase orders. Each line takes some or all of what remains of an approved request's line."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -12,17 +12,30 @@ from sqlalchemy.orm import contains_eager
 from app.core.actor import Actor
 from app.core.db import locked, session, words_in
 from app.core.errors import Conflict
-from app.core.formatting import format_number
+from app.core.formatting import format_money, format_number
 from app.core.i18n import _, _l
 from app.core.permissions import PURCHASING
-from app.crud.fields import Day, Lines, LongText, Reference, Text
-from app.documents.printout import Printout
+from app.crud.fields import Computed, Day, Lines, LongText, Reference
+from app.documents.base import line_problem
 from app.documents.resource import Caution, DocumentResource
-from app.purchasing import pricing, warnings
-from app.purchasing.models import COUNTS_AS_ORDERED, OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
-from app.purchasing.printing import printout_of
+from app.inventory.stock import share_of
+from app.ledger.models import ZERO
+from app.ledger.posting import lock_books
+from app.purchasing import amending, budgeting, warnings
+from app.purchasing.models import (
+    COUNTS_AS_ORDERED,
+    HELD_QUANTITY,
+    OrderLine,
+    PurchaseOrder,
+    PurchaseRequest,
+    RequestLine,
+)
+from app.purchasing.requests import heading_fields
 from app.tenants.settings import configuration
+from app.trade import fields, pricing
+from app.trade.closing import CLOSE
 from app.workflow.approvable import APPROVED
+from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
 
 
@@ -31,7 +44,11 @@ def lines_to_order(term: str = "", actor: Actor | None = None) -> Select[Any]:
     return (
         select(RequestLine)
         .join(RequestLine.document)
-        .where(PurchaseRequest.status == APPROVED, RequestLine.ordered_quantity < RequestLine.quantity)
+        .where(
+            PurchaseRequest.status == APPROVED,
+            PurchaseRequest.closed_at.is_(None),
+            RequestLine.ordered_quantity < RequestLine.quantity,
+        )
         .where(
             *words_in(term, columns),
             actor.where("purchase_orders", "create", PurchaseRequest) if actor else true(),
@@ -46,7 +63,7 @@ def _ordered_elsewhere(order: PurchaseOrder) -> dict[UUID, Decimal]:
     wanted = {line.request_line_id for line in order.lines}
     session.execute(locked(select(RequestLine.id).where(RequestLine.id.in_(wanted)).order_by(RequestLine.id)))
     sums = session.execute(
-        select(OrderLine.request_line_id, func.sum(OrderLine.quantity))
+        select(OrderLine.request_line_id, func.sum(HELD_QUANTITY))
         .where(
             OrderLine.request_line_id.in_(wanted),
             *COUNTS_AS_ORDERED,
@@ -60,6 +77,8 @@ def _ordered_elsewhere(order: PurchaseOrder) -> dict[UUID, Decimal]:
 def _unfit(order: PurchaseOrder, request: PurchaseRequest) -> str | None:
     if request.status != APPROVED:
         return _("%(number)s is not approved.", number=request.number)
+    if request.closed_at:
+        return _("%(number)s is closed.", number=request.number)
     if (request.company_id, request.currency) != (order.company_id, order.currency):
         return _(
             "%(number)s is for another company or in another currency than this order.", number=request.number
@@ -69,8 +88,8 @@ def _unfit(order: PurchaseOrder, request: PurchaseRequest) -> str | None:
 
 def _take_from_requests(order: PurchaseOrder) -> None:
     for index, line in enumerate(order.lines):
-        if problem := _unfit(order, line.request_line.document):
-            raise pricing.line_problem(index, "request_line", problem)
+        if not line.approved_terms and (problem := _unfit(order, line.request_line.document)):
+            raise line_problem(index, "request_line", problem)
     taken = _ordered_elsewhere(order)
     allowance = 1 + configuration(order.company_id).order_tolerance / 100
     for index, line in enumerate(order.lines):
@@ -85,18 +104,14 @@ def _take_from_requests(order: PurchaseOrder) -> None:
                 requested=format_number(source.quantity),
                 taken=format_number(taken[source.id]),
             )
-            raise pricing.line_problem(index, "quantity", message)
+            raise line_problem(index, "quantity", message)
         taken[source.id] += line.quantity
         line.description, line.unit, line.product_id = source.description, source.unit, source.product_id
         # It is their spending, so whoever asked for it cannot approve the order either.
         order.add_contributors(*source.document.contributor_ids)
 
 
-class SourceLine(Reference):
-    widget = "source"
-
-
-class PurchaseOrders(DocumentResource):
+class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
     model = PurchaseOrder
     key = "purchase_orders"
     module = PURCHASING
@@ -106,37 +121,99 @@ class PurchaseOrders(DocumentResource):
     purpose = _l("Orders to suppliers, made from approved requests.")
     add_label = _l("New order")
     prefix = "PO"
-    variables = pricing.VARIABLES
-    form_template = "purchasing/form.html"
-    body_template = "purchasing/body.html"
+    variables = {
+        **fields.VARIABLES,
+        **fields.SUPPLIER_VARIABLE,
+        **budgeting.VARIABLES,
+        "is_amendment": Variable(
+            _l("It amends an approved order"), bool, lambda order: order.approved_terms is not None
+        ),
+    }
+    facts = (
+        "requester",
+        "document_date",
+        "branch",
+        "supplier",
+        "needed_by",
+        "payment_terms",
+        "prices_include_tax",
+        "notes",
+    )
+    actions = (*DocumentResource.actions, amending.AMEND, CLOSE)
     fields = (
-        *pricing.heading_fields(_l("Buyer")),
+        *heading_fields(_l("Buyer")),
         Reference("supplier", _l("Supplier"), lookup="supplier_code", listed=True, filtered=True),
         Day("needed_by", _l("Deliver by")),
+        Computed(
+            "payment_terms",
+            _l("Payment terms"),
+            lambda order: order.supplier.payment_terms,
+            render=lambda order: _("%(n)s days", n=order.supplier.payment_terms),
+        ),
+        fields.inclusive_field(),
         LongText("notes", _l("Notes")),
         Lines(
             "lines",
             _l("Lines"),
             OrderLine,
             (
-                SourceLine("request_line", _l("Requested item")),
-                Text("description", _l("Description"), readonly=True, shown=False),
-                pricing.quantity_field(),
-                Text("unit", _l("Unit"), readonly=True, shown=False),
-                *pricing.price_fields(),
+                fields.SourceLine("request_line", _l("Requested item")),
+                fields.copied("description", _l("Description")),
+                fields.quantity_field(),
+                fields.copied("unit", _l("Unit")),
+                *fields.price_fields(),
+                fields.amount_field(),
+                fields.tally("received_quantity", _l("Received")),
+                fields.tally("billed_quantity", _l("Billed")),
             ),
             section=_l("Lines"),
+            identity="request_line",
             addable=False,
         ),
-        *pricing.total_fields(),
+        *fields.total_fields(),
     )
+
+    def before_write(self, actor: Actor) -> None:
+        lock_books()
+
+    def before_deciding(self) -> None:
+        lock_books()
 
     def complete(self, actor: Actor, document: Any) -> None:
         for line in document.lines:
             if actor.can(self.key, "create"):
                 actor.require(self.key, "create", line.request_line.document)
         _take_from_requests(document)
-        pricing.price(document)
+        pricing.price(document, seller=document.supplier, buyer=document.company)
+        if document.approved_terms:
+            amending.require_fair_amendment(document)
+
+    def already_counted(self, document: Any, budget: Any) -> Decimal:
+        """What an amended order was approved for above its request's price."""
+        approved = (line for line in document.lines if line.approved_terms and line.budget is budget)
+        return sum(
+            (
+                max(
+                    Decimal(line.approved_terms["net"])
+                    - share_of(
+                        line.request_line.net,
+                        Decimal(line.approved_terms["quantity"]),
+                        line.request_line.quantity,
+                        line.currency,
+                    ),
+                    ZERO,
+                )
+                for line in approved
+            ),
+            ZERO,
+        )
+
+    def after_approval(self, document: Any) -> None:
+        amending.settle(document)
+
+    def after_refusal(self, document: Any) -> None:
+        if document.approved_terms:
+            amending.drop(document)
 
     def before_submit(self, actor: Actor, document: Any) -> None:
         super().before_submit(actor, document)
@@ -145,7 +222,7 @@ class PurchaseOrders(DocumentResource):
     def before_approval(self, document: Any) -> None:
         for change in warnings.payee_change(document):
             raise Conflict(
-                f"{change.text} {_('Send it back, so that it is submitted with the new details.')}"
+                " ".join([change.text, _("Send it back, so that it is submitted with the new details.")])
             )
 
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
@@ -160,8 +237,24 @@ class PurchaseOrders(DocumentResource):
         context = super().page_context(actor, record)
         return {**context, "warnings": context["warnings"] or list(warnings.payee_change(record))}
 
-    def printout(self, document: Any) -> Printout:
-        return printout_of(self, document)
+    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        yield from super().line_notes(actor, line)
+        source = line.request_line
+        yield source.document.number
+        if source.unit_price != line.unit_price:
+            yield _("requested at %(price)s", price=format_money(source.unit_price, line.currency))
+        if line.document.is_final or line.approved_terms:
+            yield _(
+                "%(received)s received, %(billed)s billed",
+                received=format_number(line.received_quantity),
+                billed=format_number(line.billed_quantity),
+            )
+
+    def related(self, actor: Actor, document: Any) -> list[Any]:
+        return [
+            *dict.fromkeys(line.request_line.document for line in document.lines),
+            *super().related(actor, document),
+        ]
 
 
 PURCHASE_ORDERS = PurchaseOrders()

@@ -1,40 +1,70 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import select
+from flask import g, url_for
+from sqlalchemy import exists, select
 from sqlalchemy.orm.attributes import set_committed_value
 
-from app.catalog.models import Product
 from app.core import clock
 from app.core.actor import Actor
-from app.core.db import session
+from app.core.db import session, words_in
 from app.core.formatting import format_number
-from app.core.i18n import _l
+from app.core.i18n import Label, _, _l
 from app.core.permissions import PURCHASING
 from app.crud import records, registry
-from app.crud.fields import Day, Lines, LongText, Number, Reference, Text
+from app.crud.fields import Day, Field, Lines, LongText, Moment, Reference, Text
 from app.crud.resource import Action
-from app.documents.printout import Printout
-from app.documents.resource import Caution, DocumentResource
-from app.purchasing import pricing, splitting, warnings
+from app.documents.base import DocumentStatus, NextStep, branch_field, number_field
+from app.documents.resource import Caution, DocumentResource, Whereabouts
+from app.ledger.models import Budget
+from app.purchasing import budgeting, splitting, warnings
 from app.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
-from app.purchasing.printing import printout_of
 from app.tax.rates import shares_on
-from app.workflow.approvable import APPROVED
+from app.tenants.models import Branch
+from app.trade import fields, pricing
+from app.trade.closing import CLOSE
 from app.workflow.models import FlowVersion
 
 
-def _line_from(product: Product) -> dict[str, str]:
-    return {
-        "description": product.name,
-        "unit": product.unit,
-        "unit_price": format_number(product.purchase_price),
-        "tax_code": (product.is_taxable and product.tax_code) or "",
-    }
+def heading_fields(requester: Label, title_hint: Label = "") -> tuple[Field, ...]:
+    return (
+        number_field(),
+        Text("title", _l("Title"), listed=True, wide=True, hint=title_hint),
+        Reference("requester", requester, listed=True, beneath="title", readonly=True),
+        Day("document_date", _l("Date"), listed=True, filtered=True, readonly=True),
+        DocumentStatus(),
+        Whereabouts(),
+        Reference("company", _l("Company"), readonly=True),
+        branch_field(),
+        Moment("closed_at", _l("Closed"), readonly=True),
+    )
 
 
-class PurchaseRequests(DocumentResource):
+class BudgetChoice(Reference):
+    """Requesters choose a budget without being able to open the list of them."""
+
+    def suggest(self, term: str) -> list[dict[str, Any]]:
+        today = clock.today(g.actor.timezone)
+        running = select(Budget).where(
+            *registry.usable(Budget),
+            Budget.starts_on <= today,
+            Budget.ends_on >= today,
+            *words_in(term, [Budget.name]),
+        )
+        if places := g.actor.limits.get((PURCHASE_REQUESTS.key, "create")):
+            companies = select(Branch.company_id).where(Branch.id.in_(places.branches))
+            running = running.where(
+                Budget.company_id.in_(companies),
+                Budget.branch_id.is_(None) | Budget.branch_id.in_(places.branches),
+            )
+        return [
+            {"id": str(one.id), "name": str(one), "fills": {}}
+            for one in session.scalars(running.order_by(Budget.name).limit(20))
+        ]
+
+
+class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
     model = PurchaseRequest
     key = "purchase_requests"
     module = PURCHASING
@@ -45,33 +75,34 @@ class PurchaseRequests(DocumentResource):
     add_label = _l("New request")
     prefix = "PR"
     requests_spending = True
-    variables = {**pricing.VARIABLES, **splitting.VARIABLES}
-    form_template = "purchasing/form.html"
-    body_template = "purchasing/body.html"
+    variables = {**fields.VARIABLES, **fields.SUPPLIER_VARIABLE, **splitting.VARIABLES, **budgeting.VARIABLES}
+    facts = ("requester", "document_date", "branch", "supplier", "needed_by", "budget", "notes")
     fields = (
-        *pricing.heading_fields(_l("Requester"), _l("A few words that approvers will recognise.")),
+        *heading_fields(_l("Requester"), _l("A few words that approvers will recognise.")),
         Day("needed_by", _l("Needed by")),
         Reference("supplier", _l("Suggested supplier"), lookup="supplier_code"),
+        BudgetChoice("budget", _l("Budget"), lookup="name"),
         LongText("notes", _l("Why it is needed")),
         Lines(
             "lines",
             _l("Lines"),
             RequestLine,
             (
-                Reference("product", _l("Product"), lookup="sku", fills=_line_from),
+                fields.product_field("purchase_price"),
                 Text("description", _l("Description")),
-                pricing.quantity_field(default=Decimal(1)),
+                fields.quantity_field(default=Decimal(1)),
                 Text("unit", _l("Unit")),
-                *pricing.price_fields(),
-                Number("ordered_quantity", _l("Ordered"), readonly=True, shown=False),
+                *fields.price_fields(discount=False),
+                fields.amount_field(),
+                fields.tally("ordered_quantity", _l("Ordered")),
             ),
             section=_l("Lines"),
         ),
-        *pricing.total_fields(),
+        *fields.total_fields(discount=False),
     )
-
     actions = (
         *DocumentResource.actions,
+        CLOSE,
         Action(
             "copy",
             _l("Copy"),
@@ -82,7 +113,8 @@ class PurchaseRequests(DocumentResource):
     )
 
     def complete(self, actor: Actor, document: Any) -> None:
-        pricing.price(document)
+        budgeting.require_covering(document)
+        pricing.price(document, buyer=document.company)
         for line in document.lines:
             set_committed_value(line, "ordered_quantity", Decimal(0))  # true of any draft, and spares a query
 
@@ -93,24 +125,48 @@ class PurchaseRequests(DocumentResource):
         yield from warnings.high_prices(document)
         yield from splitting.split_warning(document, version)
 
-    def printout(self, document: Any) -> Printout:
-        return printout_of(self, document)
+    def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
+        has_budgets = actor.has_module_of("budgets") and session.scalar(
+            select(exists().where(*registry.usable(Budget)))
+        )
+        return [
+            field for field in super().form_fields(actor, record) if has_budgets or field.name != "budget"
+        ]
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        context = super().page_context(actor, record)
-        if record.status == APPROVED:
-            made_from = (
-                select(OrderLine.document_id)
-                .join(OrderLine.request_line)
-                .where(RequestLine.document_id == record.id)
-            )
-            orders = (
+    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        yield from super().line_notes(actor, line)
+        yield _("%(n)s ordered", n=format_number(line.ordered_quantity)) if line.document.is_final else ""
+
+    def related(self, actor: Actor, document: Any) -> list[Any]:
+        """A requester sees that these orders exist and how they stand, without being able to open them."""
+        if not document.is_final:
+            return []
+        made_from = (
+            select(OrderLine.document_id)
+            .join(OrderLine.request_line)
+            .where(RequestLine.document_id == document.id)
+        )
+        return list(
+            session.scalars(
                 select(PurchaseOrder)
                 .where(PurchaseOrder.id.in_(made_from))
                 .order_by(PurchaseOrder.created_at)
             )
-            context["orders"] = session.scalars(orders).all()
-        return context
+        )
+
+    def next_steps(self, actor: Actor, document: Any) -> list[NextStep]:
+        if (
+            not document.is_final
+            or document.closed_at
+            or not actor.can("purchase_orders", "create", document)
+        ):
+            return []
+        unordered = [line.id for line in document.lines if line.remaining]
+        return (
+            [NextStep(_("Order what remains"), url_for("purchase_orders.add", line=unordered[:100]))]
+            if unordered
+            else []
+        )
 
 
 PURCHASE_REQUESTS = PurchaseRequests()

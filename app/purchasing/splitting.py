@@ -97,7 +97,12 @@ def split_warning(request: PurchaseRequest, version: FlowVersion) -> Iterator[Ca
                 numbers=format_list(named),
                 total=format_money(split.total, request.currency),
                 steps=format_list([node.name for node in split.skipped]),
-            )
+            ),
+            cites=session.scalars(
+                select(PurchaseRequest).where(
+                    PurchaseRequest.number.in_(split.numbers), *_neighbours(request)
+                )
+            ).all(),
         )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from app.access.default_roles import COMPANY_ADMIN
 from app.access.grants import active_users, roles_by_code, users_holding, users_who_can
 from app.access.models import User
 from app.core.db import session
@@ -52,6 +53,14 @@ def staffing_problems(definition: Definition, kind: FlowKind, *, by_path: bool =
         elif not holders[step.lane]:
             message = _("No active user holds the role %(role)s and may approve.", role=str(roles[step.lane]))
             problems.append(Problem(step.id, message, blocks=False))
+    if kind.approver == COMPANY_ADMIN and steps and all(step.lane != COMPANY_ADMIN for step in steps):
+        problems.append(
+            Problem(
+                steps[-1].id,
+                _("Only an admin can hand out a role, so one must approve: add a step for Company admin."),
+                blocks=False,
+            )
+        )
     return problems or (list(islice(_short_paths(definition, holders), 3)) if by_path else [])
 
 

@@ -30,6 +30,10 @@ class TaxRate(MasterRecord):
     rate: Mapped[Decimal] = mapped_column(Numeric(6, 3))
     base_numerator: Mapped[int] = mapped_column(default=1)
     base_denominator: Mapped[int] = mapped_column(default=1)
+    country: Mapped[str] = mapped_column(String(2), server_default="ID")
+    faktur_code: Mapped[str | None] = mapped_column(String(2))
+    faktur_info: Mapped[str | None] = mapped_column(String(20))
+    faktur_stamp: Mapped[str | None] = mapped_column(String(20))
 
     @property
     def share_of_price(self) -> Fraction:
@@ -37,3 +41,34 @@ class TaxRate(MasterRecord):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.valid_from.isoformat()})"
+
+
+class WithholdingRate(MasterRecord):
+    """Income tax that a buyer keeps back from a supplier, from one date on."""
+
+    __tablename__ = "withholding_rates"
+    __table_args__ = (
+        Index(
+            "uq_withholding_rates_valid_from",
+            "tenant_id",
+            "code",
+            "valid_from",
+            unique=True,
+            postgresql_where=text("deleted_at IS NULL"),
+            info={"field": "valid_from"},
+        ),
+    )
+
+    code: Mapped[str] = mapped_column(String(20))
+    name: Mapped[str] = mapped_column(String(100))
+    kind: Mapped[str] = mapped_column(String(10))
+    valid_from: Mapped[date]
+    rate: Mapped[Decimal] = mapped_column(Numeric(6, 3))
+    rate_without_tax_id: Mapped[Decimal | None] = mapped_column(Numeric(6, 3))
+
+    @property
+    def country(self) -> str:
+        return "PH" if self.kind == "ewt" else "ID"
+
+    def __str__(self) -> str:
+        return self.name

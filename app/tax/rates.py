@@ -16,21 +16,45 @@ from app.core.i18n import Label, _, _l
 from app.core.models import Base
 from app.core.money import plain, round_half_up
 from app.core.permissions import CATALOG
+from app.core.seeds import seeds
 from app.crud.fields import Choice, Code, Computed, Day, Integer, Number, Text
 from app.crud.resource import Resource
 from app.tax.models import TaxRate
+from app.tenants.countries import country_field
+from app.tenants.models import Company
 
 STANDARD_CODE = "PPN"
-# (code, name, from, percent, base). Sources and what is uncertain: docs/purchasing.md.
-INDONESIAN_RATES = (
-    ("PPN", "PPN", date(2000, 1, 1), 10, (1, 1)),
-    ("PPN", "PPN", date(2022, 4, 1), 11, (1, 1)),
-    ("PPN", "PPN", date(2025, 1, 1), 12, (11, 12)),
-    ("PPN_MEWAH", "PPN mewah", date(2025, 2, 1), 12, (1, 1)),
-)
+STANDARD_CODES = {"ID": STANDARD_CODE, "PH": "VAT"}
+
+# (code, name, from, percent, base, faktur code). Sources and what is uncertain: docs/tax.md.
+SHIPPED_RATES = {
+    "ID": (
+        ("PPN", "PPN", date(2000, 1, 1), 10, (1, 1), "01"),
+        ("PPN", "PPN", date(2022, 4, 1), 11, (1, 1), "01"),
+        ("PPN", "PPN", date(2025, 1, 1), 12, (11, 12), "04"),
+        ("PPN_MEWAH", "PPN mewah", date(2025, 1, 1), 12, (11, 12), "04"),
+        ("PPN_MEWAH", "PPN mewah", date(2025, 2, 1), 12, (1, 1), "01"),
+    ),
+    "PH": (
+        ("VAT", "VAT 12%", date(2006, 2, 1), 12, (1, 1), None),
+        ("VAT_ZERO", "Zero-rated", date(2006, 2, 1), 0, (1, 1), None),
+        ("VAT_EXEMPT", "VAT-exempt", date(2006, 2, 1), 0, (1, 1), None),
+    ),
+}
 
 
+def standard_code(actor: Actor | None) -> str:
+    return STANDARD_CODES[actor.country if actor else "ID"]
+
+
+def countries_in_use() -> set[str]:
+    return set(session.scalars(select(Company.country)))
+
+
+@seeds(lambda: SHIPPED_RATES)
 def seed_tax_rates() -> None:
+    """Only codes that the tenant never had, so that what it changed or deleted stays so."""
+    known = set(session.scalars(select(TaxRate.code)))
     session.add_all(
         TaxRate(
             code=code,
@@ -39,9 +63,14 @@ def seed_tax_rates() -> None:
             rate=Decimal(rate),
             base_numerator=top,
             base_denominator=bottom,
+            country=country,
+            faktur_code=faktur,
         )
-        for code, name, day, rate, (top, bottom) in INDONESIAN_RATES
+        for country in sorted(countries_in_use())
+        for code, name, day, rate, (top, bottom), faktur in SHIPPED_RATES[country]
+        if code not in known
     )
+    session.info.pop("tax_rates", None)
 
 
 def _all_rates() -> list[TaxRate]:
@@ -53,8 +82,14 @@ def _all_rates() -> list[TaxRate]:
     return known[current_tenant_id()]
 
 
-def shares_on(day: date) -> dict[str, Fraction]:
-    return {rate.code: rate.share_of_price for rate in _all_rates() if rate.valid_from <= day}
+def rates_on(day: date, country: str | None = None) -> dict[str, TaxRate]:
+    return {
+        rate.code: rate for rate in _all_rates() if rate.valid_from <= day and country in (None, rate.country)
+    }
+
+
+def shares_on(day: date, country: str | None = None) -> dict[str, Fraction]:
+    return {code: rate.share_of_price for code, rate in rates_on(day, country).items()}
 
 
 def as_percent(share: Fraction) -> Decimal:
@@ -63,7 +98,7 @@ def as_percent(share: Fraction) -> Decimal:
 
 def _is_used(code: str) -> bool:
     columns = (table.c.tax_code for table in Base.metadata.tables.values() if "tax_code" in table.c)
-    return code == STANDARD_CODE or any(
+    return code in STANDARD_CODES.values() or any(
         session.scalar(select(exists().where(column == code))) for column in columns
     )
 
@@ -103,6 +138,16 @@ class TaxRates(Resource):
             hint=_l("11 for a base of 11/12 of the price."),
         ),
         Integer("base_denominator", _l("Tax base: denominator"), positive=True),
+        country_field(),
+        Text(
+            "faktur_code",
+            _l("Faktur code"),
+            pattern="0[1-9]|10",
+            pattern_message=_l("Enter a code from 01 to 10."),
+            hint=_l("For Coretax. If empty: 04 with a reduced base, otherwise 01."),
+        ),
+        Text("faktur_info", _l("Facility reason"), hint=_l("Coretax's code, needed with 07 and 08.")),
+        Text("faktur_stamp", _l("Facility stamp"), hint=_l("Coretax's code, needed with 07 and 08.")),
         Computed(
             "effective_rate",
             _l("Effective rate"),
@@ -115,6 +160,10 @@ class TaxRates(Resource):
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if record.base_numerator > record.base_denominator:
             raise invalid_field("base_numerator", _("The tax base cannot be more than the price."))
+        if record.faktur_code in ("07", "08") and not (record.faktur_info and record.faktur_stamp):
+            raise invalid_field(
+                "faktur_stamp" if record.faktur_info else "faktur_info", _("This is required.")
+            )
 
     def guard(self, actor: Actor, record: Any, action: str) -> None:
         if (

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
@@ -13,6 +13,9 @@ from app.core.money import round_half_up, round_money
 class Totals:
     subtotal: Decimal
     tax_total: Decimal
+    by_code: Mapping[str | None, tuple[Decimal, Decimal]] = field(
+        default_factory=dict, compare=False
+    )  # base and tax
 
     @property
     def total(self) -> Decimal:
@@ -24,11 +27,29 @@ def line_amount(quantity: Decimal, unit_price: Decimal) -> Decimal:
 
 
 def add_up(
-    lines: Iterable[tuple[Decimal, str | None]], shares: Mapping[str, Fraction], currency: str
+    lines: Iterable[tuple[Decimal, str | None]],
+    shares: Mapping[str, Fraction],
+    currency: str,
+    *,
+    inclusive: bool = False,
 ) -> Totals:
-    """`lines` are (amount, tax code); `shares` say what part of the price each code adds."""
-    by_code: dict[str | None, Fraction] = defaultdict(Fraction)
+    """`lines` are (amount, tax code); `shares` say what part of the price each code adds.
+
+    With `inclusive`, the amounts hold their tax already, so the total is their sum.
+    """
+    sums: dict[str | None, Fraction] = defaultdict(Fraction)
     for amount, code in lines:
-        by_code[code] += Fraction(amount)
-    taxes = (round_money(base * shares[code], currency) for code, base in by_code.items() if code)
-    return Totals(round_money(sum(by_code.values(), Fraction()), currency), sum(taxes, Decimal(0)))
+        sums[code] += Fraction(amount)
+    by_code = {}
+    for code, amount_sum in sums.items():
+        share = shares[code] if code else Fraction()
+        base = round_money(amount_sum / (1 + share) if inclusive else amount_sum, currency)
+        by_code[code] = (
+            base,
+            round_money(amount_sum, currency) - base
+            if inclusive
+            else round_money(amount_sum * share, currency),
+        )
+    whole = round_money(sum(sums.values(), Fraction()), currency)
+    tax = sum((tax for _base, tax in by_code.values()), Decimal(0))
+    return Totals(whole - tax if inclusive else whole, tax, by_code)

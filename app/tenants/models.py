@@ -51,6 +51,8 @@ class Company(MasterRecord):
 
     code: Mapped[str] = mapped_column(String(10))
     name: Mapped[str] = mapped_column(String(150))
+    country: Mapped[str] = mapped_column(String(2), server_default="ID")
+    is_pkp: Mapped[bool] = mapped_column(default=True, server_default="true")
     company_type: Mapped[str] = mapped_column(String(20), default="PT")
     tax_id: Mapped[str | None] = mapped_column(Encrypted("company tax id", 16))
     business_license: Mapped[str | None] = mapped_column(String(50))

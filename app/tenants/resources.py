@@ -1,5 +1,6 @@
 from typing import Any
 
+from blinker import Signal
 from sqlalchemy import inspect
 
 from app.core import clock
@@ -18,25 +19,37 @@ from app.crud.fields import (
     LongText,
     Moment,
     Nitku,
-    Npwp,
     Phone,
     Reference,
     Status,
     Text,
 )
 from app.crud.resource import Resource
-from app.tenants import regions
+from app.tenants.countries import (
+    country_field,
+    region_fields,
+    registered_field,
+    require_local_details,
+    tax_id_field,
+)
 from app.tenants.models import Branch, Company, Tenant
 from app.tenants.standing import STANDING_TONES, STANDINGS
 
-COMPANY_TYPES = {"PT": "PT", "CV": "CV", "Firma": "Firma", "UD": "UD", "Koperasi": "Koperasi"}
+COMPANY_TYPES = {
+    "PT": "PT",
+    "CV": "CV",
+    "Firma": "Firma",
+    "UD": "UD",
+    "Koperasi": "Koperasi",
+    "Corporation": _l("Corporation"),
+    "Partnership": _l("Partnership"),
+    "Sole": _l("Sole proprietorship"),
+}
 BRANCH_KINDS = {"office": _l("Office"), "outlet": _l("Outlet"), "warehouse": _l("Warehouse")}
 
 
-def settle_province(province: str | None, city: str | None) -> str | None:
-    if city and province and not city.startswith(province):
-        raise invalid_field("city", _("This city is not in the chosen province."))
-    return city[:2] if city else province
+# Sent with a company that was just added or changed, so that it gets its books.
+company_saved = Signal()
 
 
 class _Standing(Status):
@@ -110,24 +123,22 @@ class Companies(Resource):
             hint=_l("Appears in document numbers, as in PR-MJU-2026-00001."),
         ),
         Choice("company_type", _l("Legal form"), COMPANY_TYPES, listed=True),
-        Npwp("tax_id", _l("NPWP"), listed=True),
+        country_field(fixed=True, hint=_l("Decides its taxes and accounts. It cannot be changed later.")),
+        tax_id_field(listed=True),
+        registered_field(_l("If not, it charges no VAT, and the VAT that it pays is a cost.")),
         BusinessLicense("business_license", _l("NIB or SIUP")),
         Flag("is_active", _l("Active"), listed=True, filtered=True),
         LongText("address", _l("Address"), section=_l("Contact"), length=500),
-        Choice("province", _l("Province"), regions.provinces),
-        Choice("city", _l("City or regency"), regions.cities),
-        Text(
-            "postal_code",
-            _l("Postal code"),
-            pattern=r"[0-9]{5}",
-            pattern_message=_l("A postal code has five digits."),
-        ),
+        *region_fields(),
         Phone("phone", _l("Phone")),
         Email("email", _l("Email")),
     )
 
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        record.province = settle_province(record.province, record.city)
+        require_local_details(record)
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        company_saved.send(record, adding=adding)
 
 
 class Branches(Resource):

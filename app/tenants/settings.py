@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
+from blinker import Signal
 from sqlalchemy import or_, select
 
 from app.core.actor import Actor, Level
@@ -15,6 +16,7 @@ from app.core.money import CURRENCIES
 from app.core.permissions import ORGANIZATION
 from app.crud.fields import Choice, Field, Integer, Number, Reference, Source, Text
 from app.crud.resource import Resource
+from app.tenants.countries import COUNTRIES
 from app.tenants.models import Setting
 
 TIMEZONES = {
@@ -47,6 +49,13 @@ OPTIONS: dict[str, Field] = {
             default=DEFAULT_LANGUAGE,
             hint=_l("For new users. Each can choose their own."),
         ),
+        Choice(
+            "country",
+            _l("Country"),
+            COUNTRIES,
+            default="ID",
+            hint=_l("For phone numbers, and for new companies, suppliers and customers."),
+        ),
         Number(
             "order_tolerance",
             _l("Ordering tolerance (percent)"),
@@ -74,6 +83,53 @@ OPTIONS: dict[str, Field] = {
             default=Decimal(0),
             hint=_l("A flow may skip every approver only for totals below this. The shipped flows never do."),
         ),
+        Number(
+            "receipt_tolerance",
+            _l("Receiving tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("How far receipts may exceed the quantity that was ordered."),
+        ),
+        Number(
+            "bill_price_tolerance",
+            _l("Bill price tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("A bill that is priced further above its order needs approval."),
+        ),
+        Number(
+            "bill_quantity_tolerance",
+            _l("Bill quantity tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("A bill for more than this above what was received needs approval."),
+        ),
+        Integer(
+            "tax_tolerance",
+            _l("Tolerance for a supplier's VAT"),
+            default=10,
+            maximum=Decimal(10_000),
+            hint=_l("How far it may differ from Paraf's own sum, in rupiah or in cents."),
+        ),
+        Choice(
+            "withholding_base",
+            _l("Withhold on"),
+            {"net": _l("The amount before VAT"), "gross": _l("The amount with VAT")},
+            default="net",
+        ),
+        Choice(
+            "withholding_moment",
+            _l("Withhold when"),
+            {"bill": _l("The bill is posted"), "payment": _l("The bill is paid")},
+            default="bill",
+        ),
+        Text(
+            "invoice_footer",
+            _l("Note on invoices"),
+            default="",
+            wide=True,
+            hint=_l("Such as where to pay, or a registration number and series."),
+        ),
         Choice(
             "flow_publishing",
             _l("Publishing flows"),
@@ -90,9 +146,17 @@ OPTIONS: dict[str, Field] = {
         ),
     )
 }
-TENANT_ONLY = {"language", "second_factor", "flow_publishing"}
+setting_changed = Signal()
+TENANT_ONLY = {"language", "country", "second_factor", "flow_publishing"}
 # These change which approvals an amount needs, or what it takes to give one.
-OWNER_ONLY = {"second_factor", "auto_approve_limit", "currency", "flow_publishing"}
+OWNER_ONLY = {
+    "second_factor",
+    "auto_approve_limit",
+    "currency",
+    "flow_publishing",
+    "bill_price_tolerance",
+    "bill_quantity_tolerance",
+}
 
 
 @dataclass(frozen=True)
@@ -104,6 +168,14 @@ class Configuration:
     price_warning: Decimal
     split_days: int
     auto_approve_limit: Decimal
+    country: str
+    receipt_tolerance: Decimal
+    bill_price_tolerance: Decimal
+    bill_quantity_tolerance: Decimal
+    tax_tolerance: int
+    withholding_base: str
+    withholding_moment: str
+    invoice_footer: str
     flow_publishing: str
     second_factor: str
 
@@ -154,6 +226,12 @@ class Settings(Resource):
             record.value = str(option.to_json(option.parse(record.value, Source(actor))))
         except Invalid as problem:
             raise invalid_field("value", str(problem)) from None
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        setting_changed.send(record)
+
+    def after_delete(self, actor: Actor, record: Any) -> None:
+        setting_changed.send(record)
 
 
 SETTINGS = Settings()

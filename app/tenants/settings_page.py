@@ -33,7 +33,7 @@ def _version(company: Company | None) -> str:
 def _fields(actor: Actor, company: Company | None) -> list[Field]:
     allowed = [field for name, field in OPTIONS.items() if may_set(actor, name)]
     if company is None:
-        return [replace(field, required=True) for field in allowed]
+        return [replace(field, required=field.default != "") for field in allowed]
     inherited = _("Same as the organisation")
     return [
         replace(field, default=None, blank=inherited)

@@ -1,5 +1,6 @@
-"""The columns of any document that goes through approval."""
+"""The columns of any document, and of one that goes through approval."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from typing import ClassVar
@@ -10,7 +11,7 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
 from app.access.models import User
-from app.core.i18n import _l
+from app.core.i18n import Label, _l
 from app.core.models import MOMENT, MONEY, Record, one_of, reference
 from app.tenants.models import Branch, Company
 from app.workflow.models import OPEN, Task
@@ -23,21 +24,27 @@ STATUSES = {
     REJECTED: _l("Rejected"),
     CANCELLED: _l("Cancelled"),
 }
-STATUS_TONES = {PENDING: "waiting", APPROVED: "good", REJECTED: "bad"}
+POSTED, VOIDED = "posted", "voided"
+POSTING_STATUSES = {
+    DRAFT: _l("Draft"),
+    POSTED: _l("Posted"),
+    VOIDED: _l("Voided"),
+    CANCELLED: _l("Cancelled"),
+}
+STATUS_TONES = {PENDING: "waiting", APPROVED: "good", POSTED: "good", REJECTED: "bad", VOIDED: "bad"}
 
 
-class Approvable(Record):
+class Document(Record):
     """Never deleted, so that numbers have no gaps: an unwanted one is cancelled."""
 
     __abstract__ = True
-    has_amount: ClassVar[bool] = True  # False: its total is always zero, and is never shown
+    has_amount: ClassVar[bool] = True  # False: its total is never shown
+    statuses: ClassVar[Mapping[str, Label]] = POSTING_STATUSES
 
     number: Mapped[str] = mapped_column(String(40))
     title: Mapped[str] = mapped_column(String(200))
     document_date: Mapped[date]
     status: Mapped[str] = mapped_column(String(10), default=DRAFT)
-    round: Mapped[int] = mapped_column(default=0)
-    is_returned: Mapped[bool] = mapped_column(default=False)  # a draft that an approver sent back
     currency: Mapped[str] = mapped_column(String(3))
     total: Mapped[Decimal] = mapped_column(MONEY)
     company_id: Mapped[UUID] = reference("companies")
@@ -47,21 +54,21 @@ class Approvable(Record):
     contributor_ids: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     # In the printout's QR code. Random, so that nobody can look a document up without having seen it.
     public_code: Mapped[UUID] = mapped_column(default=uuid4, info={"audit": "skip"})
-    submitted_at: Mapped[datetime | None] = mapped_column(MOMENT)
-    decided_at: Mapped[datetime | None] = mapped_column(MOMENT)
 
-    @declared_attr.directive
-    def __table_args__(cls) -> tuple[object, ...]:
+    @classmethod
+    def constraints(cls) -> tuple[object, ...]:
         table = cls.__tablename__
         return (
             Index(f"uq_{table}_number", "tenant_id", "company_id", "number", unique=True),
             Index(f"uq_{table}_public_code", "tenant_id", "public_code", unique=True),
-            Index(f"ix_{table}_by_requester", "tenant_id", "requester_id", "submitted_at"),
-            Index(f"ix_{table}_by_total", "tenant_id", "total", "submitted_at"),
             Index(f"ix_{table}_newest", "tenant_id", "created_at"),
             Index(f"ix_{table}_status", "tenant_id", "status", "created_at"),
-            one_of(table, "status", STATUSES),
+            one_of(table, "status", cls.statuses),
         )
+
+    @declared_attr.directive
+    def __table_args__(cls) -> tuple[object, ...]:
+        return cls.constraints()
 
     @declared_attr
     def company(cls) -> Mapped[Company]:
@@ -75,18 +82,45 @@ class Approvable(Record):
     def requester(cls) -> Mapped[User]:
         return relationship(User, foreign_keys=f"{cls.__name__}.requester_id")
 
-    @declared_attr
-    def open_tasks(cls) -> Mapped[list[Task]]:
-        """For lists. Verbs read the tasks afresh."""
-        join = f"and_(foreign(Task.document_id) == {cls.__name__}.id, Task.status == '{OPEN}')"
-        return relationship(Task, primaryjoin=join, viewonly=True, order_by=Task.created_at)
-
     @property
     def amount_shown(self) -> Decimal | None:
         return self.total if self.has_amount else None
+
+    @property
+    def round_number(self) -> int:
+        return getattr(self, "round", 0)
+
+    @property
+    def is_final(self) -> bool:
+        return self.status in (APPROVED, POSTED)
 
     def add_contributors(self, *user_ids: int) -> None:
         self.contributor_ids = sorted({*(self.contributor_ids or ()), *user_ids})
 
     def __str__(self) -> str:
         return self.number
+
+
+class Approvable(Document):
+    __abstract__ = True
+    statuses: ClassVar[Mapping[str, Label]] = STATUSES
+
+    round: Mapped[int] = mapped_column(default=0)
+    is_returned: Mapped[bool] = mapped_column(default=False)  # a draft that an approver sent back
+    submitted_at: Mapped[datetime | None] = mapped_column(MOMENT)
+    decided_at: Mapped[datetime | None] = mapped_column(MOMENT)
+
+    @classmethod
+    def constraints(cls) -> tuple[object, ...]:
+        table = cls.__tablename__
+        return (
+            *super().constraints(),
+            Index(f"ix_{table}_by_requester", "tenant_id", "requester_id", "submitted_at"),
+            Index(f"ix_{table}_by_total", "tenant_id", "total", "submitted_at"),
+        )
+
+    @declared_attr
+    def open_tasks(cls) -> Mapped[list[Task]]:
+        """For lists. Verbs read the tasks afresh."""
+        join = f"and_(foreign(Task.document_id) == {cls.__name__}.id, Task.status == '{OPEN}')"
+        return relationship(Task, primaryjoin=join, viewonly=True, order_by=Task.created_at)

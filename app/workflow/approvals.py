@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import select
 
+from app.access.actors import actor_for
 from app.access.models import ACTIVE
 from app.core import clock
 from app.core.actor import Actor
@@ -15,7 +16,7 @@ from app.core.lookup import fetch
 from app.crud import registry
 from app.crud.fields import Choice, LongText, Source, parse_values
 from app.workflow import history, instances, questions, tasks
-from app.workflow.approvable import CANCELLED, DRAFT, PENDING, STATUSES, Approvable
+from app.workflow.approvable import APPROVED, CANCELLED, DRAFT, PENDING, Approvable, Document
 from app.workflow.eligibility import require_seat
 from app.workflow.kinds import KINDS
 from app.workflow.models import (
@@ -43,9 +44,9 @@ DECISION_FIELDS = (
 )
 
 
-def require_status(document: Approvable, *allowed: str) -> None:
+def require_status(document: Document, *allowed: str) -> None:
     if document.status not in allowed:
-        status = str(STATUSES[document.status]).lower()
+        status = str(document.statuses[document.status]).lower()
         raise Conflict(
             _("That cannot be done while %(number)s is %(status)s.", number=document.number, status=status)
         )
@@ -80,12 +81,19 @@ def submit(actor: Actor, document: Approvable) -> None:
     if document.round >= MOST_ROUNDS:
         raise Conflict(_("A document can be submitted at most %(n)s times. Start a new one.", n=MOST_ROUNDS))
     resource.before_submit(actor, document)
-    version = _version_for(document)
+    version = _version_for(document) if resource.needs_approval(document) else None
     if document.is_returned:
         tasks.close(tasks.open_tasks(document.id), DONE)
     document.add_contributors(actor.user_id)
     document.status, document.is_returned, document.submitted_at = PENDING, False, clock.now()
-    _start_round(actor, document, version, "submit")
+    resource.after_submit(actor, document)
+    if version:
+        _start_round(actor, document, version, "submit")
+        return
+    history.note(document, "submit", actor)
+    document.status, document.decided_at = APPROVED, clock.now()
+    resource.after_approval(document)
+    history.note(document, "passed")
 
 
 def restart(actor: Actor, instance: FlowInstance) -> None:
@@ -128,9 +136,17 @@ def cancel(actor: Actor, document: Approvable) -> None:
     _take_back(actor, document, "cancel", CANCELLED, DRAFT, PENDING)
 
 
+def is_stranded(document: Approvable | Task) -> bool:
+    """Its requester has left, or may no longer submit it. Then an admin can cancel it."""
+    kind = document.document_type if isinstance(document, Task) else document.__tablename__
+    return document.requester.status != ACTIVE or not actor_for(document.requester).can(
+        kind, "submit", document
+    )
+
+
 def may_take_back(actor: Actor, document: Approvable) -> bool:
     kind = document.__tablename__
-    if document.requester.status != ACTIVE and actor.can("open_tasks", "reassign"):
+    if actor.can("open_tasks", "reassign") and is_stranded(document):
         return True
     return actor.can(kind, "submit", document) and (
         actor.user_id == document.requester_id or registry.RESOURCES[kind].shared_by(actor, document)
@@ -147,6 +163,8 @@ def _take_back(actor: Actor, document: Approvable, action: str, status: str, *al
     tasks.close(tasks.open_tasks(document.id))
     document.status, document.is_returned = status, False
     history.note(document, action, actor)
+    if status == CANCELLED:
+        registry.resource_for(type(document)).after_refusal(document)
 
 
 def locked_task(task_id: object) -> tuple[Task, Any]:

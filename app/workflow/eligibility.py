@@ -7,6 +7,7 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import contains_eager
 
 from app.access import sod
+from app.access.actors import actor_for
 from app.access.grants import active_users, users_holding, users_who_can
 from app.access.models import ACTIVE, User
 from app.core.actor import Actor
@@ -59,14 +60,18 @@ def may_stand_in(user: User, task: Task) -> bool:
     return free and task.role_code not in sod.roles_ruled_out_for(user.id)
 
 
+def _still_requests(task: Task) -> bool:
+    """A requester who has left, or whose role no longer reaches the document, cannot take it further."""
+    user = session.scalar(active_users().where(User.id == task.assignee_id))
+    return bool(user and actor_for(user).can(task.document_type, "submit", task))
+
+
 def _assigned_seat(task: Task) -> Seat | None:
     """None if the task is in its role's hands, or its assignee no longer qualifies."""
     if task.assignee is None:
         return None
     if task.kind != APPROVAL:
-        return (
-            Seat(task.assignee) if session.scalar(active_users().where(User.id == task.assignee_id)) else None
-        )
+        return Seat(task.assignee) if _still_requests(task) else None
     if task.assigned_how == FORWARDED:
         valid = task.assigned_by in holders_of(task) and may_stand_in(task.assignee, task)
         return Seat(task.assignee, task.assigned_by) if valid else None

@@ -9,14 +9,14 @@ from app.access.models import User
 from app.audit import trail
 from app.core.actor import Actor
 from app.core.db import session
-from app.workflow.approvable import Approvable
+from app.workflow.approvable import Document
 from app.workflow.models import DocumentEvent, Task
 
 DECISIONS = ("approve", "confirm", "reject", "revise")
 
 
 def note(
-    document: Approvable,
+    document: Document,
     action: str,
     actor: Actor | None = None,
     task: Task | None = None,
@@ -29,7 +29,7 @@ def note(
     session.add(
         DocumentEvent(
             document_id=document.id,
-            round=document.round,
+            round=document.round_number,
             action=action,
             user_id=actor.user_id if actor else None,
             second_user=second,
@@ -40,7 +40,7 @@ def note(
     )
     if actor:
         facts = {
-            "round": document.round,
+            "round": document.round_number or None,
             "total": document.amount_shown,
             "step": task and task.name,
             "comment": comment,
@@ -52,14 +52,14 @@ def note(
         )
 
 
-def decisions_in_round(document: Approvable) -> list[DocumentEvent]:
-    made = select(DocumentEvent).filter_by(document_id=document.id, round=document.round)
+def decisions_in_round(document: Document) -> list[DocumentEvent]:
+    made = select(DocumentEvent).filter_by(document_id=document.id, round=document.round_number)
     return list(
         session.scalars(made.where(DocumentEvent.action.in_(DECISIONS)).order_by(DocumentEvent.position))
     )
 
 
-def events_of(document: Approvable) -> list[DocumentEvent]:
+def events_of(document: Document) -> list[DocumentEvent]:
     events = select(DocumentEvent).filter_by(document_id=document.id).order_by(DocumentEvent.position)
     return list(
         session.scalars(

@@ -10,8 +10,9 @@ from app.access.models import User
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.i18n import _
+from app.crud import registry
 from app.workflow import history, instances, tasks
-from app.workflow.approvable import Approvable
+from app.workflow.approvable import Approvable, Document
 from app.workflow.diagram import REQUESTER_LANE, Node
 from app.workflow.eligibility import Seat, seats_at
 from app.workflow.engine import Run
@@ -76,7 +77,13 @@ def _look_ahead(progress: Progress, instance: FlowInstance, state: bytes, docume
         progress.upcoming.append((node, list(session.scalars(holders))))
 
 
-def progress_of(actor: Actor, document: Approvable) -> Progress:
+def always_approved(document: Approvable) -> bool:
+    return not registry.resource_for(type(document)).approval_is_conditional
+
+
+def progress_of(actor: Actor, document: Document) -> Progress:
+    if not isinstance(document, Approvable) or not (document.round or always_approved(document)):
+        return Progress(history.events_of(document), [], {}, None, None, None)
     instance = instances.latest_instance(document.id) if document.round else None
     if instance and instance.outcome == "withdraw":
         instance = None

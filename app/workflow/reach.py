@@ -39,13 +39,15 @@ def _among(column: Any, held: dict[str, object], actor: Actor) -> Criteria:
     return or_(column.in_(sorted(held.keys() - limited.keys())), *here_and_there)
 
 
+def _held(actor: Actor, action: str) -> dict[str, object]:
+    return {pair[0]: pair for pair in actor.permissions if pair[1] == action}
+
+
 def _by_role(actor: Actor) -> Criteria:
     return and_(
         Task.assignee_id.is_(None),
         _among(Task.role_code, {code: code for code in actor.roles}, actor),
-        _among(
-            Task.document_type, {pair[0]: pair for pair in actor.permissions if pair[1] == "approve"}, actor
-        ),
+        _among(Task.document_type, _held(actor, "approve"), actor),
     )
 
 
@@ -78,7 +80,12 @@ def reach_of(actor: Actor) -> Reach:
         free = and_(waiting, _not_barred(actor))
         known[actor] = Reach(
             mine=and_(
-                waiting, Task.assignee_id == actor.user_id, or_(Task.kind != APPROVAL, _not_barred(actor))
+                waiting,
+                Task.assignee_id == actor.user_id,
+                or_(
+                    and_(Task.kind != APPROVAL, _among(Task.document_type, _held(actor, "submit"), actor)),
+                    and_(Task.kind == APPROVAL, _not_barred(actor)),
+                ),
             ),
             by_role=and_(free, _by_role(actor)),
             delegated=and_(free, _delegated(actor), ~_by_role(actor)),

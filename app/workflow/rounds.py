@@ -87,6 +87,7 @@ class ApprovalFlow(FlowKind):
         self.key, self.label, self.model, self.variables = key, label, model, variables
 
     def lock(self, document_id: UUID) -> Any:
+        registry.RESOURCES[self.key].before_deciding()
         return fetch(self.model, document_id, lock=True)
 
     def link(self, document_id: UUID) -> str:
@@ -133,10 +134,10 @@ class ApprovalFlow(FlowKind):
         tasks.close(tasks.open_tasks(document.id))
         instances.end(instance, status)
         document.status, document.decided_at = status, clock.now()
-        if status == APPROVED:
-            registry.RESOURCES[self.key].after_approval(document)
         if objection is None:
             history.note(document, status)
+        resource = registry.RESOURCES[self.key]
+        (resource.after_approval if status == APPROVED else resource.after_refusal)(document)
         titles = {
             APPROVED: _l("%(number)s was approved", number=document.number),
             REJECTED: _l("%(number)s was rejected", number=document.number),

@@ -8,6 +8,7 @@ from uuid import UUID
 
 from sqlalchemy import or_, select
 
+from app.access.default_roles import APPROVER, COMPANY_ADMIN
 from app.core.db import session
 from app.core.errors import Conflict, Invalid
 from app.core.i18n import _, _l, in_all_languages
@@ -18,7 +19,7 @@ from app.core.seeds import seeds
 from app.tenants.settings import configuration
 from app.workflow.checks import check_flow
 from app.workflow.definition import definition_of
-from app.workflow.diagram import PARAF
+from app.workflow.diagram import PARAF, lanes_of
 from app.workflow.errors import FlowError
 from app.workflow.kinds import KINDS, FlowKind
 from app.workflow.models import FlowVersion
@@ -41,7 +42,8 @@ def tiers_table(finance_above: Decimal = FINANCE_ABOVE, director_above: Decimal 
     return write_xml(root)
 
 
-def _adapted(bpmn: str, kind: FlowKind, routing: str) -> str:
+@functools.lru_cache(maxsize=64)
+def _adapted(bpmn: str, kind: FlowKind, role: str | None) -> str:
     """A purchase request's flow, renamed for a kind that has no files of its own."""
     root, names = (
         read_xml(bpmn),
@@ -51,8 +53,8 @@ def _adapted(bpmn: str, kind: FlowKind, routing: str) -> str:
         if element.get("id") in names:
             versions = in_all_languages(names[element.get("id")])
             element.attrib.update({"name": versions["en"], f"{{{PARAF}}}nameId": versions["id"]})
-        elif element.get("id") == "lane_approver" and routing in ("single", "committee"):
-            element.set("name", kind.approver or element.get("name"))
+        elif element.get("id") == "lane_approver" and role:
+            element.set("name", role)
     return write_xml(root)
 
 
@@ -63,18 +65,23 @@ def shipped_flow(kind: str, routing: str, approvals: int = 2, **thresholds: Deci
     if (WORKFLOWS / f"{kind}_{routing}.bpmn").exists():
         bpmn = shipped(f"{kind}_{routing}.bpmn")
     else:
-        bpmn = _adapted(shipped(f"purchase_requests_{routing}.bpmn"), KINDS[kind], routing)
+        role = KINDS[kind].approver if routing in ("single", "committee") else None
+        bpmn = _adapted(shipped(f"purchase_requests_{routing}.bpmn"), KINDS[kind], role)
     bpmn = bpmn.replace('paraf:approvals="2"', f'paraf:approvals="{approvals:d}"')
     return {"bpmn": bpmn, "dmn": tiers_table(**thresholds) if routing == "tiered" else None}
 
 
 @seeds(lambda: sorted(KINDS))
 def seed_flows() -> None:
-    """Gives one approver to each kind that has no flow yet."""
+    """Gives one step to each kind that has no flow yet. It goes to Finance only where purchases do too."""
     published = set(session.scalars(select(FlowVersion.kind).distinct()))
-    for kind in KINDS.values():
-        if kind.approver and kind.key not in published:
-            publish(kind.key, **shipped_flow(kind.key, "single"))
+    if not (missing := [kind for kind in KINDS.values() if kind.approver and kind.key not in published]):
+        return
+    purchases = find_current("purchase_requests")
+    staffed = {COMPANY_ADMIN, *(lanes_of(purchases.definition.diagram.nodes.values()) if purchases else ())}
+    for kind in missing:
+        role = kind.approver if kind.approver in staffed else APPROVER
+        publish(kind.key, _adapted(shipped("purchase_requests_single.bpmn"), kind, role))
 
 
 @functools.lru_cache(maxsize=64)

@@ -117,9 +117,9 @@ def test_only_the_owner_makes_an_exception_and_nobody_reviews_their_own(firm):
 
 
 def test_a_preview_shows_conflicts_and_saves_nothing(firm):
-    firm.set_roles("accountant", "ACCOUNTANT", "BUYER")
+    firm.set_roles("accountant", "ACCOUNTANT", "VIEWER")
     pages, rules = firm.pages("owner"), len(firm.owner.all("sod-rules"))
-    clashing = pages.post("/sod-rules/add", role_a="BUYER", role_b="ACCOUNTANT", preview="yes")
+    clashing = pages.post("/sod-rules/add", role_a="VIEWER", role_b="ACCOUNTANT", preview="yes")
     assert f"{firm.name('accountant')} cannot be both" in text_of(clashing)
     assert "no conflict" in text_of(
         pages.post("/sod-rules/add", role_a="BUYER", role_b="CLERK", preview="yes")

@@ -109,3 +109,23 @@ def test_an_admin_hands_out_daily_jobs_but_no_power_that_they_lack(firm):
     firm.set_roles("admin", "NARROW")
     assign(firm, "plain", "VIEWER", by=admin)
     assign(firm, "plain", "ACCOUNTANT", 403, by=admin)
+
+
+def test_narrowing_a_role_shuts_what_lies_outside_it(firm, places):
+    decided, returned = (
+        firm.submitted(6_000_000, branch=places["office"]),
+        firm.submitted(branch=places["office"]),
+    )
+    firm.decide("manager", decided)
+    firm.decide("manager", returned, "revise")
+    for account, role in (("manager", "APPROVER"), ("requester", "REQUESTER")):
+        firm.set_roles(account)
+        assign(firm, account, role, branch=places["shop"])
+    firm.manager.get(f"purchase-requests/{decided}/pdf", 403)
+    warnings = firm.briefing("manager", firm.submitted(6_000_000))["warnings"]
+    assert warnings and all("another branch" in one for one in warnings)
+    offered = firm.pages("requester").get("/purchase-requests/options/branch").json["result"]
+    assert [one["id"] for one in offered] == [places["shop"]]
+    assert firm.waiting_with(returned) == set()
+    (stranded,) = (one for one in firm.owner.all("open-tasks") if one["role"] is None)
+    firm.owner.post(f"open-tasks/{stranded['id']}/cancel")

@@ -56,13 +56,13 @@ def test_a_role_of_ones_own_cannot_get_round_it(firm):
 
 
 def test_a_new_or_restored_rule_is_refused_while_someone_breaks_it(firm):
-    rule = firm.owner.add("sod-rules", role_a="BUYER", role_b="ACCOUNTANT")["id"]
-    firm.owner.post("sod-rules/", {"role_a": "ACCOUNTANT", "role_b": "BUYER"}, 422)
-    firm.set_roles("accountant", "ACCOUNTANT", "BUYER", expect=409)
+    rule = firm.owner.add("sod-rules", role_a="VIEWER", role_b="ACCOUNTANT")["id"]
+    firm.owner.post("sod-rules/", {"role_a": "ACCOUNTANT", "role_b": "VIEWER"}, 422)
+    firm.set_roles("accountant", "ACCOUNTANT", "VIEWER", expect=409)
     firm.owner.delete(f"sod-rules/{rule}")
-    firm.set_roles("accountant", "ACCOUNTANT", "BUYER")
+    firm.set_roles("accountant", "ACCOUNTANT", "VIEWER")
     assert firm.name("accountant") in firm.owner.post(f"sod-rules/{rule}/restore", expect=409)["message"]
-    firm.owner.post("sod-rules/", {"role_a": "BUYER", "role_b": "ACCOUNTANT"}, 409)
+    firm.owner.post("sod-rules/", {"role_a": "VIEWER", "role_b": "ACCOUNTANT"}, 409)
 
 
 def test_built_in_roles_and_rules_are_protected(firm):

@@ -28,6 +28,7 @@ def select(page, key):
 def change(page, label, value):
     page.locator("#panel").get_by_label(label, exact=True).last.fill(value)
     page.keyboard.press("Tab")
+    page.evaluate("() => new Promise((done) => setTimeout(done))")  # the panel redraws in the next task
 
 
 def saved(page):

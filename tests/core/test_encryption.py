@@ -70,10 +70,11 @@ def test_they_are_masked_without_the_permission(firm, supplier):
 
 def test_someone_who_sees_only_the_mask_can_edit_without_destroying_the_value(firm, supplier):
     clerk, path = firm.hire("clerk", "CLERK"), f"suppliers/{supplier}"
-    assert firm.pages("clerk").input(f"/suppliers/edit/{supplier}", "bank_account") == "••••9876"
+    assert firm.pages("clerk").input(f"/suppliers/edit/{supplier}", "tax_id") == "••••0001"
     clerk.put(path, {**clerk.get(path)["result"], "name": "CV Baru"})
-    assert "whole number" in clerk.put(path, {"bank_account": "••••1111"}, 422)["message"]
-    assert firm.buyer.get(path)["result"]["bank_account"] == ACCOUNT
+    assert "whole number" in clerk.put(path, {"tax_id": "••••1111"}, 422)["message"]
+    kept = firm.buyer.get(path)["result"]
+    assert (kept["tax_id"], kept["bank_account"]) == (NPWP, ACCOUNT)
 
 
 def test_only_a_whole_value_finds_it(firm, supplier):

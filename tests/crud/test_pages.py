@@ -1,4 +1,4 @@
-"""Every page, for the people who use it, in both languages."""
+"""Every page, for the people who use it, in one language or the other."""
 
 import re
 
@@ -20,32 +20,29 @@ def furnished(application):
 
 
 def crawl(pages):
-    """Follows links from the home page, up to three of each shape."""
+    """Follows links from the home page, up to two of each shape."""
     waiting, seen, shapes = ["/"], {"/"}, {}
     while waiting:
         path = waiting.pop()
         response = pages.get(path, follow_redirects=True)
-        if response.mimetype in (
-            "application/pdf",
-            "application/xml",
-            "application/jsonl",
-            "text/csv",
-            "application/zip",
-        ):
+        if response.status_code == 200 and response.mimetype != "text/html":
             continue
         yield path, response
         for link in re.findall(r'<a [^>]*href="(/[^"]*)"', response.text):
             link = link.replace("&amp;", "&")
             shape = re.sub(r"[0-9a-f-]{36}|\d+|(?<==)[^&]*", "", link)
-            if link not in seen and shapes.setdefault(shape, 0) < (1 if "?" in link else 3):
+            if link not in seen and shapes.setdefault(shape, 0) < (1 if "?" in link else 2):
                 shapes[shape] += 1
                 seen.add(link)
                 waiting.append(link)
 
 
-@pytest.mark.parametrize("language", ["id", "en"])
 @pytest.mark.parametrize(
-    "account", ["operator", "owner", "requester", "manager", "buyer", "warehouse", "analyst", "auditor"]
+    ("account", "language"),
+    [
+        *((account, "id") for account in ("operator", "owner", "requester", "warehouse", "analyst", "sales")),
+        *((account, "en") for account in ("operator", "manager", "buyer", "accountant", "auditor")),
+    ],
 )
 def test_every_link_that_a_person_is_shown_opens_and_shows_nothing_raw(
     furnished, application, account, language

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 import pytest
 
+from app.crud.fields import Reference
 from app.crud.registry import RESOURCES
 from tests.support.firms import OPERATOR, Api, Firm, Pages
 from tests.support.furnished import furnish
@@ -99,7 +100,18 @@ def neighbours(application):
     firm = Firm(application)
     furnish(firm)
     firm.set_roles("owner", "BUYER", "APPROVER")
-    return [Visitor(application, firm.email(account)) for account in ("owner", "requester")]
+    accounts = ("owner", "requester", "accountant", "warehouse", "sales")
+    return [Visitor(application, firm.email(account)) for account in accounts]
+
+
+def answer_past_the_permission(neighbours, route, address):
+    """From the first of them who is not refused for want of a permission. They are asked first next time."""
+    for visitor in list(neighbours):
+        response = visitor.open(route, address)
+        if response.status_code != 403 or "You need the permission" not in response.text:
+            neighbours.insert(0, neighbours.pop(neighbours.index(visitor)))
+            return response
+    raise AssertionError(f"nobody may use {route}")
 
 
 def key_for(route, firm):
@@ -142,15 +154,14 @@ def test_a_user_without_the_permission_is_refused(application, routes, victim, s
 
 
 def test_another_tenants_record_is_refused_on_every_route(application, routes, victim, neighbours, superuser):
-    before = unchanged(superuser, victim)
+    before, asked = unchanged(superuser, victim), list(neighbours)
     for route in routes:
         if not route.addressed or route.resource.key in PLATFORM:
             continue
         for address in route.addresses(key_for(route, victim)):
-            responses = [visitor.open(route, address) for visitor in neighbours]
-            assert [response.status_code for response in responses] == [403, 403], route
-            assert any("another organisation" in response.text for response in responses), route
-            assert not any(victim.slug in response.text for response in responses), route
+            response = answer_past_the_permission(asked, route, address)
+            assert (response.status_code, "another organisation" in response.text) == (403, True), route
+            assert victim.slug not in response.text, route
     assert unchanged(superuser, victim) == before
 
 
@@ -161,22 +172,17 @@ def test_the_refusal_is_logged_in_the_callers_own_chain(firm, victim):
 
 
 def test_an_unknown_or_malformed_id_is_not_found(routes, neighbours):
-    malformed = itertools.cycle(["not-an-id", "9" * 30])
+    keys, asked = itertools.cycle([uuid4(), "not-an-id", "9" * 30]), list(neighbours)
     for route in routes:
         if route.addressed and route.resource.key not in PLATFORM:
-            for key in (uuid4(), next(malformed)):
-                statuses = {
-                    one.open(route, address).status_code
-                    for one in neighbours
-                    for address in route.addresses(key)
-                }
-                assert 404 in statuses and statuses <= {403, 404}, route
+            for address in route.addresses(next(keys)):
+                assert answer_past_the_permission(asked, route, address).status_code == 404, route
 
 
 def picker_names(resource):
     for field in resource.fields:
-        yield field.name
-        yield from (f"{field.name}.{child.name}" for child in getattr(field, "fields", ()))
+        named = {f"{field.name}.{child.name}": child for child in getattr(field, "fields", ())}
+        yield from (name for name, one in {field.name: field, **named}.items() if isinstance(one, Reference))
 
 
 def test_lists_searches_and_pickers_show_nothing_of_another_tenant(application, routes, victim, neighbours):
@@ -185,6 +191,13 @@ def test_lists_searches_and_pickers_show_nothing_of_another_tenant(application, 
         f"/{r.path}/options/{name}" for r in RESOURCES.values() if r.has_pages for name in picker_names(r)
     ]
     get, term = Route("GET", "", "", None), victim.slug[1:]  # every name of the victim's contains its slug
+
+    own = {
+        "/api/v1/suppliers/",
+        "/purchase-requests/options/supplier",
+        "/purchase-requests/options/lines.product",
+    }
+    assert own <= set(addresses)
 
     def takes(address, query):
         is_list_page = address.endswith("/") and not address.startswith("/api/")
@@ -200,13 +213,10 @@ def test_lists_searches_and_pickers_show_nothing_of_another_tenant(application, 
         }
 
     for neighbour in neighbours:
-        assert showing_the_victim(neighbour, addresses) == set()
-    own = {
-        "/api/v1/suppliers/",
-        "/purchase-requests/options/supplier",
-        "/purchase-requests/options/lines.product",
-    }
-    assert own <= set(addresses)
+        allowed = [address for address in addresses if neighbour.open(get, address).status_code == 200]
+        assert showing_the_victim(neighbour, allowed) == set()
+        addresses = [address for address in addresses if address not in allowed]
+    assert not own & set(addresses)
     assert showing_the_victim(Visitor(application, victim.email("requester")), own) == own
 
 

@@ -28,6 +28,7 @@ def test_a_plan_needs_positive_prices_users_and_modules_that_a_plan_can_restrict
         {"price_yearly": "1200001"},
         {"max_users": 0},
         {"modules": ["platform"]},
+        {"modules": ["catalog"]},
         {"name": "BASIC"},
     ):
         assert operator.put(f"plans/{plan['id']}", change, 422)["errors"].keys() == change.keys()

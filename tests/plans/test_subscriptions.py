@@ -163,3 +163,22 @@ def test_the_operator_suspends_through_a_form_that_asks_why(application, operato
     assert pages.post(address).status_code == 422
     assert pages.post(address, **WHY).status_code == 302
     assert operator.get(f"tenants/{subscriber.id}")["result"]["subscription_status"] == "suspended"
+
+
+def test_paid_time_is_never_lost_to_an_overlap(operator, subscriber, plan):
+    (current,) = history(operator, subscriber)
+    act(operator, current, "suspend")
+    first, same_days = (
+        operator.add("subscriptions", subscriber=subscriber.slug, plan=plan["id"]) for _one in range(2)
+    )
+    assert first["start_date"] == current["end_date"]
+    act(operator, first, "confirm")
+    act(operator, same_days, "confirm", 409)
+    assert (
+        operator.add("subscriptions", subscriber=subscriber.slug, plan=plan["id"])["start_date"]
+        == first["end_date"]
+    )
+    upgrade = operator.add(
+        "subscriptions", subscriber=subscriber.slug, plan="Enterprise", billing_cycle="yearly"
+    )
+    assert "already paid for" in act(operator, upgrade, "confirm", 409)["message"]

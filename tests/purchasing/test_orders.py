@@ -108,7 +108,7 @@ def test_a_change_of_who_gets_paid_is_shown_and_the_order_keeps_its_suppliers_na
     firm.buyer.post(f"purchase-orders/{made['id']}/submit")
     firm.buyer.put(supplier, {"contact_person": "Ani"})
     assert not any("has changed" in text for text in firm.briefing("manager", made["id"])["warnings"])
-    firm.buyer.put(supplier, {"name": "Someone Else", "bank_account": "999"})
+    firm.buyer.put(supplier, {"name": "Someone Else"})
     assert "CV Pemasok has changed" in firm.briefing("manager", made["id"])["warnings"][0]
     assert "Send it back" in firm.decide("manager", made["id"], expect=409)["message"]
     firm.decide("manager", made["id"], "revise")

@@ -3,7 +3,42 @@ from datetime import timedelta
 from app.access.models import Consent, User
 from app.core import clock
 from app.core.db import session
+from app.crud.registry import RESOURCES
 from tests.support.flows import bpmn
+from tests.support.trade import Trade
+
+
+def _trade(firm, supplier):
+    trade, name = Trade(firm, name=firm.slug), firm.slug
+    firm.owner.put(f"companies/{firm.owner.all('companies')[0]['id']}", {"tax_id": "1000000000000001"})
+    customer = trade.customer(name=name)
+    firm.owner.add("budgets", name=name, account="6901", amount=99999)
+    firm.owner.put(f"products/{trade.product}", {"name": name, "min_stock": 50})
+    order = trade.order(tax="PPN", budget=name)
+    trade.receive(order, 9)
+    bill = trade.bill(order)
+    trade.send_back(order, 1)
+    trade.credit(bill, 1)
+    trade.settle(bill)
+    trade.stock_up(5)
+    store = firm.owner.add("branches", company=order["company"]["id"], name=name, code="G")["id"]
+    trade.through(
+        "warehouse", "stock-transfers", "post", destination=store, lines=[{"product": "B", "quantity": 1}]
+    )
+    sale = trade.sales_order(customer, tax="PPN")
+    trade.deliver(sale, 5)
+    invoice = trade.through("sales", "sales-invoices", "submit", order=sale["id"])
+    trade.credit(invoice, 1)
+    trade.collect((invoice, 100))
+    trade.journal(("6101", 5), ("1101", -5))
+    change = {"supplier": supplier, "bank_name": "BRI", "bank_account": "99887766", "notes": name}
+    trade.through("buyer", "supplier-bank-changes", "submit", **change)
+    modules = ("budgets", "sales", "inventory", "finance", "ledger")
+    keys = [key for key, one in RESOURCES.items() if one.module.slug in modules]
+    return {
+        key: firm.owner.all(RESOURCES[key].path)[0]["id"]
+        for key in (*keys, "customers", "withholding_rates", "supplier_bank_changes")
+    }
 
 
 def furnish(firm):
@@ -18,6 +53,7 @@ def furnish(firm):
     ordered = {"request_line": request["lines"][0]["id"], "quantity": 2, "unit_price": 120}
     order = firm.buyer.add("purchase-orders", title=name, supplier=supplier, lines=[ordered])["id"]
     firm.buyer.post(f"purchase-orders/{order}/submit")
+    traded = _trade(firm, supplier)
     firm.use_flow(bpmn("start > approved"))
     firm.submitted(title=name)
     firm.analyst.add("flows", kind="purchase_requests", note=name)
@@ -65,6 +101,7 @@ def furnish(firm):
     )
     return {
         **{path.replace("-", "_"): owner.all(path)[0]["id"] for path in listed},
+        **traded,
         "suppliers": supplier,
         "categories": category,
         "products": product,

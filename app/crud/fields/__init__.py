@@ -10,14 +10,16 @@ from app.crud.fields.text import (
     BusinessLicense,
     Code,
     Email,
+    Faktur,
     LongText,
     Nitku,
     Npwp,
     Password,
     Phone,
+    TaxId,
     Text,
 )
-from app.crud.fields.times import Day, Moment
+from app.crud.fields.times import Day, Moment, Month
 
 __all__ = [
     "AccountNumber",
@@ -28,6 +30,7 @@ __all__ = [
     "Computed",
     "Day",
     "Email",
+    "Faktur",
     "Field",
     "Flag",
     "Icon",
@@ -36,6 +39,7 @@ __all__ = [
     "LongText",
     "Moment",
     "Money",
+    "Month",
     "Nitku",
     "Npwp",
     "Number",
@@ -44,6 +48,7 @@ __all__ = [
     "Reference",
     "Source",
     "Status",
+    "TaxId",
     "Text",
     "badge",
     "parse_values",

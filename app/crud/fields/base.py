@@ -18,6 +18,10 @@ class Source:
     actor: Actor | None = None
     typed: bool = False
 
+    @property
+    def country(self) -> str:
+        return self.actor.country if self.actor else "ID"
+
 
 @dataclass
 class Field:
@@ -57,6 +61,10 @@ class Field:
     @property
     def column_name(self) -> str:
         return self.name
+
+    def expression(self) -> Any:
+        """What to filter on, for a field that has no column."""
+        return None
 
     def loading(self) -> list[Any]:
         """Loader options that spare a query for each listed row."""

@@ -25,6 +25,7 @@ class Choice(Field):
     explained: Options = field(default_factory=dict)  # a sentence for each option; makes them cards
 
     widget = "select"
+    searched = False  # picked by typing, even from a short list
 
     def options(self) -> Options:
         return self.choices() if callable(self.choices) else self.choices

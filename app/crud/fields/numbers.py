@@ -21,6 +21,7 @@ class Number(Field):
     _: KW_ONLY
     places: int = 2
     positive: bool = False  # otherwise zero is allowed too
+    signed: bool = False  # may be negative
     maximum: Decimal = LARGEST_AMOUNT
     unit: str = ""
 
@@ -36,16 +37,16 @@ class Number(Field):
 
     def convert(self, raw: Any, source: Source) -> Any:
         value = self.filter_value(raw, source)
-        if value < 0 or (self.positive and not value):
+        if (value < 0 and not self.signed) or (self.positive and not value):
             raise Invalid(
                 _("This must be more than zero.") if self.positive else _("This cannot be negative.")
             )
-        if value > self.maximum:
+        if abs(value) > self.maximum:
             raise Invalid(_("This cannot be more than %(limit)s.", limit=format_number(self.maximum)))
         if value != round(value, self.places):
             too_fine = _("Use at most %(places)s decimal places.", places=self.places)
             raise Invalid(too_fine if self.places else _("This must be a whole number."))
-        return abs(value)
+        return value or abs(value)
 
     def filter_value(self, raw: Any, source: Source) -> Decimal:
         value = None

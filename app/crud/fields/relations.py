@@ -81,15 +81,24 @@ class Reference(Field):
             message = _("%(name)s is inactive or deleted.", name=str(value))
             raise Invalid(f"{self.label}: {message}", {self.name: message})
 
+    def caption(self, record: Any) -> str:
+        return getattr(record, "caption", None) or str(record)
+
     def suggest(self, term: str) -> list[dict[str, Any]]:
         resource = registry.resource_for(self.target_model)
         model = resource.model
+        if resource.guards_pickers:
+            g.actor.require(resource.key, "read")
         statement = select(model).where(*registry.usable(model), *resource.matching(term), *self.offered())
         if resource.placed and (resource.key, "read") in g.actor.limits:
             statement = statement.where(g.actor.where(resource.key, "read", model))
         records = session.scalars(statement.order_by(getattr(model, resource.order[0])).limit(_SUGGESTIONS))
         return [
-            {"id": str(record.id), "name": str(record), "fills": self.fills(record) if self.fills else {}}
+            {
+                "id": str(record.id),
+                "name": self.caption(record),
+                "fills": self.fills(record) if self.fills else {},
+            }
             for record in records
         ]
 
@@ -126,6 +135,7 @@ class Lines(Field):
     fields: Sequence[Field] = field(default_factory=tuple)
     _: KW_ONLY
     limit: int = 200
+    identity: str = ""  # a reference by which a row is recognised, wherever it has moved
     addable: bool = True  # whether forms offer a new, empty row
     required: bool | None = True
     wide: bool = True
@@ -177,6 +187,8 @@ class Lines(Field):
         lines = self.read(record)
         if value != [{child.name: child.read(line) for child in self.inputs} for line in lines]:
             record.updated_at = clock.now()
+        if self.identity:
+            self._follow(lines, value)
         del lines[len(value) :]
         for index, row in enumerate(value):
             if index == len(lines):
@@ -186,6 +198,15 @@ class Lines(Field):
                     child.write(lines[index], row[child.name])
             except Invalid as problem:
                 raise self._by_line({index: problem}, f"{self.name}.") from None
+
+    def _follow(self, lines: list[Any], rows: Sequence[Mapping[str, Any]]) -> None:
+        left, kept = list(lines), []
+        for position, row in enumerate(rows, 1):
+            same = next((line for line in left if getattr(line, self.identity) is row[self.identity]), None)
+            left = [line for line in left if line is not same]
+            kept.append(same or self.line_model())
+            kept[-1].position = position
+        lines[:] = kept
 
     def posted_rows(self, form: Any) -> dict[int, dict[str, str]]:
         rows: dict[int, dict[str, str]] = {}

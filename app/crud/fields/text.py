@@ -102,10 +102,12 @@ class Email(Text):
 
 
 class Phone(Text):
+    """One without a country code is in the tenant's country."""
+
     input_type = "tel"
 
-    def normalize(self, text: str) -> str:
-        return identifiers.normalize_phone(text)
+    def convert(self, raw: Any, source: Source) -> str:
+        return identifiers.normalize_phone(self.filter_value(raw, source), source.country)
 
     def show(self, value: Any, record: Any) -> str:
         return identifiers.format_phone(value)
@@ -116,7 +118,23 @@ class Npwp(Text):
         return identifiers.normalize_npwp(text)
 
     def show(self, value: Any, record: Any) -> str:
-        return identifiers.format_npwp(value)
+        return identifiers.format_tax_id(value)
+
+
+class TaxId(Npwp):
+    """An NPWP or a TIN, told apart by length. `require_local_details` checks it against the country."""
+
+    def convert(self, raw: Any, source: Source) -> str:
+        text = self.filter_value(raw, source)
+        if MASK[0] in text:
+            raise Invalid(_("Type the whole number, or leave it as it was."))
+        countries = {9: "PH", 12: "PH", 14: "PH", 15: "ID", 16: "ID"}
+        return identifiers.normalize_tax_id(text, countries.get(sum(map(str.isdigit, text)), source.country))
+
+
+class Faktur(Text):
+    def normalize(self, text: str) -> str:
+        return identifiers.normalize_faktur(text)
 
 
 class Nitku(Text):

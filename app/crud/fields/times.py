@@ -1,12 +1,15 @@
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from dateutil.relativedelta import relativedelta
 from flask import g
 
+from app.core import clock
 from app.core.errors import Invalid
-from app.core.formatting import format_date, format_moment
+from app.core.formatting import format_date, format_moment, format_month
 from app.core.i18n import _
 from app.crud.fields.base import Field, Source
 
@@ -85,3 +88,35 @@ class Moment(Day):
 
     def just_before(self, day: date, source: Source) -> datetime:
         return self.start_of(day, source) - timedelta(microseconds=1)
+
+
+class Month(Field):
+    """`2026-08`, held as its first day."""
+
+    widget = "month"
+    schema = {"type": "string", "example": "2026-08"}
+    months_apart = 1
+
+    def convert(self, raw: Any, source: Source) -> date:
+        try:
+            return _read_day(f"{raw}-01")
+        except Invalid:
+            raise Invalid(_("Enter a month such as 2026-08.")) from None
+
+    def options_around(self, chosen: str) -> dict[str, str]:
+        """The last five years, and the chosen month wherever it lies."""
+        today = clock.today(g.actor.timezone)
+        first = today.replace(day=1, month=today.month - (today.month - 1) % self.months_apart)
+        days = {first - relativedelta(months=back) for back in range(0, 60, self.months_apart)}
+        with suppress(Invalid):
+            days.add(self.convert(chosen, Source()))
+        return {self.to_input(day): self.show(day, None) for day in sorted(days, reverse=True)}
+
+    def to_input(self, value: Any) -> str:
+        return f"{value:%Y-%m}" if value else ""
+
+    def to_json(self, value: Any) -> Any:
+        return value and self.to_input(value)
+
+    def show(self, value: Any, record: Any) -> str:
+        return format_month(value)

@@ -25,7 +25,8 @@
     }
     for (const cell of form.querySelectorAll("[data-total]")) cell.textContent = totals[cell.dataset.total] ?? "–";
     for (const row of table.tBodies) {
-      row.querySelector("[data-computed=amount]").textContent = totals.amounts?.[row.dataset.line] ?? "–";
+      const cell = row.querySelector("[data-computed=amount]");
+      if (cell) cell.textContent = totals.amounts?.[row.dataset.line] ?? "–";
     }
   }
 

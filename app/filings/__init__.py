@@ -1,0 +1,1 @@
+"""Tax reports and files: Indonesia's and the Philippines'."""

@@ -1,0 +1,1 @@
+"""Stock per warehouse, at moving average cost."""

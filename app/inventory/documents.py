@@ -1,0 +1,211 @@
+"""Transfers between warehouses, and counts and adjustments."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from types import SimpleNamespace
+from typing import Any
+
+from flask import request
+from flask.typing import ResponseReturnValue
+from sqlalchemy import select
+
+from app.catalog.models import Product
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import Conflict, invalid_field
+from app.core.formatting import format_number
+from app.core.i18n import _, _l
+from app.core.permissions import INVENTORY
+from app.crud.fields import Choice, Field, Lines, LongText, Money, Number, Reference, Text
+from app.crud.forms import Form
+from app.documents.base import DocumentStatus, as_inputs, branch_field, date_field, line_problem, number_field
+from app.documents.views import DocumentView
+from app.inventory import stock
+from app.inventory.models import AdjustmentLine, StockAdjustment, StockLevel, StockTransfer, TransferLine
+from app.ledger import posting, register
+from app.ledger.documents import PostedDocument
+from app.ledger.models import ADJUSTMENT, ZERO
+from app.web.context import current_actor
+
+COUNT, CHANGE, OPENING = "count", "change", "opening"
+KINDS = {COUNT: _l("Count"), CHANGE: _l("Adjustment"), OPENING: _l("Opening stock")}
+_EXPLAINED = {
+    COUNT: _l("Enter what you counted. Paraf posts the difference."),
+    CHANGE: _l("Enter the change: negative for what was used, lost or damaged."),
+    OPENING: _l("What you had when you started with Paraf, and what it cost."),
+}
+
+
+def stock_fields(*own: Field, lines: Lines) -> tuple[Field, ...]:
+    return (
+        number_field(),
+        Text("title", _l("Title"), listed=True, readonly=True),
+        date_field(),
+        DocumentStatus(),
+        Reference("requester", _l("By"), readonly=True),
+        Reference("company", _l("Company"), readonly=True),
+        *own,
+        LongText("notes", _l("Notes")),
+        lines,
+    )
+
+
+def _product_field() -> Field:
+    return Reference("product", _l("Product"), lookup="sku", offered=lambda: [Product.is_stocked])
+
+
+def _check_products(lines: Sequence[Any]) -> None:
+    seen = set()
+    for index, line in enumerate(lines):
+        if not line.product.is_stocked or line.product.deleted_at:
+            raise line_problem(index, "product", _("%(name)s is not kept in stock.", name=str(line.product)))
+        if line.product in seen:
+            raise line_problem(index, "product", _("This is on the document twice."))
+        seen.add(line.product)
+
+
+class Transfers(PostedDocument):
+    model = StockTransfer
+    key = "stock_transfers"
+    module = INVENTORY
+    icon = "right-left"
+    name = _l("Stock transfer")
+    plural = _l("Stock transfers")
+    purpose = _l("Goods that move between two warehouses of one company, at their average cost.")
+    add_label = _l("New transfer")
+    prefix = "TR"
+    facts = ("document_date", "branch", "destination", "requester", "notes")
+    fields = stock_fields(
+        branch_field(_l("From")),
+        Reference("destination", _l("To")),
+        lines=Lines(
+            "lines",
+            _l("Lines"),
+            TransferLine,
+            (_product_field(), Number("quantity", _l("Quantity"), positive=True)),
+            section=_l("Lines"),
+        ),
+    )
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        if document.destination is document.branch or document.destination.company_id != document.company_id:
+            raise invalid_field("destination", _("Choose another branch of the same company."))
+        _check_products(document.lines)
+        document.title, document.total = f"{document.branch.name} → {document.destination.name}"[:200], ZERO
+
+    def post(self, document: Any) -> None:
+        for line in document.lines:
+            value = stock.take_out(document, line.product, document.branch, line.quantity)
+            stock.put_in(document, line.product, document.destination, line.quantity, value)
+
+
+class Adjustments(PostedDocument):
+    model = StockAdjustment
+    key = "stock_adjustments"
+    module = INVENTORY
+    icon = "clipboard-check"
+    name = _l("Stock adjustment")
+    plural = _l("Counts and adjustments")
+    purpose = _l("Bring the stock in Paraf in line with what is on the shelves.")
+    add_label = _l("New count or adjustment")
+    prefix = "SA"
+    facts = ("kind", "document_date", "branch", "requester", "notes")
+    fields = stock_fields(
+        branch_field(_l("Warehouse")),
+        Choice("kind", _l("Kind"), KINDS, explained=_EXPLAINED, filtered=True, wide=True),
+        lines=Lines(
+            "lines",
+            _l("Lines"),
+            AdjustmentLine,
+            (
+                _product_field(),
+                Number("quantity", _l("Quantity"), signed=True),
+                Money("unit_cost", _l("Cost, if added")),
+                Number("expected", _l("In stock"), readonly=True, shown=False),
+                Number("difference", _l("Difference"), readonly=True, shown=False),
+            ),
+            section=_l("Lines"),
+        ),
+    )
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        _check_products(document.lines)
+        levels = select(StockLevel.product_id, StockLevel.quantity).filter_by(branch_id=document.branch_id)
+        held = dict(
+            session.execute(
+                levels.where(StockLevel.product_id.in_([line.product_id for line in document.lines]))
+            ).all()
+        )
+        for index, line in enumerate(document.lines):
+            if line.quantity < 0 and document.kind != CHANGE:
+                raise line_problem(index, "quantity", _("This cannot be negative."))
+            line.expected = held.get(line.product_id, ZERO)
+            line.difference = line.quantity - line.expected if document.kind == COUNT else line.quantity
+        document.title, document.total = f"{KINDS[document.kind]}: {document.branch.name}"[:200], ZERO
+
+    def before_post(self, document: Any) -> None:
+        for line in document.lines if document.kind == COUNT else ():
+            if stock.level_of(line.product, document.branch).quantity != line.expected:
+                raise Conflict(
+                    _(
+                        "The stock of %(name)s has moved since this count was saved. Check it, and"
+                        " save again.",
+                        name=str(line.product),
+                    )
+                )
+
+    def _added_value(self, document: Any, line: AdjustmentLine) -> Decimal:
+        """At the given cost, or else the average, or else the purchase price."""
+        if line.unit_cost is None and (level := stock.level_of(line.product, document.branch)).quantity:
+            return stock.share_of(level.value, line.difference, level.quantity, document.currency)
+        cost = line.product.purchase_price if line.unit_cost is None else line.unit_cost
+        return stock.share_of(cost, line.difference, Decimal(1), document.currency)
+
+    def post(self, document: Any) -> None:
+        for line in document.lines:
+            if line.difference > 0:
+                stock.put_in(
+                    document,
+                    line.product,
+                    document.branch,
+                    line.difference,
+                    value := self._added_value(document, line),
+                )
+                document.total += value
+            elif line.difference < 0:
+                document.total -= stock.take_out(document, line.product, document.branch, -line.difference)
+        against = "opening" if document.kind == OPENING else "stock_variance"
+        posting.post_document(document, [("inventory", document.total)], rest=against)
+        register.enter(document, ADJUSTMENT, total_amount=document.total, final_amount=document.total)
+
+    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        if line.document.kind == COUNT:
+            yield _(
+                "expected %(held)s, difference %(change)s",
+                held=format_number(line.expected),
+                change="+" * (line.difference > 0) + format_number(line.difference),
+            )
+
+
+TRANSFERS, ADJUSTMENTS = Transfers(), Adjustments()
+
+
+class AdjustmentsView(DocumentView):
+    def new_form(self, form: Form) -> Form | ResponseReturnValue:
+        """With `count`, it lists what that warehouse should hold."""
+        lines, warehouse = (
+            self.resource.field("lines"),
+            self.resource.field("branch").find(request.args.get("count")),
+        )
+        if warehouse:
+            current_actor().require(self.resource.key, "create", SimpleNamespace(branch_id=warehouse.id))
+            held = select(Product, StockLevel.quantity).join(StockLevel, StockLevel.product_id == Product.id)
+            held = held.where(
+                StockLevel.branch_id == warehouse.id, StockLevel.quantity > 0, Product.is_active
+            )
+            rows = [
+                {"product": product, "quantity": quantity}
+                for product, quantity in session.execute(held.order_by(Product.name).limit(lines.limit))
+            ]
+            form.inputs.update(as_inputs(self.resource, {"branch": warehouse, "lines": rows}))
+        return super().new_form(form)

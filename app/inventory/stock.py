@@ -1,0 +1,149 @@
+"""Moving goods in and out, under the books lock."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import func, select, update
+
+from app.catalog.models import Product
+from app.core.db import session
+from app.core.errors import Conflict
+from app.core.formatting import format_number
+from app.core.i18n import _
+from app.core.money import LARGEST_AMOUNT, round_money
+from app.inventory.models import StockLevel, StockMovement
+from app.ledger import posting, verify
+from app.ledger.documents import voided
+from app.ledger.models import ZERO
+from app.tenants.models import Branch
+
+MOST_HELD = Decimal(999_999_999_999)
+
+
+def level_of(product: Product, branch: Branch) -> StockLevel:
+    """An empty one, not yet stored, if there has never been any."""
+    place = {"product_id": product.id, "branch_id": branch.id}
+    return session.scalar(select(StockLevel).filter_by(**place)) or StockLevel(
+        **place, company_id=branch.company_id, quantity=ZERO, value=ZERO
+    )
+
+
+def share_of(value: Decimal, part: Decimal, whole: Decimal, currency: str) -> Decimal:
+    return round_money(Fraction(value) * Fraction(part) / Fraction(whole), currency) if whole else ZERO
+
+
+def _move(
+    document: Any, product: Product, level: StockLevel, quantity: Decimal, value: Decimal, day: date | None
+) -> None:
+    if product.stock_quantity + quantity > MOST_HELD or level.value + value > LARGEST_AMOUNT:
+        raise Conflict(_("The amounts are too large."))
+    level.quantity, level.value = level.quantity + quantity, level.value + value
+    movement = StockMovement(
+        product_id=product.id,
+        company_id=level.company_id,
+        branch_id=level.branch_id,
+        day=day or document.document_date,
+        quantity=quantity,
+        value=value,
+        source_type=document.__tablename__,
+        source_id=document.id,
+        source_number=document.number,
+        is_reversal=day is not None,
+    )
+    session.add_all([level, movement])
+    # Not through the object: a delivery is no edit of the product, and must not make its form stale.
+    session.execute(
+        update(Product).filter_by(id=product.id).values(stock_quantity=Product.stock_quantity + quantity)
+    )
+
+
+def put_in(
+    document: Any,
+    product: Product,
+    branch: Branch,
+    quantity: Decimal,
+    value: Decimal,
+    reversed_on: date | None = None,
+) -> None:
+    _move(document, product, level_of(product, branch), quantity, value, reversed_on)
+
+
+def require_held(product: Product, branch: Branch, quantity: Decimal) -> StockLevel:
+    level = level_of(product, branch)
+    if quantity > level.quantity:
+        raise Conflict(
+            _(
+                "%(place)s has only %(held)s of %(product)s, and this needs %(wanted)s.",
+                place=branch.name,
+                held=format_number(level.quantity),
+                product=str(product),
+                wanted=format_number(quantity),
+            )
+        )
+    return level
+
+
+def take_out(
+    document: Any,
+    product: Product,
+    branch: Branch,
+    quantity: Decimal,
+    at: Decimal | None = None,
+    reversed_on: date | None = None,
+) -> Decimal:
+    """Returns the value that left: the average cost, or `at` as far as the stock's value allows."""
+    level = require_held(product, branch, quantity)
+    if quantity == level.quantity:
+        value = level.value
+    else:
+        value = (
+            share_of(level.value, quantity, level.quantity, document.currency)
+            if at is None
+            else min(at, level.value)
+        )
+    _move(document, product, level, -quantity, -value, reversed_on)
+    return value
+
+
+@voided.connect
+def _move_back(document: Any, day: date) -> None:
+    """The reversal takes the original values off the books.
+
+    If the stock is worth otherwise now, that is posted.
+    """
+    movements = select(StockMovement).filter_by(source_id=document.id).order_by(StockMovement.position.desc())
+    difference = ZERO
+    for one in session.scalars(movements).all():
+        if one.quantity < 0:
+            put_in(document, one.product, one.branch, -one.quantity, -one.value, day)
+        else:
+            difference += one.value - take_out(
+                document, one.product, one.branch, one.quantity, one.value, day
+            )
+    if difference:
+        posting.post_document(document, [("inventory", difference)], rest="stock_variance", day=day)
+
+
+def _stock_agrees() -> Iterator[str]:
+    place = (StockMovement.product_id, StockMovement.branch_id)
+    moved = select(*place, func.sum(StockMovement.quantity), func.sum(StockMovement.value)).group_by(*place)
+    held = select(StockLevel.product_id, StockLevel.branch_id, StockLevel.quantity, StockLevel.value)
+    wrong: set[UUID] = {row[0] for row in set(session.execute(moved)) ^ set(session.execute(held))}
+    everywhere = select(func.coalesce(func.sum(StockLevel.quantity), 0)).where(
+        StockLevel.product_id == Product.id
+    )
+    for sku in session.scalars(
+        select(Product.sku).where(
+            Product.id.in_(wrong) | (Product.stock_quantity != everywhere.scalar_subquery())
+        )
+    ):
+        yield f"the stock of {sku} differs from its movements"
+    values = select(StockLevel.company_id, func.sum(StockLevel.value)).group_by(StockLevel.company_id)
+    yield from verify.differences("inventory", values, "the goods in stock")
+
+
+verify.CHECKS.append(_stock_agrees)

@@ -1,0 +1,1 @@
+"""The books: accounts, journals, balances, the register of open items, and their reports."""

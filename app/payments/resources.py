@@ -1,0 +1,161 @@
+"""A payment always needs approval. A receipt needs it only as a refund, since then money leaves."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import exists, select
+
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import Conflict
+from app.core.i18n import _, _l
+from app.crud.fields import Money, Reference, Text
+from app.documents.printout import Printout
+from app.documents.resource import Caution
+from app.ledger import posting, register
+from app.ledger.models import PURCHASE, SALE, ZERO, Transaction
+from app.payments.models import BankChange, CustomerReceipt, CustomerReceiptLine, Payment, PaymentLine
+from app.payments.settling import Settling, money_fields
+from app.purchasing import withheld
+from app.trade import fields, invoicing
+from app.workflow.approvable import APPROVED, PENDING
+from app.workflow.kinds import Variable
+from app.workflow.models import FlowVersion
+
+_METHOD = {"method": Variable(_l("Paid by"), str, lambda one: one.payment_method, example="bank_transfer")}
+_FACTS = (
+    "document_date",
+    "bank_account",
+    "payment_method",
+    "their_number",
+    "is_refund",
+    "requester",
+    "notes",
+)
+
+
+def _kept_back(item: Transaction, settled: Decimal) -> withheld.Rows:
+    return (
+        withheld.at_payment(register.document_of(item), settled) if item.transaction_type == PURCHASE else []
+    )
+
+
+def _is_new_payee(payment: Payment) -> bool:
+    same = (
+        Payment.supplier_id == payment.supplier_id,
+        Payment.payee_version == payment.payee_version,
+        Payment.id != payment.id,
+    )
+    return not session.scalar(
+        select(exists().where(*same, Payment.status == APPROVED, Payment.paid_to.is_not(None)))
+    )
+
+
+class Payments(Settling):
+    model = Payment
+    key = "payments"
+    icon = "money-bill-transfer"
+    name = _l("Payment")
+    plural = _l("Payments")
+    purpose = _l("For one bill or several, in whole or in part. It is posted once it is approved.")
+    add_label = _l("New payment")
+    prefix = "PAY"
+    settles, side, control, direction = PURCHASE, "supplier", "payable", -1
+    facts = ("supplier", "paid_to", *_FACTS)
+    variables = {
+        **fields.SUPPLIER_VARIABLE,
+        **_METHOD,
+        "is_new_payee": Variable(_l("The first payment to this account"), bool, _is_new_payee),
+    }
+    fields = money_fields(
+        Reference("supplier", _l("Supplier"), readonly=True, filtered=True),
+        PaymentLine,
+        _l("Supplier bill"),
+        _l("Pay from"),
+        Money("withheld", _l("Withheld"), readonly=True, shown=False, required=False),
+        Text("paid_to", _l("Pay to"), readonly=True),
+    )
+
+    def withheld_from(self, item: Transaction, settled: Decimal, typed: Decimal) -> Decimal:
+        return sum((Decimal(row["tax"]) for row in _kept_back(item, settled)), ZERO)
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        super().complete(actor, document)
+        supplier = document.supplier
+        transfers = document.payment_method != "cash" and not document.is_refund and supplier.bank_account
+        document.paid_to = (
+            f"{supplier.bank_name or ''} {supplier.bank_account}".strip() if transfers else None
+        )
+        document.payee_version = supplier.payee_version
+
+    def before_submit(self, actor: Actor, document: Any) -> None:
+        super().before_submit(actor, document)
+        changing = select(BankChange.number).filter_by(supplier_id=document.supplier_id, status=PENDING)
+        if document.payment_method != "cash" and (number := session.scalar(changing)):
+            raise Conflict(
+                _("A change of this supplier's bank account awaits approval as %(number)s.", number=number)
+            )
+        for line in document.lines:
+            document.add_contributors(*register.document_of(line.item).contributor_ids)
+
+    def before_approval(self, document: Any) -> None:
+        super().before_approval(document)
+        if document.payee_version != document.supplier.payee_version:
+            problem = _("The supplier's name, tax id or bank account has changed since this was submitted.")
+            raise Conflict(_("%(problem)s Send it back, so that it can be corrected.", problem=str(problem)))
+
+    def withholding_legs(self, document: Any) -> list[posting.Leg]:
+        legs = []
+        for line in document.lines:
+            rows = _kept_back(line.item, line.settled)
+            invoicing.note_taxes(line.item, document, register.WITHHELD, rows)
+            legs += withheld.legs(rows)
+        return legs
+
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        if document.paid_to and _is_new_payee(document):
+            yield Caution(_("This is the first payment to this bank account."), document.supplier)
+        elif document.payment_method != "cash" and not (document.paid_to or document.is_refund):
+            yield Caution(
+                _("%(name)s has no bank account on record.", name=str(document.supplier)), document.supplier
+            )
+        yield from super().warnings(document, version)
+
+
+class CustomerReceipts(Settling):
+    model = CustomerReceipt
+    key = "customer_receipts"
+    icon = "hand-holding-dollar"
+    name = _l("Payment receipt")
+    plural = _l("Customer receipts")
+    purpose = _l(
+        "What customers paid. A refund, for an invoice that was credited after payment, needs approval."
+    )
+    add_label = _l("Record a receipt")
+    submit_label = _l("Post")
+    approval_is_conditional = True
+    prefix, digits = "RCV", 6
+    settles, side, control, direction = SALE, "customer", "receivable", 1
+    facts = ("customer", *_FACTS)
+    variables = _METHOD
+    fields = money_fields(
+        Reference("customer", _l("Customer"), readonly=True, filtered=True),
+        CustomerReceiptLine,
+        _l("Sales invoice"),
+        _l("Paid into"),
+        Money("withheld", _l("Tax they withheld"), required=False),
+    )
+
+    def needs_approval(self, document: Any) -> bool:
+        return document.is_refund
+
+    def withholding_legs(self, document: Any) -> list[posting.Leg]:
+        return [("prepaid_tax", document.withheld_total)]
+
+    def printout(self, document: Any) -> Printout:
+        return replace(super().printout(document), signed_by=(_("Received by"),), shows_trail=False)
+
+
+PAYMENTS, CUSTOMER_RECEIPTS = Payments(), CustomerReceipts()

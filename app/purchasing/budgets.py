@@ -1,0 +1,125 @@
+from typing import Any
+
+from sqlalchemy import select
+
+from app.core import clock
+from app.core.actor import Actor
+from app.core.db import session
+from app.core.errors import invalid_field
+from app.core.i18n import _, _l
+from app.core.permissions import BUDGETS
+from app.crud import registry
+from app.crud.fields import Choice, Day, Flag, Money, Reference, Text
+from app.crud.resource import Resource
+from app.ledger.accounts import usual_company
+from app.ledger.models import ASSET, EXPENSE, Account, Budget
+from app.ledger.posting import lock_books
+from app.purchasing.budgeting import STOP, Use, uses
+from app.tenants.settings import configuration
+
+
+def _use_of(budget: Budget) -> Use:
+    """Worked out for all that the session has loaded, so that a list takes three queries."""
+    known = session.info.setdefault("budget_uses", {})
+    if budget not in known:
+        known.update(uses([one for one in session() if isinstance(one, Budget)]))
+    return known[budget]
+
+
+class Used(Money):
+    def read(self, record: Any) -> Any:
+        use = _use_of(record)
+        return record.amount - use.total if self.name == "remaining" else getattr(use, self.name)
+
+
+class Budgets(Resource):
+    model = Budget
+    key = "budgets"
+    module = BUDGETS
+    icon = "piggy-bank"
+    name = _l("Budget")
+    plural = _l("Budgets")
+    purpose = _l("A request that names a budget counts against it, through its order to its bill.")
+    add_label = _l("Add budget")
+    placed = True
+    search = ("name",)
+    show_template = "ledger/budget.html"
+    fields = (
+        Text("name", _l("Name"), listed=True),
+        Reference(
+            "account",
+            _l("Account"),
+            lookup="code",
+            listed=True,
+            beneath="name",
+            fixed=True,
+            offered=lambda: [Account.type.in_((ASSET, EXPENSE))],
+        ),
+        Reference("company", _l("Company"), lookup="code", fixed=True, filtered=True, default=usual_company),
+        Reference("branch", _l("Only in branch"), fixed=True, hint=_l("Leave empty for every branch.")),
+        Day(
+            "starts_on",
+            _l("From"),
+            listed=True,
+            default=lambda actor: clock.today(actor.timezone).replace(month=1, day=1),
+        ),
+        Day(
+            "ends_on",
+            _l("Until"),
+            listed=True,
+            default=lambda actor: clock.today(actor.timezone).replace(month=12, day=31),
+        ),
+        Money(
+            "amount", _l("Amount"), listed=True, hint=_l("Without VAT, unless the company cannot reclaim it.")
+        ),
+        Flag("is_active", _l("Active"), filtered=True),
+        Choice(
+            "when_exceeded",
+            _l("When it is exceeded"),
+            {"warn": _l("Warn"), STOP: _l("Stop")},
+            explained={
+                "warn": _l("Approvers are warned, and decide."),
+                STOP: _l("The document cannot be submitted."),
+            },
+            listed=True,
+            wide=True,
+        ),
+        Text("currency", _l("Currency"), readonly=True, shown=False),
+        *(
+            Used(name, label, readonly=True, shown=False)
+            for name, label in (
+                ("requested", _l("Requested")),
+                ("ordered", _l("Ordered")),
+                ("billed", _l("Billed")),
+            )
+        ),
+        Used("remaining", _l("Remaining"), readonly=True, listed=True, shown=False),
+    )
+
+    def before_write(self, actor: Actor) -> None:
+        lock_books()
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if record.ends_on < record.starts_on:
+            raise invalid_field("ends_on", _("The end cannot be before the start."))
+        if record.branch and record.branch.company_id != record.company_id:
+            raise invalid_field("branch", _("This branch is not in the chosen company."))
+        if record.account.type not in (ASSET, EXPENSE):
+            raise invalid_field("account", _("Choose an expense or asset account."))
+        same = select(Budget.name).filter_by(
+            company_id=record.company_id, branch_id=record.branch_id, account_id=record.account_id
+        )
+        overlapping = (
+            Budget.starts_on <= record.ends_on,
+            Budget.ends_on >= record.starts_on,
+            Budget.id != record.id,
+        )
+        if other := session.scalar(same.where(*overlapping, *registry.not_deleted(Budget))):
+            raise invalid_field("starts_on", _("“%(name)s” already covers some of these days.", name=other))
+        record.currency = record.currency or configuration(record.company_id).currency
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        return {"use": _use_of(record)}
+
+
+BUDGET_LIST = Budgets()

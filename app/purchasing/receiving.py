@@ -1,0 +1,182 @@
+"""Goods and services that arrive against an order, and goods that go back."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from app.core.actor import Actor
+from app.core.errors import Conflict
+from app.core.formatting import format_number
+from app.core.i18n import _, _l
+from app.core.permissions import INVENTORY
+from app.crud.fields import Field, LongText, Reference, Text
+from app.documents.base import SourceDocument, line_problem
+from app.inventory import stock
+from app.ledger import posting
+from app.ledger.documents import PostedDocument
+from app.ledger.models import ZERO
+from app.purchasing import accrual
+from app.purchasing.models import (
+    GoodsReceipt,
+    OrderLine,
+    PurchaseOrder,
+    PurchaseReturn,
+    ReceiptLine,
+    ReturnLine,
+)
+from app.tenants.settings import configuration
+from app.trade import fields
+from app.trade.closing import require_not_closed
+from app.workflow.approvable import APPROVED
+
+
+def _fields(line_model: Any, their_number: Any) -> tuple[Field, ...]:
+    return (
+        SourceDocument("order", _l("Purchase order"), lookup="number", fixed=True),
+        *fields.heading_fields(approved=False, branch=_l("Warehouse")),
+        Reference("supplier", _l("Supplier"), readonly=True, filtered=True),
+        Text("their_number", their_number),
+        LongText("notes", _l("Notes")),
+        fields.moved_lines(line_model, _l("Ordered item")),
+    )
+
+
+def _most_receivable(line: OrderLine) -> Decimal:
+    return line.quantity * (1 + configuration(line.document.company_id).receipt_tolerance / 100)
+
+
+class _Arrivals(PostedDocument):
+    module = INVENTORY
+    source = "order"
+    facts = ("supplier", "order", "document_date", "branch", "their_number", "requester", "notes")
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        document.supplier, document.supplier_id = document.order.supplier, document.order.supplier_id
+        document.title, document.total = f"{document.supplier} · {document.order.number}"[:200], ZERO
+
+    def printout(self, document: Any) -> Any:
+        return replace(
+            super().printout(document), signed_by=(_("Handed over by"), _("Received by")), shows_trail=False
+        )
+
+
+class Receipts(_Arrivals):
+    model = GoodsReceipt
+    key = "goods_receipts"
+    icon = "dolly"
+    name = _l("Goods receipt")
+    plural = _l("Goods receipts")
+    purpose = _l("What arrived against an order, or the services that were done. A part is fine.")
+    add_label = follow_label = _l("Receive")
+    prefix = "GR"
+    fields = _fields(ReceiptLine, _l("Supplier's delivery note"))
+
+    def open_sources(self) -> Select[Any]:
+        awaited = PurchaseOrder.lines.any(OrderLine.received_quantity < OrderLine.quantity)
+        return select(PurchaseOrder).where(
+            PurchaseOrder.status == APPROVED, PurchaseOrder.closed_at.is_(None), awaited
+        )
+
+    def following(self, source: Any) -> dict[str, Any]:
+        return {
+            "lines": [
+                {"source_line": line, "quantity": line.remaining}
+                for line in source.lines
+                if line.remaining and not source.closed_at
+            ]
+        }
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        super().complete(actor, document)
+        require_not_closed(document.order)
+        for index, line in enumerate(document.lines):
+            source = line.source_line
+            if line.quantity > (room := max(_most_receivable(source) - source.received_quantity, ZERO)):
+                message = _(
+                    "Only %(remaining)s more can be received: %(ordered)s was ordered, and"
+                    " %(taken)s has arrived.",
+                    remaining=format_number(room),
+                    ordered=format_number(source.quantity),
+                    taken=format_number(source.received_quantity),
+                )
+                raise line_problem(index, "quantity", message)
+
+    def post(self, document: Any) -> None:
+        for line in document.lines:
+            line.value = accrual.accrue(line.source_line, received=line.quantity)
+            if line.source_line.is_stocked:
+                stock.put_in(document, line.source_line.product, document.branch, line.quantity, line.value)
+        document.total = sum(line.value for line in document.lines)
+        posting.post_document(document, [("inventory", document.total)], rest="accrued")
+
+    def unpost(self, document: Any) -> None:
+        for line in document.lines:
+            source = line.source_line
+            if source.received_quantity - line.quantity < source.billed_quantity:
+                raise Conflict(
+                    _("“%(item)s” has been billed or returned since. Void that first.", item=line.description)
+                )
+            accrual.undo(source, line.value, received=line.quantity)
+
+
+class Returns(_Arrivals):
+    model = PurchaseReturn
+    key = "purchase_returns"
+    icon = "rotate-left"
+    name = _l("Purchase return")
+    plural = _l("Purchase returns")
+    purpose = _l("Goods that go back to a supplier. If they were billed, record the supplier's credit too.")
+    add_label = follow_label = _l("Return goods")
+    prefix = "RT"
+    fields = _fields(ReturnLine, _l("Supplier's reference"))
+
+    def open_sources(self) -> Select[Any]:
+        return select(PurchaseOrder).where(
+            PurchaseOrder.status == APPROVED, PurchaseOrder.lines.any(OrderLine.received_quantity > 0)
+        )
+
+    def following(self, source: Any) -> dict[str, Any]:
+        return {
+            "lines": [
+                {"source_line": line, "quantity": line.received_quantity}
+                for line in source.lines
+                if line.received_quantity
+            ]
+        }
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        super().complete(actor, document)
+        for index, line in enumerate(document.lines):
+            if line.quantity > (held := line.source_line.received_quantity):
+                raise line_problem(
+                    index, "quantity", _("Only %(remaining)s remain.", remaining=format_number(held))
+                )
+
+    def post(self, document: Any) -> None:
+        for line in document.lines:
+            line.value = accrual.accrue(line.source_line, received=-line.quantity)
+            if line.source_line.is_stocked:
+                document.total += stock.take_out(
+                    document, line.source_line.product, document.branch, line.quantity, -line.value
+                )
+        legs = [
+            ("accrued", -sum((line.value for line in document.lines), ZERO)),
+            ("inventory", -document.total),
+        ]
+        posting.post_document(document, legs, rest="stock_variance")
+
+    def unpost(self, document: Any) -> None:
+        for line in document.lines:
+            if line.source_line.received_quantity + line.quantity > _most_receivable(line.source_line):
+                raise Conflict(
+                    _(
+                        "A replacement for “%(item)s” has been received. Void that first.",
+                        item=line.description,
+                    )
+                )
+            accrual.undo(line.source_line, line.value, received=-line.quantity)
+
+
+RECEIPTS, RETURNS = Receipts(), Returns()

@@ -1,0 +1,57 @@
+"""A report as a PDF."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.units import mm
+from reportlab.platypus import SimpleDocTemplate, Spacer
+
+from app.core.i18n import _, language
+from app.crud.tables import TEXT, Table
+from app.documents import paper
+
+MOST_PRINTED = 3000
+_ROWS_AT_ONCE = 300  # laying out one long table takes quadratic time
+
+
+def build_pdf(story: list[Any], title: str, size: tuple[float, float] = A4) -> bytes:
+    def number_page(canvas: Any, _template: Any) -> None:
+        canvas.setFont("Regular", 7.5)
+        canvas.drawRightString(size[0] - paper.MARGIN - 6, 11 * mm, _("Page %(n)s", n=canvas.getPageNumber()))
+
+    output = io.BytesIO()
+    margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), paper.MARGIN)
+    template = SimpleDocTemplate(output, pagesize=size, title=title, lang=language(), **margins)
+    template.build(story, onFirstPage=number_page, onLaterPages=number_page)
+    return output.getvalue()
+
+
+def as_pdf(table: Table, above: Sequence[str]) -> bytes:
+    paper.load_fonts()
+    rows = list(table.every_row(MOST_PRINTED))
+    texts = [table.shown(row) for row in rows]
+    weights = [
+        min(max(len(str(column.label)), *(len(cells[index]) for cells in texts), 0), 36) + 5
+        for index, column in enumerate(table.columns)
+    ]
+    size = landscape(A4) if sum(weights) > 115 else A4
+    room = (size[0] - 2 * paper.MARGIN - 12) / paper.WIDTH
+    columns = [
+        paper.Column(str(column.label), room * weight / sum(weights), column.kind != TEXT)
+        for column, weight in zip(table.columns, weights, strict=True)
+    ]
+    story = [
+        paper.para(above[0], 14, bold=True),
+        *(paper.para(line, color=paper.MUTED) for line in above[1:]),
+        Spacer(0, 10),
+    ]
+    for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
+        bold = {index for index, row in enumerate(rows[start : start + _ROWS_AT_ONCE]) if row.style}
+        story.append(paper.ruled(columns, texts[start : start + _ROWS_AT_ONCE], bold))
+    return build_pdf(
+        [*story, Spacer(0, 8), *(paper.para(note, 8, color=paper.MUTED) for note in table.notes)],
+        above[0],
+        size,
+    )

@@ -1,0 +1,1 @@
+"""Customers, orders, deliveries, invoices and credit notes."""

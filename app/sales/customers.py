@@ -1,0 +1,76 @@
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import inspect
+
+from app.catalog.models import Customer
+from app.catalog.resources import unused_code
+from app.core.actor import Actor
+from app.core.errors import invalid_field
+from app.core.i18n import _, _l
+from app.core.permissions import CATALOG, Subject, declare
+from app.crud.fields import Choice, Email, Field, Flag, Integer, LongText, Money, Nitku, Phone, Text
+from app.crud.resource import Resource
+from app.tenants.countries import country_field, region_fields, require_local_details, tax_id_field
+
+# Apart from keeping customers, or whoever sells could lift the limit that holds them.
+CREDIT_LIMITS = declare(Subject("credit_limits", _l("Credit limits"), CATALOG, ("read", "update")))
+_TYPES = {"individual": _l("Individual"), "company": _l("Company"), "b2b": _l("Reseller (B2B)")}
+
+
+class Customers(Resource):
+    model = Customer
+    key = "customers"
+    module = CATALOG
+    icon = "address-book"
+    name = _l("Customer")
+    plural = _l("Customers")
+    purpose = _l("Who you sell to, and how much each may owe.")
+    add_label = _l("Add customer")
+    search = ("customer_code", "name")
+    show_template = "trade/party.html"
+    fields = (
+        Text("name", _l("Name"), listed=True),
+        Text(
+            "customer_code",
+            _l("Code"),
+            listed=True,
+            required=False,
+            hint=_l("Leave empty to get the next one."),
+        ),
+        Choice("customer_type", _l("Kind"), _TYPES, listed=True, filtered=True),
+        country_field(),
+        tax_id_field(),
+        Nitku("nitku", "NITKU", hint=_l("Only if you sell to one of its branches.")),
+        Flag("is_active", _l("Active"), filtered=True),
+        Phone("phone", _l("Phone"), listed=True, section=_l("Contact")),
+        Email("email", _l("Email")),
+        LongText("address", _l("Address"), length=500),
+        *region_fields(),
+        Integer("payment_terms", _l("Payment terms (days)"), maximum=Decimal(365), section=_l("Payment")),
+        Money(
+            "credit_limit",
+            _l("Credit limit"),
+            listed=True,
+            hint=_l("A sale that passes it needs approval. Leave empty for no limit."),
+        ),
+    )
+
+    def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
+        sets_limit = actor.can(CREDIT_LIMITS.key, "update")
+        return [one for one in super().form_fields(actor, record) if sets_limit or one.name != "credit_limit"]
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        if (
+            record.credit_limit is not None
+            if adding
+            else inspect(record).attrs.credit_limit.history.has_changes()
+        ):
+            actor.require(CREDIT_LIMITS.key, "update")
+        require_local_details(record)
+        if record.nitku and not record.nitku.startswith(record.tax_id or "-"):
+            raise invalid_field("nitku", _("This must begin with the company's NPWP."))
+        record.customer_code = record.customer_code or unused_code(Customer.customer_code, "CUS", "customer")
+
+
+CUSTOMERS = Customers()

@@ -1,0 +1,221 @@
+"""Invoices, from an order or by themselves, and credit notes."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Select, case, select
+
+from app.core.actor import Actor
+from app.core.errors import Conflict
+from app.core.formatting import format_number
+from app.core.i18n import _, _l
+from app.core.permissions import SALES
+from app.crud.fields import Flag, Lines, Reference, Text
+from app.documents.base import SourceDocument, line_problem
+from app.documents.printout import Printout
+from app.inventory import stock
+from app.ledger import posting, register
+from app.ledger.models import SALE
+from app.sales.credit_control import CreditControlled
+from app.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesLine, SalesOrder
+from app.tenants.settings import configuration
+from app.trade import fields, invoicing, pricing
+from app.workflow.approvable import APPROVED
+
+
+def _too_much(line: InvoiceLine) -> str | None:
+    if (source := line.source_line) and line.quantity > source.to_invoice:
+        wording = _(
+            "Only %(remaining)s has been delivered and not invoiced.",
+            remaining=format_number(source.to_invoice),
+        )
+        return (
+            wording
+            if source.is_stocked
+            else _("Only %(remaining)s remain.", remaining=format_number(source.to_invoice))
+        )
+    return None
+
+
+def _for_the_customer(printout: Printout, document: Any) -> Printout:
+    notes = "\n".join(filter(None, (document.notes, configuration(document.company_id).invoice_footer)))
+    return replace(printout, notes=(printout.notes[0], notes), shows_trail=False)
+
+
+class Invoices(CreditControlled, invoicing.InvoicingResource):
+    model = SalesInvoice
+    key = "sales_invoices"
+    module = SALES
+    icon = "file-invoice-dollar"
+    name = _l("Sales invoice")
+    plural = _l("Sales invoices")
+    purpose = _l(
+        "For what was delivered on an order. One without an order takes its goods out of stock itself."
+    )
+    add_label = follow_label = _l("New invoice")
+    without_source = _l("Without an order")
+    paid_through, pay_label = "customer_receipts", _l("Record a receipt")
+    prefix, digits = "INV", 6
+    search = ("number", "title", "faktur_number")
+    facts = (
+        "customer",
+        "order",
+        "document_date",
+        "due_date",
+        "payment_status",
+        "faktur_number",
+        "branch",
+        "prices_include_tax",
+        "is_opening",
+        "notes",
+    )
+    fields = (
+        SourceDocument("order", _l("Sales order"), lookup="number", fixed=True),
+        Reference("customer", _l("Customer"), lookup="customer_code", filtered=True),
+        *fields.heading_fields(),
+        *invoicing.invoicing_fields(),
+        Lines(
+            "lines",
+            _l("Lines"),
+            InvoiceLine,
+            (
+                fields.HiddenSourceLine("source_line", _l("Ordered item")),
+                fields.product_field("selling_price"),
+                Text("description", _l("Description")),
+                fields.quantity_field(default=Decimal(1)),
+                Text("unit", _l("Unit")),
+                *fields.price_fields(),
+                fields.amount_field(),
+            ),
+            section=_l("Lines"),
+        ),
+        *fields.total_fields(),
+    )
+
+    def open_sources(self) -> Select[Any]:
+        due = case(
+            (SalesLine.is_stocked, SalesLine.delivered_quantity),
+            (SalesOrder.closed_at.is_(None), SalesLine.quantity),
+            else_=0,
+        )
+        return select(SalesOrder).where(
+            SalesOrder.status == APPROVED, SalesOrder.lines.any(due > SalesLine.invoiced_quantity)
+        )
+
+    def following(self, source: Any) -> dict[str, Any]:
+        lines = [
+            {**pricing.share_of(line, line.to_invoice), "product": line.product, "unit": line.unit}
+            for line in source.lines
+            if line.to_invoice > 0
+        ]
+        return {"customer": source.customer, "prices_include_tax": source.prices_include_tax, "lines": lines}
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        self.complete_heading(document)
+        for index, line in enumerate(document.lines):
+            if source := line.source_line:
+                if line.product not in (None, source.product):
+                    raise line_problem(index, "product", _("This is another product than on the order."))
+                line.product = source.product
+            if problem := _too_much(line):
+                raise line_problem(index, "quantity", problem)
+            line.is_stocked = source.is_stocked if source else bool(line.product and line.product.is_stocked)
+        pricing.price(document, seller=document.company)
+        document.title = str(document.customer)
+
+    def before_approval(self, document: Any) -> None:
+        super().before_approval(document)
+        for line in document.lines:
+            if problem := _too_much(line):
+                raise Conflict(f"{line.description}: {problem}")
+            if line.is_stocked and line.product and not line.source_line:
+                stock.require_held(line.product, document.branch, line.quantity)
+
+    def _cost_legs(self, document: Any, line: InvoiceLine) -> list[posting.Leg]:
+        if source := line.source_line:
+            source.invoiced_quantity += line.quantity
+            line.cost = stock.share_of(
+                source.delivered_value, line.quantity, source.delivered_quantity, document.currency
+            )
+        elif line.is_stocked and line.product:
+            line.cost = stock.take_out(document, line.product, document.branch, line.quantity)
+            return [("cost_of_sales", line.cost), ("inventory", -line.cost)]
+        return []
+
+    def post(self, document: Any) -> None:
+        self.before_approval(document)  # a timer can end a flow, long after the last approval
+        legs: list[posting.Leg] = [("receivable", document.total), ("output_tax", -document.tax_total)]
+        for line in document.lines:
+            revenue = "opening" if document.is_opening else "sales" if line.is_stocked else "services"
+            legs += [(revenue, -line.net), *self._cost_legs(document, line)]
+        if not document.is_opening:
+            main = (
+                "sales" if any(line.is_stocked and line.discount for line in document.lines) else "services"
+            )
+            legs += [("discounts", document.discount_total), (main, -document.discount_total)]
+        posting.post_document(document, legs)
+        transaction = invoicing.enter(
+            document, SALE, due_date=document.due_date, faktur_number=document.faktur_number
+        )
+        if not document.is_opening:
+            invoicing.note_taxes(transaction, document, register.OUTPUT, document.taxes)
+
+    def unpost(self, document: Any) -> None:
+        super().unpost(document)
+        for line in (line for line in document.lines if line.source_line):
+            line.source_line.invoiced_quantity -= line.quantity
+
+    def printout(self, document: Any) -> Printout:
+        return _for_the_customer(super().printout(document), document)
+
+
+class CreditNotes(invoicing.CreditResource):
+    model = CreditNote
+    key = "credit_notes"
+    module = SALES
+    icon = "file-circle-minus"
+    name = _l("Credit note")
+    plural = _l("Credit notes")
+    purpose = _l("What you take off an invoice, for goods that came back or for a lower price.")
+    add_label = follow_label = _l("New credit note")
+    prefix, digits = "CN", 6
+    source = "invoice"
+    facts = ("customer", "invoice", "document_date", "faktur_number", "branch", "goods_returned", "notes")
+    fields = invoicing.credit_fields(
+        SourceDocument("invoice", _l("Sales invoice"), lookup="number", fixed=True),
+        Reference("customer", _l("Customer"), readonly=True, filtered=True),
+        CreditNoteLine,
+        Flag(
+            "goods_returned",
+            _l("The goods came back"),
+            hint=_l(
+                "They go into this branch's stock. Off for a lower price: then enter the reduction per unit."
+            ),
+        ),
+    )
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        document.customer, document.customer_id = document.invoice.customer, document.invoice.customer_id
+        super().complete(actor, document)
+
+    def post(self, document: Any) -> None:
+        against = "opening" if document.invoice.is_opening else "returns"
+        legs: list[posting.Leg] = [
+            ("receivable", -document.total),
+            ("output_tax", document.tax_total),
+            (against, document.subtotal),
+        ]
+        for line in document.lines:
+            if document.goods_returned and (sold := line.source_line).is_stocked:
+                cost = stock.share_of(sold.cost, line.quantity, sold.quantity, document.currency)
+                stock.put_in(document, sold.product, document.branch, line.quantity, cost)
+                legs += [("inventory", cost), ("cost_of_sales", -cost)]
+        posting.post_document(document, legs)
+        self.take_off(document, register.OUTPUT)
+
+    def printout(self, document: Any) -> Printout:
+        return _for_the_customer(super().printout(document), document)
+
+
+INVOICES, CREDIT_NOTES = Invoices(), CreditNotes()

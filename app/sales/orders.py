@@ -1,0 +1,171 @@
+"""Sales orders, and the deliveries against them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from app.core.actor import Actor
+from app.core.errors import Conflict
+from app.core.formatting import format_number
+from app.core.i18n import _, _l
+from app.core.permissions import INVENTORY, SALES
+from app.crud.fields import Day, Lines, LongText, Moment, Reference, Text
+from app.documents.base import SourceDocument, line_problem
+from app.documents.printout import Printout
+from app.inventory import stock
+from app.ledger import posting
+from app.ledger.documents import PostedDocument
+from app.ledger.models import ZERO
+from app.sales.credit_control import CreditControlled
+from app.sales.models import Delivery, DeliveryLine, SalesLine, SalesOrder
+from app.trade import fields, pricing
+from app.trade.closing import CLOSE, require_not_closed
+from app.workflow.approvable import APPROVED
+
+
+class SalesOrders(pricing.Priced, CreditControlled):
+    model = SalesOrder
+    key = "sales_orders"
+    module = SALES
+    icon = "basket-shopping"
+    name = _l("Sales order")
+    plural = _l("Sales orders")
+    purpose = _l("What customers have ordered. One that passes the customer's credit limit needs approval.")
+    add_label = _l("New order")
+    submit_label = _l("Confirm")
+    prefix = "SO"
+    facts = (
+        "customer",
+        "their_number",
+        "document_date",
+        "needed_by",
+        "branch",
+        "requester",
+        "prices_include_tax",
+        "notes",
+    )
+    actions = (*CreditControlled.actions, CLOSE)
+    fields = (
+        Reference("customer", _l("Customer"), lookup="customer_code", filtered=True),
+        Text("their_number", _l("Customer's order number")),
+        *fields.heading_fields(),
+        Day("needed_by", _l("Deliver by")),
+        fields.inclusive_field(),
+        LongText("notes", _l("Notes")),
+        Lines(
+            "lines",
+            _l("Lines"),
+            SalesLine,
+            (
+                fields.product_field("selling_price"),
+                Text("description", _l("Description")),
+                fields.quantity_field(default=Decimal(1)),
+                Text("unit", _l("Unit")),
+                *fields.price_fields(),
+                fields.amount_field(),
+                fields.tally("delivered_quantity", _l("Delivered")),
+                fields.tally("invoiced_quantity", _l("Invoiced")),
+            ),
+            section=_l("Lines"),
+        ),
+        *fields.total_fields(),
+        Moment("closed_at", _l("Closed"), readonly=True),
+    )
+
+    def before_write(self, actor: Actor) -> None:
+        posting.lock_books()
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        pricing.price(document, seller=document.company)
+        whole = sum((line.amount for line in document.lines), ZERO)
+        for line in document.lines:
+            line.is_stocked = bool(line.product and line.product.is_stocked)
+            line.gross = stock.share_of(document.total, line.amount, whole, document.currency)
+        document.title = " · ".join(filter(None, (str(document.customer), document.their_number)))[:200]
+
+    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        yield from super().line_notes(actor, line)
+        if line.document.is_final:
+            yield _("%(n)s delivered", n=format_number(line.delivered_quantity)) if line.is_stocked else ""
+            yield _("%(n)s invoiced", n=format_number(line.invoiced_quantity))
+
+
+class Deliveries(PostedDocument):
+    model = Delivery
+    key = "deliveries"
+    module = INVENTORY
+    icon = "truck-fast"
+    name = _l("Delivery note")
+    plural = _l("Deliveries")
+    purpose = _l("Goods that leave for a customer. A part of an order is fine.")
+    add_label = follow_label = _l("Deliver")
+    prefix = "DO"
+    source = "order"
+    facts = ("customer", "order", "document_date", "branch", "requester", "notes")
+    fields = (
+        SourceDocument("order", _l("Sales order"), lookup="number", fixed=True),
+        *fields.heading_fields(approved=False, branch=_l("Warehouse")),
+        Reference("customer", _l("Customer"), readonly=True, filtered=True),
+        LongText("notes", _l("Notes")),
+        fields.moved_lines(DeliveryLine, _l("Ordered item")),
+    )
+
+    def open_sources(self) -> Select[Any]:
+        awaited = SalesOrder.lines.any(
+            SalesLine.is_stocked & (SalesLine.delivered_quantity < SalesLine.quantity)
+        )
+        return select(SalesOrder).where(
+            SalesOrder.status == APPROVED, SalesOrder.closed_at.is_(None), awaited
+        )
+
+    def following(self, source: Any) -> dict[str, Any]:
+        awaited = (
+            line for line in source.lines if line.is_stocked and line.remaining and not source.closed_at
+        )
+        return {"lines": [{"source_line": line, "quantity": line.remaining} for line in awaited]}
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        require_not_closed(document.order)
+        for index, line in enumerate(document.lines):
+            if not line.source_line.is_stocked:
+                raise line_problem(
+                    index, "source_line", _("%(name)s is not kept in stock.", name=line.description)
+                )
+            if line.quantity > line.source_line.remaining:
+                raise line_problem(
+                    index,
+                    "quantity",
+                    _("Only %(remaining)s remain.", remaining=format_number(line.source_line.remaining)),
+                )
+        document.customer, document.customer_id = document.order.customer, document.order.customer_id
+        document.title, document.total = f"{document.customer} · {document.order.number}"[:200], ZERO
+
+    def post(self, document: Any) -> None:
+        for line in document.lines:
+            line.value = stock.take_out(document, line.source_line.product, document.branch, line.quantity)
+            line.source_line.delivered_quantity += line.quantity
+            line.source_line.delivered_value += line.value
+            document.total += line.value
+        posting.post_document(document, [("cost_of_sales", document.total)], rest="inventory")
+
+    def unpost(self, document: Any) -> None:
+        for line in document.lines:
+            if line.quantity > line.source_line.to_invoice:
+                raise Conflict(
+                    _(
+                        "“%(item)s” has been invoiced. Void the invoice first, or make a credit note.",
+                        item=line.description,
+                    )
+                )
+            line.source_line.delivered_quantity -= line.quantity
+            line.source_line.delivered_value -= line.value
+
+    def printout(self, document: Any) -> Printout:
+        signed_by = (_("Handed over by"), _("Driver"), _("Received by"))
+        return replace(super().printout(document), signed_by=signed_by, shows_trail=False)
+
+
+SALES_ORDERS, DELIVERIES = SalesOrders(), Deliveries()

@@ -1,0 +1,1 @@
+"""What buying and selling share: priced lines, their totals, and credits against them."""

@@ -1,0 +1,42 @@
+"""Closing an approved request or order, when what remains of it is no longer expected."""
+
+from typing import Any
+
+from app.core import clock
+from app.core.actor import Actor
+from app.core.errors import Conflict, Forbidden
+from app.core.i18n import _, _l
+from app.crud.resource import Action
+from app.workflow import history
+from app.workflow.approvable import APPROVED
+from app.workflow.approvals import may_take_back, require_status
+
+
+def require_not_closed(document: Any) -> None:
+    if document.closed_at:
+        raise Conflict(_("%(number)s is closed.", number=document.number))
+
+
+def close(actor: Actor, document: Any) -> None:
+    if not may_take_back(actor, document):
+        raise Forbidden(_("Only its requester can take this document back."))
+    require_status(document, APPROVED)
+    require_not_closed(document)
+    document.closed_at = clock.now()
+    history.note(document, "close", actor)
+
+
+CLOSE = Action(
+    "close",
+    _l("Close"),
+    close,
+    done=_l("Closed. What remained of it is no longer expected."),
+    permission="submit",
+    offered=lambda actor, one: (
+        one.is_final
+        and not one.closed_at
+        and any(line.remaining for line in one.lines)
+        and may_take_back(actor, one)
+    ),
+    confirm=_l("Close this? What remains of it is given up, and this cannot be undone."),
+)

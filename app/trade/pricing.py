@@ -1,0 +1,200 @@
+"""Working out a priced document, and showing the result."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from types import SimpleNamespace
+from typing import Any, ClassVar
+
+from app.core import clock
+from app.core.actor import Actor
+from app.core.errors import Invalid
+from app.core.formatting import format_date, format_money, format_number
+from app.core.i18n import Label, _
+from app.core.money import LARGEST_AMOUNT, plain, round_half_up, round_money
+from app.crud.fields import Day, Source, parse_values
+from app.documents.base import BaseDocument, line_problem, usual_branch
+from app.ledger.models import ZERO
+from app.tax.rates import TaxCode, rates_on
+from app.tax.totals import add_up, line_amount
+from app.tenants.settings import configuration
+from app.trade.fields import Percent
+
+_PRICED_BY = ("quantity", "unit_price", "discount", "tax_code")
+
+
+def _amount_of(line: Any, index: int) -> Decimal:
+    whole, discount = line_amount(line.quantity, line.unit_price), getattr(line, "discount", ZERO)
+    if isinstance(discount, Percent):
+        discount = line.discount = round_half_up(Fraction(whole) * Fraction(discount) / 100, 2)
+    if whole > LARGEST_AMOUNT:
+        raise _too_large()
+    if discount > whole:
+        raise line_problem(index, "discount", _("The discount is more than the line's amount."))
+    return whole - discount
+
+
+def _too_large() -> Invalid:
+    message = _("The total cannot be more than %(limit)s.", limit=format_number(LARGEST_AMOUNT))
+    return Invalid(message, {"lines": message})
+
+
+def price(document: Any, *, seller: Any = None, buyer: Any = None, day: date | None = None) -> None:
+    """Sets each line's amount and the totals, at the tax rates of `day` or of the document's date.
+
+    A `seller` who is not registered for VAT charges none. For a `buyer` who is not, it is a cost.
+    """
+    day, inclusive = day or document.document_date, getattr(document, "prices_include_tax", False)
+    rates = rates_on(day, document.company.country)
+    shares = {code: rate.share_of_price for code, rate in rates.items()}
+    discounts = Fraction()
+    for index, line in enumerate(document.lines):
+        if line.tax_code and line.tax_code not in shares:
+            raise line_problem(
+                index,
+                "tax_code",
+                _("%(code)s has no rate on %(day)s.", code=line.tax_code, day=format_date(day)),
+            )
+        share = shares.get(line.tax_code, Fraction())
+        if share and seller and not seller.is_pkp:
+            raise line_problem(
+                index,
+                "tax_code",
+                _("%(name)s is not registered for VAT (PKP), so it cannot charge any.", name=str(seller)),
+            )
+        line.amount, untaxed = _amount_of(line, index), 1 / (1 + share) if inclusive else Fraction(1)
+        kept_in = 1 + share if buyer and not buyer.is_pkp else 1
+        line.net = round_money(Fraction(line.amount) * untaxed * kept_in, document.currency)
+        discounts += Fraction(getattr(line, "discount", 0)) * untaxed
+    totals = add_up(
+        ((line.amount, line.tax_code) for line in document.lines),
+        shares,
+        document.currency,
+        inclusive=inclusive,
+    )
+    if totals.total > LARGEST_AMOUNT or discounts > LARGEST_AMOUNT:
+        raise _too_large()
+    document.subtotal, document.tax_total, document.total = totals.subtotal, totals.tax_total, totals.total
+    if hasattr(document, "taxes"):
+        document.discount_total = round_money(discounts, document.currency)
+        document.taxes = [
+            _tax_row(rates.get(code or ""), base, tax, document.currency)
+            for code, (base, tax) in totals.by_code.items()
+        ]
+
+
+def _tax_row(rate: Any, base: Decimal, tax: Decimal, currency: str) -> dict[str, Any]:
+    row = {
+        "code": rate and rate.code,
+        "name": rate and rate.name,
+        "base": plain(base),
+        "tax": plain(tax),
+        "other_base": None,
+    }
+    if rate and rate.base_numerator != rate.base_denominator:
+        row["other_base"] = plain(
+            round_money(Fraction(base) * rate.base_numerator / rate.base_denominator, currency)
+        )
+    return row
+
+
+def move_tax(document: Any, change: Decimal) -> None:
+    """Adds a rounding difference to the tax, under the code that has the most."""
+    rows = [dict(row) for row in document.taxes]
+    largest = max(rows, key=lambda row: Decimal(row["tax"]))
+    largest["tax"] = plain(Decimal(largest["tax"]) + change)
+    document.taxes, document.tax_total, document.total = (
+        rows,
+        document.tax_total + change,
+        document.total + change,
+    )
+
+
+def share_of(line: Any, quantity: Decimal) -> dict[str, Any]:
+    """The terms of some of a line, for the line that follows it."""
+    discount = round_half_up(Fraction(line.discount) * Fraction(quantity) / Fraction(line.quantity), 2)
+    terms = {name: getattr(line, name) for name in ("description", "unit_price", "tax_code")}
+    return {
+        "source_line": line,
+        "quantity": quantity,
+        "discount": min(discount, line_amount(quantity, line.unit_price)),
+        **terms,
+    }
+
+
+class Priced(BaseDocument):
+    totals: ClassVar[Sequence[str]] = ("discount_total", "subtotal", "tax_total", "total")
+    form_totals = ("subtotal", "tax_total", "total")
+
+    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        tax = TaxCode("tax_code", "")
+        yield tax.display(line) or str(tax.blank)
+        if getattr(line, "discount", None):
+            yield _("%(amount)s off", amount=format_money(line.discount, line.currency))
+
+    def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
+        """With the base of each code where there are several, and the reduced base where there is one."""
+        shown, rows = super().shown_totals(document), getattr(document, "taxes", ())
+        by_class = len(rows) > 1 or document.company.country == "PH"
+        extra = [
+            (_("Base, %(tax)s", tax=row["name"] or _("No tax")), row["base"]) for row in rows if by_class
+        ]
+        extra += [
+            (_("Other tax base (DPP nilai lain)"), row["other_base"]) for row in rows if row["other_base"]
+        ]
+        place = next(
+            index for index, (label, _amount) in enumerate(shown) if label is self.declared("tax_total").label
+        )
+        return [
+            *shown[:place],
+            *((label, format_money(Decimal(amount), document.currency)) for label, amount in extra),
+            *shown[place:],
+        ]
+
+    def sketch(self, actor: Actor, form: Any, stored: Any) -> Any:
+        """The form as something that can be priced."""
+        lines = self.declared("lines")
+        fields = [field for field in lines.inputs if field.name in _PRICED_BY]
+        branch: Any = self.declared("branch").find(form.get("branch")) or usual_branch(actor)
+        settings = configuration(branch and branch.company_id)
+        sketch = SimpleNamespace(
+            company=stored.company if stored else branch.company,
+            currency=stored.currency if stored else settings.currency,
+            document_date=stored.document_date if stored else clock.today(settings.timezone),
+            prices_include_tax=bool(form.get("prices_include_tax")),
+            lines=[],
+        )
+        with suppress(Invalid):
+            sketch.document_date = Day("", "").convert(form.get("document_date"), Source())
+        codes = rates_on(sketch.document_date, sketch.company.country)
+        for index, row in list(lines.posted_rows(form).items())[: lines.limit]:
+            with suppress(Invalid):
+                values = parse_values(
+                    fields, {one.name: row.get(one.name) for one in fields}, Source(actor, typed=True)
+                )
+                line = SimpleNamespace(
+                    index=index,
+                    row=row,
+                    **{
+                        **values,
+                        "tax_code": values.get("tax_code") if values.get("tax_code") in codes else None,
+                    },
+                )
+                _amount_of(line, index)
+                sketch.lines.append(line)
+        return sketch
+
+    def price_sketch(self, sketch: Any, form: Any, stored: Any) -> None:
+        price(sketch)
+
+    def live_totals(self, actor: Actor, form: Any, stored: Any) -> dict[str, Any]:
+        try:
+            self.price_sketch(sketch := self.sketch(actor, form, stored), form, stored)
+        except Invalid:
+            return {"amounts": {}, **dict.fromkeys(self.form_totals, "—")}
+        return {
+            "amounts": {line.index: format_money(line.amount, sketch.currency) for line in sketch.lines},
+            **{name: format_money(getattr(sketch, name), sketch.currency) for name in self.form_totals},
+        }
