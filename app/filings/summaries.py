@@ -78,7 +78,7 @@ def vat_summary(actor: Actor, company: Company, month: date) -> Table:
     columns = [
         Column("number", _l("Number")),
         Column("date", _l("Date")),
-        Column("name", _l("With")),
+        Column("name", _l("Party")),
         Column("faktur", _l("Faktur number")) if company.country == "ID" else Column("code", _l("Code")),
         Column("base", _l("Tax base"), MONEY),
         Column("other_base", _l("Other tax base"), MONEY),

@@ -119,7 +119,7 @@ class PaymentStatus(Status):
         labels = {
             "pending": _l("Unpaid"),
             "paid": _l("Paid"),
-            "overdue": _l("Overdue"),
+            "overdue": _l("Past due"),
             "cancelled": _l("Cancelled"),
         }
         tones = {"pending": "waiting", "paid": "good", "overdue": "bad"}
@@ -180,9 +180,9 @@ class Transactions(Resource):
     fields = (
         Text("transaction_number", _l("Number"), listed=True),
         Choice("transaction_type", _l("Kind"), TYPES, listed=True, filtered=True),
-        Computed("party", _l("With"), lambda one: one.party and str(one.party), listed=True),
+        Computed("party", _l("Party"), lambda one: one.party and str(one.party), listed=True),
         Day("transaction_date", _l("Date"), listed=True, filtered=True),
-        Day("due_date", _l("Due"), listed=True),
+        Day("due_date", _l("Due date"), listed=True),
         PaymentStatus(),
         Computed("reference_id", _l("Document"), render=_document_link),
         Text("reference_type", _l("Document type"), shown=False),

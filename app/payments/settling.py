@@ -55,7 +55,7 @@ def money_fields(
     )
     return (
         number_field(),
-        Text("title", _l("With"), listed=True, readonly=True),
+        Text("title", _l("Party"), listed=True, readonly=True),
         date_field(),
         DocumentStatus(),
         Whereabouts(),

@@ -112,7 +112,7 @@ def heading_fields(
     """For documents that are named after their party."""
     return (
         number_field(),
-        Text("title", _l("With"), listed=True, readonly=True),
+        Text("title", _l("Party"), listed=True, readonly=True),
         date_field(date_label),
         DocumentStatus(),
         *([Whereabouts()] if approved else []),

@@ -87,7 +87,7 @@ def record_faktur(actor: Actor, document: Any, faktur_number: str) -> None:
 
 def invoicing_fields() -> tuple[Field, ...]:
     return (
-        Day("due_date", _l("Due"), required=False, hint=_l("If empty, by the payment terms.")),
+        Day("due_date", _l("Due date"), required=False, hint=_l("If empty, by the payment terms.")),
         Faktur("faktur_number", _l("Faktur number")),
         register.PaymentStatus(),
         fields.inclusive_field(),

@@ -51,7 +51,7 @@ def test_the_demo_from_nothing_through_a_restart(data_dir):
                 "rejected",
                 "cancelled",
             }
-        assert server.api("operator@paraf.example", PASSWORD)("GET", "onboardings/")["count"] == 2
+        assert server.api("operator@paraf.example", PASSWORD)("GET", "onboardings/")["count"] == 3
         requester = server.api("requester@maju.example", PASSWORD)
         assert (
             len(
@@ -69,6 +69,8 @@ def test_the_demo_from_nothing_through_a_restart(data_dir):
         key = requester("POST", "purchase-requests/", body)["id"]
         requester("POST", f"purchase-requests/{key}/submit")
         assert paraf("audit", "verify", env=env).returncode == 0
+        books = json.loads(paraf("ledger", "verify", "--json", env=env).stdout)
+        assert books["ok"] and [one["entries"] > 20 for one in books["tenants"]] == [True] * 3
         database = psutil.Process(int((data_dir / "postgres/postmaster.pid").read_text().split()[0]))
         started = [database, *psutil.Process(server.process.pid).children(recursive=True)]
         with pytest.raises(psycopg.OperationalError, match="password"):
@@ -84,7 +86,7 @@ def test_the_demo_from_nothing_through_a_restart(data_dir):
         (task,) = manager("GET", f"tasks/?document_id={key}")["result"]
         manager("POST", f"tasks/{task['id']}/decision", {"decision": "approve"})
         assert manager("GET", f"purchase-requests/{key}")["result"]["status"] == "approved"
-        assert server.api("operator@paraf.example", "another password")("GET", "tenants/")["count"] == 2
+        assert server.api("operator@paraf.example", "another password")("GET", "tenants/")["count"] == 3
 
 
 def test_serving_on_an_external_database_from_the_first_operator_on(external, postgres):
