@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +11,7 @@ from app.catalog.models import Category, Product, Supplier
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import session
+from app.core.encryption import holds_exactly
 from app.core.errors import Conflict, invalid_field
 from app.core.formatting import format_number
 from app.core.i18n import _, _l
@@ -44,6 +46,15 @@ def unused_code(column: Any, prefix: str, series: str) -> str:
         code = f"{prefix}-{next_in_series(series):04}"
         if not session.scalar(select(exists().where(func.lower(column) == code.lower()))):
             return code
+
+
+def with_same_tax_id(party: Any) -> Sequence[Any]:
+    """The other suppliers, or customers, that are the same taxpayer. Deleted ones too."""
+    model = type(party)
+    if not party.tax_id:
+        return []
+    same = select(model).where(holds_exactly(model.tax_id, party.tax_id), model.id.is_distinct_from(party.id))
+    return session.scalars(same).all()
 
 
 class Suppliers(Resource):

@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
+from flask_babel import force_locale
 from sqlalchemy import select
 
 from app.access import account_links
@@ -32,6 +33,7 @@ from app.purchasing.budgets import BUDGET_LIST
 from app.sales.customers import CUSTOMERS
 from app.tenants.models import Company, Tenant
 from app.tenants.resources import BRANCHES
+from app.tenants.settings import SETTINGS
 from app.tenants.standing import EXPIRED
 
 OPERATOR = "operator@paraf.example"
@@ -118,7 +120,7 @@ def _create(firm: Firm, password: str) -> None:
     ):  # apart, as it takes the billing lock
         trail.set_origin(channel="demo")
         invitation = _onboard(firm)
-    with transaction(PLATFORM_ID):
+    with transaction(PLATFORM_ID), force_locale("id" if firm.country == "ID" else "en"):
         trail.set_origin(channel="demo")
         with clock.set_to(clock.now() - _FOUNDED):
             owner = account_links.accept(invitation, password)
@@ -168,6 +170,9 @@ def _add_master_data(firm: Firm, owner: Actor) -> None:
     company = session.scalars(select(Company)).one()
     records.create(
         BRANCHES, owner, {"company": company.id, "code": "GDG", "name": firm.warehouse, "kind": "warehouse"}
+    )
+    records.create(
+        SETTINGS, owner, {"key": "invoice_footer", "value": f"{firm.bank} 5550100200, {company.name}"}
     )
     for number, (name, contact, phone, terms) in enumerate(firm.suppliers, 1):
         paid_to = {

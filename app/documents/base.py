@@ -110,6 +110,7 @@ class BaseDocument(Resource):
     source: ClassVar[str] = ""
     follow_label: ClassVar[Label] = ""
     without_source: ClassVar[Label] = ""  # the button for one that follows nothing, if it may
+    may_predate_source: ClassVar[bool] = False
 
     def declared(self, name: str) -> Any:
         """A field that this kind is known to have."""
@@ -158,6 +159,10 @@ class BaseDocument(Resource):
                 raise invalid_field(
                     "branch",
                     _("%(number)s is for another company or in another currency.", number=source.number),
+                )
+            if document.document_date < source.document_date and not self.may_predate_source:
+                raise invalid_field(
+                    "document_date", _("This cannot be before %(number)s.", number=source.number)
                 )
         for index, line in enumerate(document.lines if self.source else ()):
             if line.source_line and line.source_line.document is not source:

@@ -81,32 +81,36 @@ def general_ledger(actor: Actor, company: Company, first: date, last: date) -> T
 def _trade_journal(side: str, actor: Actor, company: Company, first: date, last: date) -> Table:
     """Credits are negative.
 
-    A voided document keeps its line, with no amounts, so that numbers have no gaps.
+    A voided document keeps its line, with no amounts, so that numbers have no gaps. One that was
+    voided after its month was locked comes again, negative.
     """
     party = getattr(Transaction, side)
     theirs = select(Transaction).where(
         Transaction.company_id == company.id, getattr(Transaction, f"{side}_id").is_not(None)
     )
+    end = clock.month_end(last)
     dated = theirs.where(
-        Transaction.transaction_date.between(first, clock.month_end(last)),
+        Transaction.transaction_date.between(first, end) | Transaction.voided_on.between(first, end),
         exists().where(TaxEntry.transaction_id == Transaction.id),
     )
 
     def row_of(row: Any) -> Row:
         one = row[0]
-        sign = 0 if one.voided_on else -1 if one.transaction_type == RETURN else 1
+        is_voided = bool(one.voided_on and one.voided_on <= end)
+        sign = ((one.transaction_date >= first) - is_voided) * (-1 if one.transaction_type == RETURN else 1)
         amounts = (
             one.total_amount,
             one.discount_amount,
             one.tax_amount,
             one.total_amount - one.discount_amount,
+            one.total_amount - one.discount_amount + one.tax_amount,
         )
         words = (
             one.their_number,
             tax_id_of(one.party),
             str(one.party),
             one_line(one.party.address),
-            _("Voided") if one.voided_on else one.notes or registry.RESOURCES[one.reference_type].name,
+            _("Voided") if is_voided else one.notes or registry.RESOURCES[one.reference_type].name,
         )
         return Row(
             (
@@ -127,7 +131,13 @@ def _trade_journal(side: str, actor: Actor, company: Company, first: date, last:
         "address": _l("Address"),
         "description": _l("Description"),
     }
-    amounts = {"amount": _l("Amount"), "discount": _l("Discount"), "vat": _l("Tax"), "net": _l("Net")}
+    amounts = {
+        "amount": _l("Amount"),
+        "discount": _l("Discount"),
+        "vat": _l("Tax"),
+        "net": _l("Net"),
+        "total": _l("Total"),
+    }
     columns = [*(Column(*one) for one in texts.items()), *(Column(*one, MONEY) for one in amounts.items())]
     return Table(
         columns,

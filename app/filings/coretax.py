@@ -1,5 +1,6 @@
 """The XML that Coretax imports fakturs from. docs/tax.md says what is known of the format."""
 
+import math
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
@@ -66,10 +67,10 @@ def _goods(line: InvoiceLine, rate: TaxRate) -> dict[str, Any]:
             )
         )
     untaxed = 1 / (1 + rate.share_of_price) if line.document.prices_include_tax else Fraction(1)
-    price, discount = (
-        round_half_up(Fraction(amount) * untaxed, 2) for amount in (line.unit_price, line.discount)
-    )
-    base = round_half_up(price * line.quantity, 2) - discount
+    # The price is rounded up and the discount takes the excess, so that the base is the invoice's.
+    price = Decimal(math.ceil(Fraction(line.unit_price) * untaxed * 100)).scaleb(-2)
+    whole = round_half_up(price * line.quantity, 2)
+    base = min(round_half_up(Fraction(line.amount) * untaxed, 2), whole)
     other_base = round_half_up(Fraction(base) * rate.base_numerator / rate.base_denominator, 2)
     unit = next(
         (code for code, names in _UNITS.items() if (line.unit or "").lower() in names.split()), _OTHER_UNIT
@@ -81,7 +82,7 @@ def _goods(line: InvoiceLine, rate: TaxRate) -> dict[str, Any]:
         "Unit": f"UM.{unit}",
         "Price": price,
         "Qty": line.quantity,
-        "TotalDiscount": discount,
+        "TotalDiscount": whole - base,
         "TaxBase": base,
         "OtherTaxBase": other_base,
         "VATRate": rate.rate,

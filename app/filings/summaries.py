@@ -1,4 +1,7 @@
-"""A month's VAT and withholding, document by document. Voided documents are left out."""
+"""A month's VAT and withholding, document by document.
+
+A voided one is left out, or corrected in a later month.
+"""
 
 from datetime import date
 from typing import Any

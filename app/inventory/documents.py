@@ -13,8 +13,8 @@ from app.catalog.models import Product
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, invalid_field
-from app.core.formatting import format_number
-from app.core.i18n import _, _l
+from app.core.formatting import format_money, format_number
+from app.core.i18n import Label, _, _l
 from app.core.permissions import INVENTORY
 from app.crud.fields import Choice, Field, Lines, LongText, Money, Number, Reference, Text
 from app.crud.forms import Form
@@ -99,6 +99,15 @@ class Transfers(PostedDocument):
             stock.put_in(document, line.product, document.destination, line.quantity, value)
 
 
+def _held_on_its_date(document: Any) -> dict[Any, Decimal]:
+    keys = [line.product_id for line in document.lines]
+    levels = select(StockLevel.product_id, StockLevel.quantity).filter_by(branch_id=document.branch_id)
+    held = dict(session.execute(levels.where(StockLevel.product_id.in_(keys))).all())
+    for key, change in stock.moved_after(document.document_date, document.branch_id, keys):
+        held[key] -= change
+    return held
+
+
 class Adjustments(PostedDocument):
     model = StockAdjustment
     key = "stock_adjustments"
@@ -130,12 +139,7 @@ class Adjustments(PostedDocument):
 
     def complete(self, actor: Actor, document: Any) -> None:
         _check_products(document.lines)
-        levels = select(StockLevel.product_id, StockLevel.quantity).filter_by(branch_id=document.branch_id)
-        held = dict(
-            session.execute(
-                levels.where(StockLevel.product_id.in_([line.product_id for line in document.lines]))
-            ).all()
-        )
+        held = _held_on_its_date(document)
         for index, line in enumerate(document.lines):
             if line.quantity < 0 and document.kind != CHANGE:
                 raise line_problem(index, "quantity", _("This cannot be negative."))
@@ -144,8 +148,9 @@ class Adjustments(PostedDocument):
         document.title, document.total = f"{KINDS[document.kind]}: {document.branch.name}"[:200], ZERO
 
     def before_post(self, document: Any) -> None:
+        held = _held_on_its_date(document)
         for line in document.lines if document.kind == COUNT else ():
-            if stock.level_of(line.product, document.branch).quantity != line.expected:
+            if held.get(line.product_id, ZERO) != line.expected:
                 raise Conflict(
                     _(
                         "The stock of %(name)s has moved since this count was saved. Check it, and"
@@ -178,7 +183,11 @@ class Adjustments(PostedDocument):
         posting.post_document(document, [("inventory", document.total)], rest=against)
         register.enter(document, ADJUSTMENT, total_amount=document.total, final_amount=document.total)
 
+    def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
+        return [(_("Value"), format_money(document.total, document.currency))] if document.is_final else []
+
     def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        yield "" if line.unit_cost is None else "@ " + format_money(line.unit_cost, line.currency)
         if line.document.kind == COUNT:
             yield _(
                 "expected %(held)s, difference %(change)s",
@@ -192,20 +201,20 @@ TRANSFERS, ADJUSTMENTS = Transfers(), Adjustments()
 
 class AdjustmentsView(DocumentView):
     def new_form(self, form: Form) -> Form | ResponseReturnValue:
-        """With `count`, it lists what that warehouse should hold."""
+        """With `count`, it lists that warehouse's products. Their quantities are for the counter to find."""
         lines, warehouse = (
             self.resource.field("lines"),
             self.resource.field("branch").find(request.args.get("count")),
         )
         if warehouse:
             current_actor().require(self.resource.key, "create", SimpleNamespace(branch_id=warehouse.id))
-            held = select(Product, StockLevel.quantity).join(StockLevel, StockLevel.product_id == Product.id)
+            held = select(Product).join(StockLevel, StockLevel.product_id == Product.id)
             held = held.where(
                 StockLevel.branch_id == warehouse.id, StockLevel.quantity > 0, Product.is_active
             )
             rows = [
-                {"product": product, "quantity": quantity}
-                for product, quantity in session.execute(held.order_by(Product.name).limit(lines.limit))
+                {"product": product}
+                for product in session.scalars(held.order_by(Product.name).limit(lines.limit))
             ]
             form.inputs.update(as_inputs(self.resource, {"branch": warehouse, "lines": rows}))
         return super().new_form(form)

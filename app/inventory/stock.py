@@ -1,9 +1,11 @@
 """Moving goods in and out, under the books lock."""
 
-from collections.abc import Iterator
+import operator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 from uuid import UUID
 
@@ -72,16 +74,31 @@ def put_in(
     _move(document, product, level_of(product, branch), quantity, value, reversed_on)
 
 
-def require_held(product: Product, branch: Branch, quantity: Decimal) -> StockLevel:
+def moved_after(day: date, branch_id: UUID, product_ids: Sequence[UUID]) -> Sequence[Any]:
+    """Rows of a product's id and a later day's change, the latest first."""
+    keys = (StockMovement.day, StockMovement.product_id)
+    later = select(StockMovement.product_id, func.sum(StockMovement.quantity)).where(
+        StockMovement.branch_id == branch_id,
+        StockMovement.product_id.in_(product_ids),
+        StockMovement.day > day,
+    )
+    return session.execute(later.group_by(*keys).order_by(StockMovement.day.desc())).all()
+
+
+def require_held(product: Product, branch: Branch, quantity: Decimal, since: date | None) -> StockLevel:
+    """Now, and on every day from `since` on."""
     level = level_of(product, branch)
-    if quantity > level.quantity:
+    changes = [change for _key, change in moved_after(since, branch.id, [product.id])] if since else []
+    if quantity > (least := min(accumulate(changes, operator.sub, initial=level.quantity))):
+        names = {"place": branch.name, "product": str(product)}
+        names.update(held=format_number(least), wanted=format_number(quantity))
         raise Conflict(
-            _(
-                "%(place)s has only %(held)s of %(product)s, and this needs %(wanted)s.",
-                place=branch.name,
-                held=format_number(level.quantity),
-                product=str(product),
-                wanted=format_number(quantity),
+            _("%(place)s has only %(held)s of %(product)s, and this needs %(wanted)s.", **names)
+            if least == level.quantity
+            else _(
+                "On or after this date %(place)s had only %(held)s of %(product)s, and this needs"
+                " %(wanted)s.",
+                **names,
             )
         )
     return level
@@ -96,7 +113,7 @@ def take_out(
     reversed_on: date | None = None,
 ) -> Decimal:
     """Returns the value that left: the average cost, or `at` as far as the stock's value allows."""
-    level = require_held(product, branch, quantity)
+    level = require_held(product, branch, quantity, None if reversed_on else document.document_date)
     if quantity == level.quantity:
         value = level.value
     else:

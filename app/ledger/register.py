@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import g, url_for
 from markupsafe import Markup
-from sqlalchemy import and_, case, select, update
+from sqlalchemy import and_, case, select
 from sqlalchemy.orm import joinedload
 
 from app.catalog.models import Customer, Supplier
@@ -16,7 +16,7 @@ from app.core.errors import Conflict
 from app.core.i18n import _, _l
 from app.core.permissions import FINANCE
 from app.crud import registry
-from app.crud.fields import Choice, Computed, Day, LongText, Money, Reference, Status, Text
+from app.crud.fields import Choice, Computed, Day, LongText, Money, Reference, Status, Text, badge
 from app.crud.resource import Resource
 from app.ledger.documents import voided
 from app.ledger.models import ADJUSTMENT, PURCHASE, RETURN, SALE, Settlement, TaxEntry, Transaction
@@ -98,7 +98,13 @@ def _strike_out(document: Any, day: date) -> None:
             one.transaction.payment_method = None
     if transaction := transaction_of(document):
         transaction.voided_on, transaction.balance = day, Decimal(0)
-    session.execute(update(TaxEntry).filter_by(source_id=document.id).values(is_voided=True))
+    for entry in session.scalars(select(TaxEntry).filter_by(source_id=document.id)).all():
+        if entry.day == day:
+            entry.is_voided = True
+        else:  # its month is locked, and stays as it was filed
+            kept = {name: getattr(entry, name) for name in ("transaction_id", "source_id", "kind", "code")}
+            other_base = entry.other_base and -entry.other_base
+            session.add(TaxEntry(day=day, base=-entry.base, other_base=other_base, tax=-entry.tax, **kept))
 
 
 def payment_status(transaction: Transaction) -> str:
@@ -135,6 +141,10 @@ class PaymentStatus(Status):
     def read(self, record: Any) -> str | None:
         transaction = record if self.model is Transaction else record.transaction
         return transaction and payment_status(transaction)
+
+    def show(self, value: Any, record: Any) -> str:
+        transaction = record if self.model is Transaction else record.transaction
+        return badge(_("Refund due"), "attention") if transaction.balance < 0 else super().show(value, record)
 
     def expression(self) -> Any:
         late = and_(Transaction.due_date < clock.today(g.actor.timezone), Transaction.balance > 0)

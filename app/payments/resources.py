@@ -1,4 +1,4 @@
-"""A payment always needs approval. A receipt needs it only as a refund, since then money leaves."""
+"""A payment always needs approval. A receipt needs it as a refund, or if much of it is withheld."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,9 +7,11 @@ from typing import Any
 
 from sqlalchemy import exists, select
 
+from app.catalog.resources import with_same_tax_id
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict
+from app.core.formatting import format_number
 from app.core.i18n import _, _l
 from app.crud.fields import Money, Reference, Text
 from app.documents.printout import Printout
@@ -20,10 +22,11 @@ from app.payments.models import BankChange, CustomerReceipt, CustomerReceiptLine
 from app.payments.settling import Settling, money_fields
 from app.purchasing import withheld
 from app.trade import fields, invoicing
-from app.workflow.approvable import APPROVED, PENDING
+from app.workflow.approvable import APPROVED, PENDING, VOIDED
 from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
 
+_MOST_WITHHELD = Decimal("0.15")  # the highest usual rate in either country
 _METHOD = {"method": Variable(_l("Paid by"), str, lambda one: one.payment_method, example="bank_transfer")}
 _FACTS = (
     "document_date",
@@ -51,6 +54,29 @@ def _is_new_payee(payment: Payment) -> bool:
     return not session.scalar(
         select(exists().where(*same, Payment.status == APPROVED, Payment.paid_to.is_not(None)))
     )
+
+
+def _doubts_about(item: Transaction) -> Iterator[Caution]:
+    bill = register.document_of(item)
+    for ordered in filter(None, (line.source_line for line in bill.lines)):
+        if ordered.billed_quantity > ordered.received_quantity:
+            text = _(
+                "“%(item)s”: %(billed)s is billed, and %(received)s was received and kept.",
+                item=ordered.description,
+                billed=format_number(ordered.billed_quantity),
+                received=format_number(ordered.received_quantity),
+            )
+            yield Caution(text, bill)
+    for earlier in register.settled_by(item):
+        if isinstance(earlier, Payment) and earlier.status == VOIDED:
+            text = _(
+                "%(bill)s was paid by %(number)s, which was voided.", bill=bill.number, number=earlier.number
+            )
+            yield Caution(text, earlier)
+
+
+def _withholds_too_much(receipt: CustomerReceipt) -> bool:
+    return any(abs(line.withheld) > abs(line.settled) * _MOST_WITHHELD for line in receipt.lines)
 
 
 class Payments(Settling):
@@ -121,6 +147,11 @@ class Payments(Settling):
             yield Caution(
                 _("%(name)s has no bank account on record.", name=str(document.supplier)), document.supplier
             )
+        for other in with_same_tax_id(document.supplier):
+            named = f"{other} ({other.supplier_code})"
+            yield Caution(_("%(name)s has the same tax id.", name=named), other)
+        for line in () if document.is_refund else document.lines:
+            yield from _doubts_about(line.item)
         yield from super().warnings(document, version)
 
 
@@ -149,7 +180,12 @@ class CustomerReceipts(Settling):
     )
 
     def needs_approval(self, document: Any) -> bool:
-        return document.is_refund
+        return document.is_refund or _withholds_too_much(document)
+
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        if _withholds_too_much(document):
+            yield Caution(_("More is withheld than any usual tax rate explains."))
+        yield from super().warnings(document, version)
 
     def withholding_legs(self, document: Any) -> list[posting.Leg]:
         return [("prepaid_tax", document.withheld_total)]

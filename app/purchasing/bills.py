@@ -8,9 +8,10 @@ from typing import Any
 from sqlalchemy import Select, select
 
 from app.access.default_roles import FINANCE_APPROVER
+from app.catalog.resources import with_same_tax_id
 from app.core.actor import Actor
 from app.core.db import session
-from app.core.errors import invalid_field
+from app.core.errors import Conflict, invalid_field
 from app.core.formatting import format_money, format_number
 from app.core.i18n import _, _l, in_all_languages, localized
 from app.core.money import CURRENCIES, round_money
@@ -55,8 +56,14 @@ def _cost_account(line: BillLine) -> Any:
 
 
 def _require_new_invoice(bill: SupplierBill) -> None:
-    bill.invoice_key = re.sub(r"[\W_]", "", bill.invoice_number).upper()[:120] or bill.invoice_number
-    same = select(SupplierBill.number).filter_by(supplier_id=bill.supplier_id, invoice_key=bill.invoice_key)
+    # What separates two digits counts, so that 1/11 is not 11/1.
+    parted = re.sub(r"(?<=[0-9])[\W_]+(?=[0-9])", "\0", bill.invoice_number)
+    key = re.sub(r"[^\w\0]|_", "", parted).replace("\0", "-")
+    bill.invoice_key = key.upper()[:120] or bill.invoice_number
+    suppliers = [bill.supplier_id, *(one.id for one in with_same_tax_id(bill.supplier))]
+    same = select(SupplierBill.number).where(
+        SupplierBill.supplier_id.in_(suppliers), SupplierBill.invoice_key == bill.invoice_key
+    )
     if other := session.scalar(
         same.where(SupplierBill.id != bill.id, SupplierBill.status.in_((DRAFT, PENDING, APPROVED)))
     ):
@@ -108,7 +115,9 @@ def _place_line(bill: SupplierBill, index: int, line: BillLine) -> None:
         line.account = line.account or usual or account_for("expense")
         if problem := why_not_postable(line.account):
             raise line_problem(index, "account", problem)
-        if not source:
+        if line.account.group == "cash":
+            raise line_problem(index, "account", _("Choose an expense or asset account."))
+        if not (source and source.budget):
             line.budget = budgeting.budget_for(bill, line.account)
 
 
@@ -122,6 +131,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
     purpose = _l("A bill that matches its order and receipts is posted at once. Any other goes for approval.")
     add_label = follow_label = _l("Enter a bill")
     without_source = _l("Without an order")
+    may_predate_source = True  # a mismatch, since the date is the supplier's
     paid_through, pay_label = "payments", _l("Pay")
     prefix = "BILL"
     approver = FINANCE_APPROVER
@@ -207,7 +217,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         return {"supplier": source.supplier, "prices_include_tax": source.prices_include_tax, "lines": lines}
 
     def complete(self, actor: Actor, document: Any) -> None:
-        self.complete_heading(document)
+        self.complete_heading(actor, document)
         _require_new_invoice(document)
         for index, line in enumerate(document.lines):
             _place_line(document, index, line)
@@ -348,6 +358,13 @@ class Credits(invoicing.CreditResource):
         super().unpost(document)
         for line in document.lines:
             if document.goods_returned and (ordered := line.source_line.source_line):
+                again = select(SupplierBill.number).where(
+                    SupplierBill.lines.any(BillLine.source_line_id == ordered.id),
+                    SupplierBill.status.in_((PENDING, APPROVED)),
+                    SupplierBill.submitted_at > document.created_at,
+                )
+                if numbers := session.scalars(again).all():
+                    raise Conflict(_("Void %(numbers)s first.", numbers=", ".join(numbers)))
                 accrual.undo(ordered, line.accrued, billed=-line.quantity)
 
 

@@ -44,6 +44,8 @@ def mismatches(bill: SupplierBill) -> Iterator[str]:
             else _("There is no order to match this bill with.")
         )
         return
+    if bill.document_date < bill.order.document_date:
+        yield _("It is dated before its order.")
     if bill.order.payee_changed:
         yield _(
             "The name, NPWP or bank account of %(supplier)s has changed since this order was submitted.",

@@ -1,16 +1,18 @@
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import inspect
+from sqlalchemy import exists, inspect, select
 
 from app.catalog.models import Customer
-from app.catalog.resources import unused_code
+from app.catalog.resources import unused_code, with_same_tax_id
 from app.core.actor import Actor
-from app.core.errors import invalid_field
+from app.core.db import session
+from app.core.errors import Conflict, invalid_field
 from app.core.i18n import _, _l
 from app.core.permissions import CATALOG, Subject, declare
 from app.crud.fields import Choice, Email, Field, Flag, Integer, LongText, Money, Nitku, Phone, Text
 from app.crud.resource import Resource
+from app.ledger.models import Transaction
 from app.tenants.countries import country_field, region_fields, require_local_details, tax_id_field
 
 # Apart from keeping customers, or whoever sells could lift the limit that holds them.
@@ -70,7 +72,19 @@ class Customers(Resource):
         require_local_details(record)
         if record.nitku and not record.nitku.startswith(record.tax_id or "-"):
             raise invalid_field("nitku", _("This must begin with the company's NPWP."))
+        details = inspect(record).attrs
+        if details.tax_id.history.has_changes() or details.nitku.history.has_changes():
+            for other in with_same_tax_id(record):
+                if other.nitku == record.nitku:
+                    raise invalid_field("tax_id", _("%(number)s already has this number.", number=str(other)))
         record.customer_code = record.customer_code or unused_code(Customer.customer_code, "CUS", "customer")
+
+    def before_delete(self, actor: Actor, record: Any) -> None:
+        super().before_delete(actor, record)
+        if session.scalar(
+            select(exists().where(Transaction.customer_id == record.id, Transaction.balance != 0))
+        ):
+            raise Conflict(_("%(name)s has invoices that are still open.", name=str(record)))
 
 
 CUSTOMERS = Customers()

@@ -1,5 +1,6 @@
 """Invoices, from an order or by themselves, and credit notes."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -8,20 +9,24 @@ from sqlalchemy import Select, case, select
 
 from app.core.actor import Actor
 from app.core.errors import Conflict
-from app.core.formatting import format_number
+from app.core.formatting import format_money, format_number
 from app.core.i18n import _, _l
 from app.core.permissions import SALES
 from app.crud.fields import Flag, Lines, Reference, Text
 from app.documents.base import SourceDocument, line_problem
 from app.documents.printout import Printout
+from app.documents.resource import Caution
 from app.inventory import stock
 from app.ledger import posting, register
-from app.ledger.models import SALE
+from app.ledger.models import SALE, ZERO
 from app.sales.credit_control import CreditControlled
 from app.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesLine, SalesOrder
 from app.tenants.settings import configuration
 from app.trade import fields, invoicing, pricing
 from app.workflow.approvable import APPROVED
+from app.workflow.models import FlowVersion
+
+_ROUNDING = 2
 
 
 def _too_much(line: InvoiceLine) -> str | None:
@@ -36,6 +41,19 @@ def _too_much(line: InvoiceLine) -> str | None:
             else _("Only %(remaining)s remain.", remaining=format_number(source.to_invoice))
         )
     return None
+
+
+def _below_order(line: InvoiceLine) -> str | None:
+    source = line.source_line
+    agreed = stock.share_of(source.net, line.quantity, source.quantity, line.currency) if source else ZERO
+    if line.net >= agreed - _ROUNDING:
+        return None
+    return _(
+        "“%(item)s” comes to %(billed)s, and at the order's price to %(ordered)s.",
+        item=line.description,
+        billed=format_money(line.net, line.currency),
+        ordered=format_money(agreed, line.currency),
+    )
 
 
 def _for_the_customer(printout: Printout, document: Any) -> Printout:
@@ -112,7 +130,7 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
         return {"customer": source.customer, "prices_include_tax": source.prices_include_tax, "lines": lines}
 
     def complete(self, actor: Actor, document: Any) -> None:
-        self.complete_heading(document)
+        self.complete_heading(actor, document)
         for index, line in enumerate(document.lines):
             if source := line.source_line:
                 if line.product not in (None, source.product):
@@ -124,13 +142,20 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
         pricing.price(document, seller=document.company)
         document.title = str(document.customer)
 
+    def needs_approval(self, document: Any) -> bool:
+        return super().needs_approval(document) or any(_below_order(line) for line in document.lines)
+
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        yield from map(Caution, filter(None, map(_below_order, document.lines)))
+        yield from super().warnings(document, version)
+
     def before_approval(self, document: Any) -> None:
         super().before_approval(document)
         for line in document.lines:
             if problem := _too_much(line):
                 raise Conflict(f"{line.description}: {problem}")
             if line.is_stocked and line.product and not line.source_line:
-                stock.require_held(line.product, document.branch, line.quantity)
+                stock.require_held(line.product, document.branch, line.quantity, document.document_date)
 
     def _cost_legs(self, document: Any, line: InvoiceLine) -> list[posting.Leg]:
         if source := line.source_line:

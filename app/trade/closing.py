@@ -22,6 +22,14 @@ def close(actor: Actor, document: Any) -> None:
         raise Forbidden(_("Only its requester can take this document back."))
     require_status(document, APPROVED)
     require_not_closed(document)
+    for line in document.lines:
+        if getattr(line, "billed_quantity", 0) > getattr(line, "received_quantity", 0):
+            raise Conflict(
+                _(
+                    "More of “%(item)s” is billed than received. Receive it, or record a credit.",
+                    item=line.description,
+                )
+            )
     document.closed_at = clock.now()
     history.note(document, "close", actor)
 

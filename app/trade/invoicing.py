@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from math import floor
 from typing import Any, ClassVar
 
 from flask import url_for
@@ -21,6 +22,7 @@ from app.documents.base import NextStep, line_problem
 from app.ledger import register
 from app.ledger.documents import ApprovedDocument, PostedDocument
 from app.ledger.models import RETURN, ZERO, TaxEntry, Transaction
+from app.ledger.posting import require_open
 from app.tax.rates import TaxCode
 from app.tax.totals import line_amount
 from app.trade import fields, pricing
@@ -81,6 +83,8 @@ def record_faktur(actor: Actor, document: Any, faktur_number: str) -> None:
     require_status(document, APPROVED)
     if not document.tax_total:
         raise Conflict(_("%(number)s has no VAT.", number=document.number))
+    if document.faktur_number:
+        require_open(document.company_id, document.document_date)
     document.faktur_number = document.transaction.faktur_number = faktur_number
     _require_new_faktur(document)
 
@@ -119,7 +123,13 @@ class InvoicingResource(Priced, ApprovedDocument):
         ),
     )
 
-    def complete_heading(self, document: Any) -> None:
+    def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
+        keeps_books = actor.can("journal_entries", "post")
+        return [one for one in super().form_fields(actor, record) if keeps_books or one.name != "is_opening"]
+
+    def complete_heading(self, actor: Actor, document: Any) -> None:
+        if document.is_opening:
+            actor.require("journal_entries", "post", document)
         if document.order and document.order.party is not document.party:
             side = "supplier" if hasattr(document, "supplier") else "customer"
             raise invalid_field(
@@ -203,6 +213,13 @@ def takes_the_rest(credit: Any, original: Any) -> bool:
     return all(line.credited_amount + here.get(line, ZERO) >= line.amount - _SLACK for line in original.lines)
 
 
+def _price_left(line: Any) -> Decimal:
+    """Its unit price, less the reductions so far. Rounded down, so that all of it can be credited."""
+    unreturned = Fraction(line.amount) * (1 - Fraction(line.returned_quantity) / Fraction(line.quantity))
+    left = Fraction(line.amount - line.credited_amount + _SLACK) / unreturned if unreturned else 1
+    return Decimal(floor(Fraction(line.unit_price) * min(left, 1) * 100)).scaleb(-2)
+
+
 class CreditResource(Priced, PostedDocument):
     """It takes back some of a bill's or an invoice's lines, at that document's tax rates."""
 
@@ -227,7 +244,7 @@ class CreditResource(Priced, PostedDocument):
                 {
                     "source_line": line,
                     "quantity": line.quantity - line.returned_quantity,
-                    "unit_price": line.unit_price,
+                    "unit_price": _price_left(line),
                 }
                 for line in left
             ]
@@ -246,10 +263,6 @@ class CreditResource(Priced, PostedDocument):
 
     def complete(self, actor: Actor, document: Any) -> None:
         original = self.credited(document)
-        if document.document_date < original.document_date:
-            raise invalid_field(
-                "document_date", _("This cannot be before %(number)s.", number=original.number)
-            )
         for line in document.lines:
             self._copy_terms(line, line.source_line)
         self.price_like(document, original)
@@ -265,6 +278,13 @@ class CreditResource(Priced, PostedDocument):
             raise line_problem(
                 index, "quantity", _("Only %(remaining)s remain.", remaining=format_number(quantity))
             )
+        if document.goods_returned and line.unit_price < (price := _price_left(source)):
+            message = _(
+                "What is returned is credited at %(price)s. For a lower price, untick “%(box)s”.",
+                price=format_money(price, document.currency),
+                box=str(self.declared("goods_returned").label),
+            )
+            raise line_problem(index, "unit_price", message)
         if (
             line.unit_price > source.unit_price
             or line.amount > source.amount - source.credited_amount + _SLACK

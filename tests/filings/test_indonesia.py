@@ -1,5 +1,7 @@
 """The worked examples of PPN and withholding, and the monthly files."""
 
+from decimal import Decimal
+
 import pytest
 from lxml import etree
 
@@ -142,3 +144,21 @@ def test_the_coretax_file(trade):
         for tag in ("TrxCode", "BuyerTin", "BuyerDocument", "BuyerDocumentNumber", "BuyerIDTKU")
     ]
     assert buyer == ["01", "0" * 16, "National ID", "3273010101900001", "000000"]
+
+
+def test_a_locked_month_stays_as_filed_and_a_void_is_corrected_in_the_next(trade):
+    invoice = trade.invoice(1000, tax="PPN", document_date="2025-04-10")
+    trade.accountant.post(f"periods/{trade.owner.all('periods')[0]['id']}/lock", {"month": "2025-04"})
+    trade.void("sales-invoices", invoice)
+    output = [trade.report(f"tax-reports/ppn?month={month}")[0]["tax"] for month in ("2025-04", "2025-05")]
+    assert output == ["110", "-110"]
+
+
+def test_the_coretax_base_is_the_invoices_when_prices_include_tax(trade):
+    invoice = trade.invoice(150, 500_000, "PPN", prices_include_tax=True)
+    trade.owner.put(f"companies/{invoice['company']['id']}", {"tax_id": "1000000000000001"})
+    goods = etree.fromstring(trade.accountant.get("tax-reports/ppn?format=coretax", None).data).find(
+        ".//GoodService"
+    )
+    price, discount, base = (Decimal(goods.findtext(tag)) for tag in ("Price", "TotalDiscount", "TaxBase"))
+    assert (price * 500_000 - discount, round(base)) == (base, int(invoice["subtotal"]))

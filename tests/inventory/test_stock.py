@@ -92,3 +92,14 @@ def test_low_stock_drafts_a_request_for_what_is_not_already_on_its_way(trade):
     draft = trade.read("purchase-requests", trade.requester.post("low-stock/draft", expect=201))
     assert (draft["status"], draft["lines"][0]["quantity"], draft["total"]) == ("draft", "15", "1665")
     trade.requester.post("low-stock/draft", expect=409)
+
+
+def test_a_backdated_document_goes_by_the_stock_of_its_date(trade):
+    trade.stock_up(100, document_date="2025-11-01")
+    trade.stock_up(-30, kind="change", document_date="2025-12-05")
+    trade.stock_up(100, kind="count", document_date="2025-11-30")
+    trade.stock_up(50, kind="change")
+    assert trade.held() == [(120, 12_000)]
+    assert (
+        "had only 70" in trade.stock_up(-80, kind="change", expect=409, document_date="2025-11-15")["message"]
+    )

@@ -109,3 +109,19 @@ def test_the_flow_of_payments_can_be_replaced(trade):
         assert trade.read("payments", payment)["status"] == "pending"
         trade.decide(account, payment["id"])
     assert trade.books()[CASH] == -1000
+
+
+def test_the_approver_is_told_of_returned_goods_a_voided_payment_and_a_twin_supplier(trade):
+    order = trade.order()
+    trade.receive(order)
+    bill = trade.bill(order)
+    trade.void("payments", trade.pay(bill))
+    trade.send_back(order)
+    trade.owner.add("suppliers", name="Kembar", tax_id="01.234.567.4-012.000")
+    told = " ".join(trade.briefing("finance", trade.settle(bill)["id"])["warnings"])
+    assert all(one in told for one in ("0 was received and kept", "which was voided", "Kembar"))
+
+
+def test_a_receipt_that_is_mostly_withheld_needs_approval(trade):
+    lines = [[{"item": trade.invoice(1000)["id"], "withheld": amount}] for amount in (20, 1000)]
+    assert [trade.collect(lines=one)["status"] for one in lines] == ["approved", "pending"]

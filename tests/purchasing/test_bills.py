@@ -155,3 +155,32 @@ def test_an_amended_order_needs_approval_again_and_survives_its_rejection(trade)
     trade.buyer.post(f"{path}/close")
     trade.receive(order, 1, 409)
     assert trade.held() == [(11, 11000)]
+
+
+def test_a_credit_frees_a_quantity_only_at_its_price_and_stays_once_that_is_billed_again(trade):
+    order = trade.order()
+    trade.receive(order)
+    bill = trade.bill(order)
+    assert "untick" in trade.credit(bill, 10, "0", 422)["message"]
+    trade.credit(bill, 10, 100, goods_returned=False)
+    credit = trade.credit(bill)
+    assert (credit["lines"][0]["unit_price"], trade.read("supplier-bills", bill)["payment_status"]) == (
+        "900",
+        "paid",
+    )
+    again = trade.bill(order)
+    assert again["number"] in trade.void("supplier-credits", credit, 409)["message"]
+
+
+def test_dates_accounts_and_invoice_numbers_that_make_no_sense(trade):
+    order, early = trade.order(), {"document_date": "2020-01-05"}
+    trade.receive(order, expect=422, **early)
+    trade.receive(order, 4)
+    assert trade.bill(order, 1, **early)["status"] == "pending"
+    trade.decide("finance", trade.bill(order, 6)["id"])
+    trade.buyer.post(f"purchase-orders/{order['id']}/close", expect=409)
+    trade.expense(5, 422, line={"account": "1102"})
+    for number in ("1/11/26", "11/1/26"):
+        trade.expense(5, approve=False, invoice_number=number)
+    twin = trade.owner.add("suppliers", name="Kembar", tax_id="01.234.567.4-012.000")["id"]
+    trade.expense(5, 422, invoice_number="1-11-26", supplier=twin)

@@ -127,3 +127,18 @@ def test_the_invoice_prints_with_its_tax_base_its_faktur_and_the_firms_note(trad
         "BCA 555",
     ):
         assert expected in " ".join(text.split())
+
+
+def test_whoever_sells_cannot_slip_past_a_limit_or_an_orders_price(trade):
+    customer = trade.customer(credit_limit=5000, tax_id="1000000000000002")
+    lines = [{"description": "x", "unit_price": 9000}]
+    trade.sales.post("sales-invoices/", {"customer": customer, "is_opening": True, "lines": lines}, 403)
+    trade.invoice(customer=customer)
+    trade.sales.delete(f"customers/{customer}", 409)
+    trade.sales.post("customers/", {"name": "Lagi", "tax_id": "1000000000000002"}, 422)
+    order = trade.sales_order(customer, 1, 2000, stocked=False)
+    cheap = [{"source_line": order["lines"][0]["id"], "description": "x", "unit_price": 10}]
+    assert (
+        trade.through("sales", "sales-invoices", "submit", order=order["id"], lines=cheap)["status"]
+        == "pending"
+    )
