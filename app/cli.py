@@ -19,12 +19,15 @@ from app.access.operators import has_operator, save_operator
 from app.audit import chain, checkpoints, export, trail
 from app.core.db import PLATFORM_ID, enter_tenant, session, transaction
 from app.core.errors import NotFound, Refusal
+from app.crud.importing.importer import IMPORTERS
+from app.crud.importing.layout import Options
 from app.demo import seeding as demo_data
 from app.factory import create_app
 from app.hosting import rotation, supervisor
 from app.hosting.installation import Installation, opened
 from app.hosting.processes import run_worker
 from app.hosting.secrets import stored_secret
+from app.imports import command as importing
 from app.ledger.verify import verify as verify_books
 from app.tenants.models import Tenant
 from app.workflow.files import check_file
@@ -141,6 +144,47 @@ def reset_link(email: str, without_second_factor: bool) -> None:
             second_factor.turn_off(user)
         path = account_links.path_of(account_links.issue(user, by_mail=False))
     click.echo((installation.config.base_url or "") + path)
+
+
+@cli.command("import")
+@click.argument("kind")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--tenant", required=True, metavar="SLUG")
+@click.option("--as", "email", metavar="EMAIL", help="Whose permissions apply. Default: the owner's.")
+@click.option("--dry-run", is_flag=True, help="Check everything, and save nothing.")
+@click.option("--skip-failed", is_flag=True, help="Save the good rows even if some fail.")
+@click.option("--sheet", help="Default: the one that fits best.")
+@click.option("--header-row", type=click.IntRange(0), help="0 if there is no header.")
+@click.option("--columns", help="A field for each column, as in sku,name,,selling_price.")
+@click.option("--numbers", type=click.Choice(["id", "en"]), help="id is 1.250,5 and en is 1,250.5.")
+@click.option("--dates", type=click.Choice(["dmy", "mdy"]))
+@_json_option
+def import_file(
+    kind: str,
+    file: Path,
+    tenant: str,
+    email: str | None,
+    dry_run: bool,
+    columns: str | None,
+    as_json: bool,
+    **chosen: Any,
+) -> None:
+    """Import a spreadsheet.
+
+    KIND is products, categories, suppliers, customers, accounts, users, opening-stock, opening-balances or
+    request-lines.
+    """
+    options = Options(
+        columns=None if columns is None else [one.strip() for one in columns.split(",")], **chosen
+    )
+    with _installation():
+        if kind.replace("_", "-") not in IMPORTERS:
+            raise click.BadParameter(f"choose one of {', '.join(IMPORTERS)}", param_hint="KIND")
+        result = importing.import_file(
+            kind, file, tenant, email, options, keep=not dry_run, with_rows=as_json
+        )
+    click.echo(importing.as_json(result) if as_json else importing.as_text(result))
+    sys.exit(1 if result["errors"] else 0)
 
 
 @cli.group()

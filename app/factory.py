@@ -25,6 +25,7 @@ from app.dashboard.views import HomeView
 from app.documents import wiring as documents
 from app.filings import wiring as filings
 from app.governance import wiring as governance
+from app.imports import wiring as imports
 from app.inbox import wiring as inbox
 from app.inventory import wiring as inventory
 from app.ledger import wiring as ledger
@@ -47,6 +48,7 @@ from config import Config
 FEATURES = (
     inbox,
     notices,
+    imports,
     onboarding,
     tenants,
     menus,

@@ -1,4 +1,3 @@
-import gc
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -44,9 +43,6 @@ def installation(postgres):
     prepare_database(made, postgres.url(embedded.OWNER))
     with made.application.app_context(), db.transaction(db.PLATFORM_ID):
         save_operator(OPERATOR, "Oki Operator", PASSWORD)
-    # Each full collection would walk the whole application, for a third of a second.
-    gc.freeze()
-    gc.set_threshold(20_000)
     return made
 
 
@@ -76,6 +72,11 @@ def operator(application):
 @pytest.fixture
 def firm(application):
     """A new tenant with the tiered flows. Its people are added when a test first names them."""
+    return Firm(application)
+
+
+@pytest.fixture(scope="module")
+def shared_firm(application):
     return Firm(application)
 
 

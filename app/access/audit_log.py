@@ -58,6 +58,7 @@ ACTIONS = {
     "rotate_keys": _l("Keys rotated"),
     "review": _l("Reviewed"),
     "export": _l("Exported"),
+    "import": _l("Imported"),
     "refuse": _l("Refused"),
 }
 _TONES = {"refuse": "bad", "self_grant": "waiting", "approve": "good", "reject": "bad", "revise": "waiting"}

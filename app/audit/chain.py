@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from datetime import UTC
 from typing import Any
 
-from sqlalchemy import select, update
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import select, text
 
 from app.audit.models import AuditEntry, AuditHead
-from app.core.db import session
+from app.core.db import current_tenant_id, session
 from app.core.i18n import _
 
 FIRST_LINK = "0" * 64
@@ -26,27 +25,52 @@ HASHED = (
 )  # fmt: skip
 
 
-def entry_hash(entry: Mapping[Any, Any]) -> str:
+_TO_COME = "\0"  # no stored text has this character
+_BATCH = 2000
+_LOCK_HEAD = text("""
+    INSERT INTO audit_heads AS head (tenant_id, sequence, current_hash) VALUES (:tenant, 0, :link)
+    ON CONFLICT (tenant_id) DO UPDATE SET sequence = head.sequence RETURNING sequence, current_hash
+""")
+_ADD = text("""
+    WITH added AS (
+        INSERT INTO audit_entries
+        SELECT * FROM json_populate_recordset(NULL::audit_entries, CAST(:entries AS json))
+    )
+    UPDATE audit_heads SET sequence = :sequence, current_hash = :link WHERE tenant_id = :tenant
+""")
+_canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=str).encode
+
+
+def _hashed_text(entry: Mapping[Any, Any]) -> str:
     content = {name: entry[name] for name in HASHED}
     content["created_at"] = entry["created_at"].astimezone(UTC).isoformat(timespec="microseconds")
-    canonical = json.dumps(content, sort_keys=True, separators=(",", ":"), default=str)
-    return hashlib.sha256(canonical.encode()).hexdigest()
+    return _canonical(content)
 
 
-def append(entries: list[dict[str, Any]]) -> None:
+def entry_hash(entry: Mapping[Any, Any]) -> str:
+    return hashlib.sha256(_hashed_text(entry).encode()).hexdigest()
+
+
+def draft(entry: Mapping[str, Any]) -> str:
+    """The text to be hashed, with gaps for its place in the chain. It is small, and quick to finish."""
+    return _hashed_text({**entry, "previous_hash": _TO_COME, "sequence": _TO_COME})
+
+
+def append(drafts: Sequence[str]) -> None:
     """Adds entries to the current tenant's chain, which stays locked until the transaction ends."""
-    sequence, link = session.execute(
-        insert(AuditHead)
-        .values(sequence=0, current_hash=FIRST_LINK)
-        .on_conflict_do_update(index_elements=["tenant_id"], set_={"sequence": AuditHead.sequence})
-        .returning(AuditHead.sequence, AuditHead.current_hash)
-    ).one()
-    for entry in entries:
-        sequence += 1
-        entry.update(sequence=sequence, previous_hash=link)
-        entry["current_hash"] = link = entry_hash(entry)
-    session.execute(insert(AuditEntry).execution_options(render_nulls=True), entries)
-    session.execute(update(AuditHead).values(sequence=sequence, current_hash=link))
+    tenant, gap = current_tenant_id(), _canonical(_TO_COME)
+    sequence, link = session.execute(_LOCK_HEAD, {"tenant": tenant, "link": FIRST_LINK}).one()
+    for start in range(0, len(drafts), _BATCH):
+        entries = []
+        for one in drafts[start : start + _BATCH]:
+            first, middle, last = one.split(gap)
+            sequence += 1
+            entry = f'{first}"{link}"{middle}{sequence}{last}'
+            link = hashlib.sha256(entry.encode()).hexdigest()
+            entries.append(f'{entry[:-1]},"current_hash":"{link}"}}')
+        session.execute(
+            _ADD, {"entries": f"[{','.join(entries)}]", "sequence": sequence, "link": link, "tenant": tenant}
+        )
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ A column's `info["audit"]` can be "secret" (only the fact of a change is kept) o
 are masked.
 """
 
+import functools
 from typing import Any
 
 from sqlalchemy import Column, event, inspect
@@ -22,18 +23,32 @@ def _shown(value: Any, treatment: str | None) -> Any:
     return masked(value) if treatment == "masked" else MASK
 
 
-def _values(row: Any, changed_only: bool) -> tuple[dict[str, Any], dict[str, Any]]:
+@functools.cache
+def _treatments(mapper: Any) -> dict[str, str | None]:
+    """For each column that is audited."""
+    return {
+        name: column.info.get("audit", "masked" if isinstance(column.type, Encrypted) else None)
+        for name, column in mapper.columns.items()
+        if name not in _BOOKKEEPING and isinstance(column, Column) and column.info.get("audit") != "skip"
+    }
+
+
+def _values(row: Any) -> dict[str, Any]:
+    loaded = vars(row)
+    return {
+        name: _shown(value, treatment)
+        for name, treatment in _treatments(row.__mapper__).items()
+        if (value := loaded.get(name)) is not None
+    }
+
+
+def _changes(row: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     state = inspect(row)
     before, after = {}, {}
-    for name, column in state.mapper.columns.items():
-        if name in _BOOKKEEPING or not isinstance(column, Column) or column.info.get("audit") == "skip":
-            continue
-        treatment = column.info.get("audit", "masked" if isinstance(column.type, Encrypted) else None)
-        history = state.attrs[name].history
-        value = state.dict.get(name)
-        if history.has_changes() if changed_only else value is not None:
+    for name, treatment in _treatments(state.mapper).items():
+        if name in state.committed_state and (history := state.attrs[name].history).has_changes():
             before[name] = _shown(history.deleted[0] if history.deleted else None, treatment)
-            after[name] = _shown(value, treatment)
+            after[name] = _shown(state.dict.get(name), treatment)
     return before, after
 
 
@@ -51,12 +66,12 @@ def _record(action: str, row: Any, **values: Any) -> None:
 @event.listens_for(session_factory, "after_flush")
 def _record_changes(current: Session, _context: Any) -> None:
     for row in filter(_is_audited, current.new):
-        _record("create", row, new=_values(row, changed_only=False)[1])
+        _record("create", row, new=_values(row))
     for row in filter(_is_audited, current.dirty):
-        before, after = _values(row, changed_only=True)
+        before, after = _changes(row)
         if "deleted_at" in after:
             _record("delete" if after["deleted_at"] else "restore", row, old=before, new=after)
         elif after:
             _record("update", row, old=before, new=after)
     for row in filter(_is_audited, current.deleted):
-        _record("delete", row, old=_values(row, changed_only=False)[1])
+        _record("delete", row, old=_values(row))

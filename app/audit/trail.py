@@ -41,7 +41,7 @@ def set_origin(**facts: Any) -> None:
 
 def storable(value: Any) -> Any:
     """The value as JSON that PostgreSQL hands back unchanged, which the hash relies on."""
-    if value is None or isinstance(value, int):
+    if value is None or isinstance(value, int) or (type(value) is str and value.isprintable()):
         return value
     if isinstance(value, Mapping):
         return {storable(str(key)): storable(item) for key, item in value.items()}
@@ -71,10 +71,11 @@ def record(
     source = origin()
     resource_type, resource_id = resource if subject is None else (subject.__table__.name, subject.id)
     session.connection()  # a commit with no transaction open would have nothing to hang the entry on
-    _waiting(session()).append(
+    tenant_id = tenant_id or current_tenant_id()
+    entry = chain.draft(
         {
             "id": uuid4(),
-            "tenant_id": tenant_id or current_tenant_id(),
+            "tenant_id": tenant_id,
             "created_at": clock.now(),
             "user_id": source.user_id,
             "user_email": clipped(source.user_email, 320),
@@ -92,9 +93,10 @@ def record(
             "context": storable({"channel": source.channel, **context}),
         }
     )
+    _waiting(session()).append((tenant_id, entry))
 
 
-def _waiting(current: Session) -> list[dict[str, Any]]:
+def _waiting(current: Session) -> list[tuple[UUID, str]]:
     return current.info.setdefault("audit_entries", [])
 
 
@@ -104,9 +106,9 @@ def _join_chains(current: Session) -> None:
     if current.in_nested_transaction():
         return
     current.flush()
-    by_tenant: dict[UUID, list[dict[str, Any]]] = {}
-    for entry in current.info.pop("audit_entries", []):
-        by_tenant.setdefault(entry["tenant_id"], []).append(entry)
+    by_tenant: dict[UUID, list[str]] = {}
+    for tenant_id, entry in current.info.pop("audit_entries", []):
+        by_tenant.setdefault(tenant_id, []).append(entry)
     home = current.info.get("tenant_id")
     try:
         for tenant_id in sorted(by_tenant):

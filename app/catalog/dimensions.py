@@ -32,5 +32,8 @@ class Dimensions(Field):
     def to_input(self, value: Any) -> str:
         return " × ".join(format_number(Decimal(value[side])) for side in _SIDES) if value else ""
 
+    def to_cell(self, value: Any, record: Any) -> Any:
+        return " x ".join(value[side] for side in _SIDES)
+
     def show(self, value: Any, record: Any) -> str:
         return f"{self.to_input(value)} cm"

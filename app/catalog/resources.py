@@ -38,7 +38,7 @@ from app.tenants.countries import country_field, registered_field, require_local
 
 _BANK_DETAILS = {"bank_name", "bank_account"}
 
-product_saved = Signal()
+products_saved = Signal()
 
 
 def unused_code(column: Any, prefix: str, series: str) -> str:
@@ -205,8 +205,8 @@ class Products(Resource):
         if record.stock_quantity and not record.is_stocked:
             raise invalid_field("is_stocked", _("There is some in stock, so it must be kept in stock."))
 
-    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        product_saved.send(record, actor=actor, adding=adding)
+    def after_saving(self, actor: Actor, saved: Sequence[tuple[Any, bool]]) -> None:
+        products_saved.send(actor, saved=saved)
 
     def before_delete(self, actor: Actor, record: Any) -> None:
         super().before_delete(actor, record)

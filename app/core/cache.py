@@ -9,10 +9,7 @@ from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
-import redis
 from flask import current_app
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
 log = logging.getLogger(__name__)
 
@@ -23,24 +20,28 @@ REST_SECONDS = 5.0
 
 @dataclass
 class _Server:
-    client: redis.Redis
+    client: Any
     failed_at: float | None = None
 
 
 @functools.cache
 def _server(url: str) -> _Server:
+    from redis import Redis, backoff, retry  # 6 MB that an installation without it can do without
+
     timeouts = dict.fromkeys(("socket_timeout", "socket_connect_timeout"), _TIMEOUT_SECONDS)
-    return _Server(redis.Redis.from_url(url, retry=Retry(NoBackoff(), 0), **timeouts))
+    return _Server(Redis.from_url(url, retry=retry.Retry(backoff.NoBackoff(), 0), **timeouts))
 
 
-def _ask(command: Callable[[redis.Redis], Any]) -> Any:
+def _ask(command: Callable[[Any], Any]) -> Any:
     url = current_app.config["PARAF"].redis_url
     server = _server(url) if url else None
     if server is None or (server.failed_at and time.monotonic() < server.failed_at + REST_SECONDS):
         return None
+    from redis import RedisError
+
     try:
         return command(server.client)
-    except redis.RedisError as error:
+    except RedisError as error:
         log.warning("Redis is not answering, so Paraf goes on without it: %s", type(error).__name__)
         server.failed_at = time.monotonic()
         return None
@@ -61,7 +62,7 @@ def put(name: str, value: bytes, lifetime: timedelta) -> None:
 def count(name: str, lifetime: timedelta) -> int | None:
     """Adds one to a counter that every process shares."""
 
-    def add_one(client: redis.Redis) -> int:
+    def add_one(client: Any) -> int:
         together = client.pipeline()
         together.incr(name)
         together.expire(name, lifetime)

@@ -38,14 +38,25 @@ def psycopg_url(url: str) -> URL:
     return make_url(url).set(drivername="postgresql+psycopg")
 
 
+def _prepare_if_direct(connection: Any, _record: Any) -> None:
+    """A prepared statement lives in one server process. Behind a pooler, each transaction may get another.
+
+    A pooler gives itself away by announcing a process id of its own.
+    """
+    if connection.execute("SELECT pg_backend_pid()").fetchone()[0] == connection.info.backend_pid:
+        connection.prepare_threshold, connection.prepared_max = 2, 400
+    connection.commit()
+
+
 def connect(url: str) -> Engine:
     engine = create_engine(
         psycopg_url(url),
         pool_pre_ping=True,
         hide_parameters=True,
-        # PgBouncer in transaction mode hands out another server connection for each transaction.
+        use_insertmanyvalues=False,  # it makes a new, long text each time, which the driver parses slowly
         connect_args={"prepare_threshold": None, "connect_timeout": 5},
     )
+    event.listen(engine, "connect", _prepare_if_direct)
     disconnect()
     session_factory.configure(bind=engine)
     return engine
@@ -114,6 +125,14 @@ def serialize_on(name: str) -> None:
     """Makes transactions of one tenant that give the same name run one after another."""
     key = f"{current_tenant_id()}:{name}"
     session.execute(text("SELECT pg_advisory_xact_lock(hashtextextended(:key, 0))"), {"key": key})
+
+
+def is_free(name: str) -> bool:
+    """Like `serialize_on`, but it does not wait."""
+    key = f"{current_tenant_id()}:{name}"
+    return bool(
+        session.scalar(text("SELECT pg_try_advisory_xact_lock(hashtextextended(:key, 0))"), {"key": key})
+    )
 
 
 def count_rows(statement: Select[Any]) -> int:

@@ -84,6 +84,7 @@ class TenantRow(Base):
     """A row of one tenant. Changes to it are audited unless the class says `audited = False`."""
 
     __abstract__ = True
+    __mapper_args__ = {"eager_defaults": False}  # reading them back would insert row by row
 
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4, sort_order=-2)
     tenant_id: Mapped[UUID] = tenant_column()
@@ -112,6 +113,14 @@ class MasterRecord(Record):
     __abstract__ = True
 
     deleted_at: Mapped[datetime | None] = mapped_column(MOMENT, sort_order=1)
+
+
+@event.listens_for(session_factory, "before_flush")
+def _give_keys(current: Session, *_: Any) -> None:
+    """Rows that already have theirs are inserted together."""
+    for row in current.new:
+        if isinstance(row, TenantRow) and row.id is None:
+            row.id = uuid4()
 
 
 @event.listens_for(session_factory, "before_flush")

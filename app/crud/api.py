@@ -86,9 +86,7 @@ class ResourceApi(Api, ModelRestApi):
         self.label_columns = {field.name: field.label for field in resource.fields}
         self.show_columns = [field.name for field in resource.fields if not field.write_only]
         self.list_columns = [
-            field.name
-            for field in resource.fields
-            if field.name in self.show_columns and field.widget != "lines"
+            field.name for field in resource.fields if field.name in self.show_columns and not field.heavy
         ]
         self.search_columns = self.datamodel.filterable()
         self.order_columns = resource.sortable()
@@ -117,7 +115,10 @@ class ResourceApi(Api, ModelRestApi):
     @permission_name("read")
     @in_place_of(ModelRestApi.get_list)
     def get_list(self) -> Response:
-        return self.get_list_headless(rison=query_arguments(get_list_schema))
+        arguments = query_arguments(get_list_schema)
+        if kind := request.args.get("format"):
+            return self.datamodel.export(kind, self._handle_filters_args(arguments), self.resource.order)
+        return self.get_list_headless(rison=arguments)
 
     @expose("/<pk>")
     @protect()

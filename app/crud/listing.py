@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from flask import Response
+from flask_appbuilder.models.filters import Filters
 from flask_appbuilder.models.sqla import filters as fab
 from flask_appbuilder.models.sqla.interface import SQLAInterface
 from sqlalchemy import func
@@ -10,14 +12,15 @@ from sqlalchemy import func
 from app.core.encryption import holds_exactly
 from app.core.errors import Invalid
 from app.core.i18n import _
+from app.crud.exporting import exported, table_of
 from app.crud.fields import Field, Reference, Source
+from app.crud.paging import LAST_PAGE
 from app.crud.resource import Resource
 from app.web.context import current_actor
 
 _EQUALITY = [fab.FilterEqual, fab.FilterNotEqual, fab.FilterIn, fab.FilterNotIn]
 _RELATION_OPERATORS = {"rel_o_m": "eq", "nrel_o_m": "neq"}
 _COMPARISONS = {"eq": "__eq__", "neq": "is_distinct_from", "gt": "__gt__", "lt": "__lt__", "in": "in_"}
-LAST_PAGE = 1_000_000
 
 
 class FilterExactly(fab.FilterEqual):
@@ -37,12 +40,25 @@ class FilterConverter(fab.SQLAFilterConverter):
     )
 
 
+class LazyFilters(Filters):
+    """FAB makes every filter of every column each time. Only `/_info` lists them."""
+
+    def _get_filters(self, cols: Sequence[str]) -> dict[str, Any]:
+        return {}
+
+    def get_search_filters(self) -> dict[str, Any]:
+        return Filters._get_filters(self, self.search_columns)
+
+
 class ResourceInterface(SQLAInterface):
     filter_converter_class = FilterConverter
 
     def __init__(self, resource: Resource) -> None:
         super().__init__(resource.model)
         self.resource = resource
+
+    def get_filters(self, search_columns: Sequence[str] | None = None, **_options: Any) -> Any:
+        return LazyFilters(FilterConverter, self, search_columns)
 
     def is_anything(self, _name: str) -> bool:
         return True
@@ -109,16 +125,23 @@ class ResourceInterface(SQLAInterface):
         where: Sequence[Any] = (),
         deleted: bool = False,
     ) -> tuple[int, list[Any]]:
+        query = self.selected(filters, where=where, deleted=deleted)
+        count = query.with_entities(func.count(self.obj.id)).scalar()
+        query = self.apply_order_by(query, order_column, order_direction or "asc", add_pk=True)
+        query = self.apply_pagination(query, min(max(page or 0, 0), LAST_PAGE), page_size)
+        wanted = [field for field in self.resource.fields if field.name in (select_columns or ())]
+        return count, query.options(*self.resource.loader_options(wanted)).all()
+
+    def selected(self, filters: Any, *, where: Sequence[Any] = (), deleted: bool = False) -> Any:
         resource, model, actor = self.resource, self.obj, current_actor()
         actor.require(resource.key, "read")
         existence = [model.deleted_at.is_not(None)] if deleted else resource.listed()
         query = self.session.query(model).filter(*resource.visible(actor), *existence, *where)
-        query = self.apply_filters(query, filters).filter(*getattr(filters, "criteria", ()))
-        count = query.with_entities(func.count(model.id)).scalar()
-        query = self.apply_order_by(query, order_column, order_direction or "asc", add_pk=True)
-        query = self.apply_pagination(query, min(max(page or 0, 0), LAST_PAGE), page_size)
-        wanted = [field for field in resource.fields if field.name in (select_columns or ())]
-        return count, query.options(*resource.loader_options(wanted)).all()
+        return self.apply_filters(query, filters).filter(*getattr(filters, "criteria", ()))
+
+    def export(self, kind: str, filters: Any, order: tuple[str, str], **narrowing: Any) -> Response:
+        query = self.apply_order_by(self.selected(filters, **narrowing), *order, add_pk=True)
+        return exported(table_of(self.resource, query.statement), self.resource.path, kind)
 
     def add(self, *_arguments: Any, **_options: Any) -> None:
         raise NotImplementedError("FAB's writes commit by themselves; use app.crud.records")

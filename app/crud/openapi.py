@@ -74,7 +74,11 @@ def documented(
             operation["requestBody"] = {"content": {"application/json": {"schema": object_of(body)}}}
         if upload:
             operation["requestBody"] = {
-                "content": {"multipart/form-data": {"schema": _object({upload: _BYTES})}}
+                "content": {
+                    "multipart/form-data": {
+                        "schema": _object({upload: _BYTES, **object_of(body)["properties"]})
+                    }
+                }
             }
         view.__doc__ = f"{summary}\n---\n{json.dumps({methods[0].lower(): operation})}"
         return view

@@ -6,7 +6,8 @@ from flask import request
 from sqlalchemy import Select
 
 from app.core.db import count_rows, session
-from app.crud.listing import LAST_PAGE
+
+LAST_PAGE = 1_000_000
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """The verbs behind every generated page and route. They check permission, and never commit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,7 +14,7 @@ from app.core.encryption import masked
 from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
 from app.core.i18n import _
 from app.core.lookup import fetch, not_found
-from app.crud.fields import Field, Reference, Source, parse_values
+from app.crud.fields import Reference, Source, parse_values
 from app.crud.resource import Action, Resource
 
 
@@ -44,7 +44,7 @@ def create(resource: Resource, actor: Actor, raw: Mapping[str, Any], *, typed: b
     resource.before_write(actor)
     fields = resource.inputs(adding=True)
     values = parse_values(fields, raw if typed else resource.prefilled(actor, raw), Source(actor, typed))
-    return _save(resource, actor, resource.model(), fields, values, adding=True)
+    return _save(resource, actor, resource.model(), values, adding=True)
 
 
 def update(
@@ -63,7 +63,7 @@ def update(
         raise StaleRecord(_("Someone else saved this record after you opened it."))
     fields = resource.inputs(adding=False)
     values = parse_values(fields, _without_echoes(resource, record, raw), Source(actor, typed), partial=True)
-    return _save(resource, actor, record, fields, values, adding=False)
+    return _save(resource, actor, record, values, adding=False)
 
 
 def delete(resource: Resource, actor: Actor, key: object) -> Any:
@@ -88,7 +88,7 @@ def restore(resource: Resource, actor: Actor, key: object) -> Any:
             raise Conflict(_("Restore %(name)s first.", name=str(target)))
     record.deleted_at = None
     try:
-        return _save(resource, actor, record, [], {}, adding=False)
+        return _save(resource, actor, record, {}, adding=False)
     except Invalid as clash:
         raise Invalid(
             _("It cannot be restored until the other record is changed. %(why)s", why=str(clash))
@@ -111,28 +111,36 @@ def perform(
     return made or record
 
 
-def _save(
-    resource: Resource,
-    actor: Actor,
-    record: Any,
-    fields: list[Field],
-    values: dict[str, Any],
-    *,
-    adding: bool,
-) -> Any:
+def _save(resource: Resource, actor: Actor, record: Any, values: dict[str, Any], *, adding: bool) -> Any:
+    stage(resource, actor, record, values, adding=adding)
+    store(resource, actor, [(record, adding)])
+    return record
+
+
+def guarded(resource: Resource, actor: Actor, record: Any) -> Any:
+    actor.require(resource.key, "update", record)
+    resource.guard(actor, record, "update")
+    return record
+
+
+def stage(resource: Resource, actor: Actor, record: Any, values: dict[str, Any], *, adding: bool) -> None:
+    """Writes parsed values to a record and checks it. Nothing is flushed."""
     with session.no_autoflush:
-        for field in fields:
+        for field in resource.fields:
             if field.name in values:
                 field.write(record, values[field.name])
         resource.before_save(actor, record, adding)
-    if fields:
+    if values or adding:
         actor.require(resource.key, "create" if adding else "update", record)
+
+
+def store(resource: Resource, actor: Actor, staged: Sequence[tuple[Any, bool]]) -> None:
+    """Flushes staged records together. Each comes with whether it is new."""
     with _duplicates_explained(resource):
-        session.add(record)
+        session.add_all(record for record, _adding in staged)
         session.flush()
-    resource.after_save(actor, record, adding)
+    resource.after_saving(actor, staged)
     session.flush()
-    return record
 
 
 def _without_echoes(resource: Resource, record: Any, raw: Mapping[str, Any]) -> dict[str, Any]:

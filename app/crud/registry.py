@@ -12,6 +12,7 @@ from app.core.i18n import _
 from app.core.models import Base
 
 RESOURCES: dict[str, Any] = {}
+IMPORTED: set[Any] = set()  # the models whose exports can be imported again
 
 
 def resource_for(model: Any) -> Any:

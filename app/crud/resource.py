@@ -173,6 +173,11 @@ class Resource:
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
         """Runs once the record is flushed, in the same transaction."""
 
+    def after_saving(self, actor: Actor, saved: Sequence[tuple[Any, bool]]) -> None:
+        """For what is better done once for all the records that an import saves together."""
+        for record, adding in saved:
+            self.after_save(actor, record, adding)
+
     def before_delete(self, actor: Actor, record: Any) -> None:
         """Refuses to delete what other master data still uses."""
         registry.require_unused(record)

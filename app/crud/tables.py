@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -94,7 +95,7 @@ class Table:
         writer.writerow(as_spreadsheet_text(str(column.label)) for column in self.columns)
         for row in self.every_row():
             writer.writerow(
-                _exact(cell) if isinstance(cell, Decimal | int) else as_spreadsheet_text(_exact(cell))
+                _unmistakable(cell) if isinstance(cell, Decimal | int) else as_spreadsheet_text(_exact(cell))
                 for cell in row.cells
             )
         return file.getvalue().encode("utf-8-sig")
@@ -110,9 +111,21 @@ def _exact(cell: Any) -> str:
     return plain(cell) if isinstance(cell, Decimal) else "" if cell is None else str(cell)
 
 
+def _unmistakable(number: Decimal | int) -> str:
+    """`1.125` gets a zero more, or it could be read as a thousand."""
+    text = _exact(number)
+    return text + "0" * bool(re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text))
+
+
 def _fill_sheet(book: Any, table: Table, above: Sequence[str]) -> None:
     sheet = book.add_worksheet()
-    looks = {TEXT: "@", MONEY: "#,##0.00", NUMBER: "General", "date": "yyyy-mm-dd"}
+    looks = {
+        TEXT: "@",
+        MONEY: "#,##0.00",
+        NUMBER: "General",
+        "date": "yyyy-mm-dd",
+        "datetime": "yyyy-mm-dd hh:mm",
+    }
     formats = {
         (kind, bold): book.add_format({"num_format": look, "bold": bold})
         for kind, look in looks.items()
@@ -134,7 +147,7 @@ def _fill_sheet(book: Any, table: Table, above: Sequence[str]) -> None:
                     number, index, cell, formats[MONEY if column.kind == MONEY else NUMBER, bool(row.style)]
                 )
             elif isinstance(cell, date):
-                sheet.write_datetime(number, index, cell, formats["date", bool(row.style)])
+                sheet.write_datetime(number, index, cell, formats[type(cell).__name__, bool(row.style)])
             elif cell is not None:
                 sheet.write_string(number, index, _exact(cell), formats[TEXT, bool(row.style)])
 

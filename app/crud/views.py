@@ -15,6 +15,7 @@ from app.core.lookup import not_found
 from app.crud import records, registry
 from app.crud.fields import Icon, Lines, Reference, Source
 from app.crud.forms import MENDABLE, Form, in_sections
+from app.crud.importing.importer import importer_for
 from app.crud.listing import ResourceInterface
 from app.crud.paging import Page
 from app.crud.resource import Action, Resource
@@ -60,8 +61,11 @@ class ResourceView(ModelView):
             order = (arguments["sort"].lstrip("-"), "desc" if arguments["sort"][0] == "-" else "asc")
         deleted = resource.restores and bool(arguments.get("deleted")) and actor.can(resource.key, "delete")
         term, page = arguments.get("search", ""), Page.requested()
+        filters = self.datamodel.filters_of(conditions)
+        if kind := arguments.get("format"):
+            return self.datamodel.export(kind, filters, order, where=resource.matching(term), deleted=deleted)
         page.count, rows = self.datamodel.query(
-            self.datamodel.filters_of(conditions),
+            filters,
             *order,
             page.number - 1,
             page.size,
@@ -78,6 +82,7 @@ class ResourceView(ModelView):
             deleted=deleted,
             order=order,
             page=page,
+            importer=importer_for(resource, actor),
             **self.list_context(),
         )
 
@@ -173,7 +178,8 @@ class ResourceView(ModelView):
         return redirect(local_path(request.args.get("next"), self.address(record)))
 
     def announce(self, record: Any, message: Label | Callable[[Any], str]) -> None:
-        flash(message(record) if callable(message) else str(message), "success")
+        if text := message(record) if callable(message) else str(message):
+            flash(text, "success")
         for kind, secret in self.resource.revealed(record).items():
             flash(secret, kind)
 

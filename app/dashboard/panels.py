@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any
 
 from flask import g
-from sqlalchemy import select
+from sqlalchemy import exists, select, true
 from sqlalchemy.orm import selectinload
 
 from app.access.default_roles import BUYER, REQUESTER
@@ -14,6 +14,7 @@ from app.core import clock
 from app.core.actor import Actor, Level
 from app.core.db import count_rows, session
 from app.core.i18n import _
+from app.crud.importing.importer import IMPORTERS, Importer
 from app.dashboard import charts
 from app.dashboard.trade import trade_tiles
 from app.inbox.queries import waiting_for
@@ -29,6 +30,7 @@ from app.workflow.models import OPEN, Incident, Task
 from app.workflow.tasks import role_name
 
 _SHOWN = 5
+_SETTLING_IN = timedelta(days=30)
 
 
 def _setup_gaps() -> list[str]:
@@ -39,6 +41,17 @@ def _setup_gaps() -> list[str]:
     ]
     version = versions.find_current(PurchaseRequest.__tablename__)
     return gaps + (staffing_gaps(version) if version else [])
+
+
+def _first_imports(actor: Actor) -> list[tuple[Importer, bool]]:
+    """The last step of onboarding is the tenant's own, since an operator never sees business records."""
+    if clock.now() - g.sign_in.user.tenant.created_at > _SETTLING_IN:
+        return []
+    importers = [
+        one for key in ("products", "suppliers", "customers") if (one := IMPORTERS[key]).allows(actor)
+    ]
+    filled = session.execute(select(true(), *(exists(one.resource.model.id) for one in importers))).one()[1:]
+    return [] if all(filled) else list(zip(importers, filled, strict=True))
 
 
 def panels_for(actor: Actor, wanted_currency: str | None = None) -> dict[str, Any]:
@@ -52,7 +65,7 @@ def panels_for(actor: Actor, wanted_currency: str | None = None) -> dict[str, An
         return {**panels, "revenue": figures, "charts": charts.revenue_charts(actor, figures)}
     panels["tasks"] = session.scalars(waiting_for(actor).limit(_SHOWN)).all()
     if actor.can("role_assignments", "create"):
-        panels["gaps"] = _setup_gaps()
+        panels["gaps"], panels["first_imports"] = _setup_gaps(), _first_imports(actor)
         failed = select(Mail.id).where(
             Mail.status == FAILED, Mail.created_at > clock.now() - timedelta(days=7)
         )

@@ -10,6 +10,7 @@ from flask_appbuilder import expose, has_access, permission_name
 from app.core import clock
 from app.core.db import session
 from app.core.errors import Conflict, Invalid, TooLarge
+from app.core.formatting import format_date
 from app.core.i18n import _
 from app.crud import records, registry
 from app.crud.forms import MENDABLE, Form
@@ -40,7 +41,7 @@ class DocumentView(ResourceView):
         """One that follows another starts with choosing that."""
         resource, actor = self.resource, current_actor()
         if "document_date" in form.inputs:
-            form.inputs["document_date"] = str(clock.today(actor.timezone))
+            form.inputs["document_date"] = format_date(clock.today(actor.timezone))
         if not resource.source or (resource.without_source and "alone" in request.args):
             return super().new_form(form)
         if key := request.args.get(resource.source):

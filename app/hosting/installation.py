@@ -1,6 +1,7 @@
 """From settings to an application whose database is ready."""
 
 import functools
+import gc
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -35,7 +36,10 @@ class Installation:
 
 @functools.cache
 def _application(config: Config, secret_key: str) -> Flask:
-    return create_app(config, secret_key)
+    application = create_app(config, secret_key)
+    gc.freeze()  # later collections skip all of it, and forked processes go on sharing its memory
+    gc.set_threshold(20_000)
+    return application
 
 
 def prepare_database(installation: Installation, migration_url: str) -> None:

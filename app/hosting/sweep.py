@@ -10,6 +10,7 @@ from sqlalchemy import or_, select
 from app.core.db import PLATFORM_ID, session, transaction
 from app.core.jobs import job
 from app.hosting.audit_watch import check_chain, seal_chain
+from app.imports.uploads import tidy_uploads
 from app.mail.outbox import send_forgotten
 from app.notices.mailing import queue_digests
 from app.plans.subscriptions import turn_the_day
@@ -37,7 +38,7 @@ def sweep() -> None:
     _for_each_tenant(
         CHORES, Tenant.is_active, or_(Tenant.id == PLATFORM_ID, Tenant.subscription_status == ACTIVE)
     )
-    _for_each_tenant([seal_chain])
+    _for_each_tenant([seal_chain, tidy_uploads])
 
 
 @job("audit.check_chains", cron="25 19 * * *")  # 02:25 in Jakarta on a server that keeps UTC

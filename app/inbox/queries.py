@@ -4,11 +4,15 @@ from typing import Any
 from sqlalchemy import Select, and_, func, or_, select
 from sqlalchemy.orm import contains_eager, joinedload
 
+from app.access.audit_log import ACTIONS
 from app.access.models import User
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import session, words_in
+from app.core.i18n import _
+from app.crud.exporting import cell_of, column_of
 from app.crud.fields import Source
+from app.crud.tables import Column, Row, Table
 from app.inbox.resource import TASKS
 from app.workflow.history import DECISIONS
 from app.workflow.models import FORWARDED, OPEN, DocumentEvent, Task
@@ -75,3 +79,16 @@ def decided_by(actor: Actor) -> Select[DocumentEvent]:
         .options(joinedload(DocumentEvent.user), joinedload(DocumentEvent.second_user))
         .order_by(DocumentEvent.created_at.desc())
     )
+
+
+def as_table(statement: Select[Any], decided: bool) -> Table:
+    names = ("number", "title", "document_type", "name", "requester", "currency", "total", "due_at")
+    fields = [field for name in names if (field := TASKS.field(name))]
+    more = [Column("action", _("Decision")), Column("decided", _("Decided"))] if decided else []
+
+    def row_of(row: Any) -> Row:
+        task, event = (row[0].task, row[0]) if decided else (row[0], None)
+        how = (ACTIONS[event.action], fields[-1].to_cell(event.created_at, event)) if event else ()
+        return Row([*(cell_of(field, task) for field in fields), *how])
+
+    return Table([*map(column_of, fields), *more], query=statement, row_of=row_of)

@@ -12,6 +12,7 @@ from app.core.errors import Forbidden
 from app.core.i18n import _
 from app.core.lookup import fetch, not_found, parse_key
 from app.core.money import CURRENCIES
+from app.crud.exporting import exported
 from app.crud.fields import Reference
 from app.crud.forms import MENDABLE, Form
 from app.crud.paging import Page
@@ -49,6 +50,8 @@ class InboxView(BaseView):
         counts, criteria = queries.tab_counts(actor), queries.narrowing(actor, request.args)
         tab = next((name for name in (*counts, "done") if name == request.args.get("tab")), "all")
         statement = queries.decided_by(actor) if tab == "done" else queries.waiting_for(actor, tab)
+        if kind := request.args.get("format"):
+            return exported(queries.as_table(statement.where(*criteria), tab == "done"), "inbox", kind)
         rows = page.fill(statement.where(*criteria), None if criteria else counts.get(tab))
         context = {"tab": tab, "counts": counts, "filters": queries.FILTERS, "narrowed": bool(criteria)}
         symbols = {code: currency.symbol for code, currency in CURRENCIES.items()}

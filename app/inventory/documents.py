@@ -159,26 +159,27 @@ class Adjustments(PostedDocument):
                     )
                 )
 
-    def _added_value(self, document: Any, line: AdjustmentLine) -> Decimal:
+    def _added_value(self, document: Any, line: AdjustmentLine, level: StockLevel) -> Decimal:
         """At the given cost, or else the average, or else the purchase price."""
-        if line.unit_cost is None and (level := stock.level_of(line.product, document.branch)).quantity:
+        if line.unit_cost is None and level.quantity:
             return stock.share_of(level.value, line.difference, level.quantity, document.currency)
         cost = line.product.purchase_price if line.unit_cost is None else line.unit_cost
         return stock.share_of(cost, line.difference, Decimal(1), document.currency)
 
     def post(self, document: Any) -> None:
-        for line in document.lines:
-            if line.difference > 0:
-                stock.put_in(
-                    document,
-                    line.product,
-                    document.branch,
-                    line.difference,
-                    value := self._added_value(document, line),
-                )
-                document.total += value
-            elif line.difference < 0:
-                document.total -= stock.take_out(document, line.product, document.branch, -line.difference)
+        added = [line for line in document.lines if line.difference > 0]
+        moves = [
+            stock.Move(line.product, level, line.difference, self._added_value(document, line, level))
+            for line, level in zip(
+                added, stock.levels_of([line.product for line in added], document.branch), strict=True
+            )
+        ]
+        stock.move(document, moves)
+        document.total = sum((one.value for one in moves), ZERO) - sum(
+            stock.take_out(document, line.product, document.branch, -line.difference)
+            for line in document.lines
+            if line.difference < 0
+        )
         against = "opening" if document.kind == OPENING else "stock_variance"
         posting.post_document(document, [("inventory", document.total)], rest=against)
         register.enter(document, ADJUSTMENT, total_amount=document.total, final_amount=document.total)

@@ -9,7 +9,7 @@ from sqlalchemy import exists, select, update
 from app.access.actors import actor_for
 from app.access.models import User
 from app.catalog.models import Product
-from app.catalog.resources import product_saved
+from app.catalog.resources import products_saved
 from app.core.actor import Actor, Level
 from app.core.db import current_tenant_id, session
 from app.core.errors import invalid_field
@@ -51,12 +51,13 @@ def _has_moved(product_id: Any) -> Any:
     return exists().where(StockMovement.product_id == product_id)
 
 
-@product_saved.connect
-def _note_product(product: Product, actor: Actor, adding: bool) -> None:
-    if adding and product.stock_quantity:
-        open_stock(actor, [product])
-    elif not adding and not product.is_stocked and session.scalar(select(_has_moved(product.id))):
-        raise invalid_field("is_stocked", _("It has stock movements, so it must be kept in stock."))
+@products_saved.connect
+def _note_products(actor: Actor, saved: Sequence[tuple[Product, bool]]) -> None:
+    for product, adding in saved:
+        if not adding and not product.is_stocked and session.scalar(select(_has_moved(product.id))):
+            raise invalid_field("is_stocked", _("It has stock movements, so it must be kept in stock."))
+    if stocked := [product for product, adding in saved if adding and product.stock_quantity]:
+        open_stock(actor, stocked)
 
 
 @seeds(lambda: "opening stock")

@@ -6,10 +6,11 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
-from sqlalchemy import func, select, update
+from sqlalchemy import func, select, text
+from sqlalchemy.orm.attributes import set_committed_value
 
 from app.catalog.models import Product
 from app.core.db import session
@@ -26,40 +27,62 @@ from app.tenants.models import Branch
 MOST_HELD = Decimal(999_999_999_999)
 
 
+_ADD_TO_PRODUCTS = text("""
+    UPDATE products SET stock_quantity = stock_quantity + change
+    FROM unnest(CAST(:keys AS uuid[]), CAST(:changes AS numeric[])) AS moved (key, change) WHERE id = key
+""")
+
+
+class Move(NamedTuple):
+    product: Product
+    level: StockLevel
+    quantity: Decimal
+    value: Decimal
+
+
+def levels_of(products: Sequence[Product], branch: Branch) -> list[StockLevel]:
+    """An empty one, not yet stored, where there has never been any."""
+    here = select(StockLevel).filter_by(branch_id=branch.id)
+    stored = {
+        one.product_id: one
+        for one in session.scalars(here.where(StockLevel.product_id.in_([one.id for one in products])))
+    }
+    empty = {"branch_id": branch.id, "company_id": branch.company_id, "quantity": ZERO, "value": ZERO}
+    return [stored.get(one.id) or StockLevel(product_id=one.id, **empty) for one in products]
+
+
 def level_of(product: Product, branch: Branch) -> StockLevel:
-    """An empty one, not yet stored, if there has never been any."""
-    place = {"product_id": product.id, "branch_id": branch.id}
-    return session.scalar(select(StockLevel).filter_by(**place)) or StockLevel(
-        **place, company_id=branch.company_id, quantity=ZERO, value=ZERO
-    )
+    return levels_of([product], branch)[0]
 
 
 def share_of(value: Decimal, part: Decimal, whole: Decimal, currency: str) -> Decimal:
     return round_money(Fraction(value) * Fraction(part) / Fraction(whole), currency) if whole else ZERO
 
 
-def _move(
-    document: Any, product: Product, level: StockLevel, quantity: Decimal, value: Decimal, day: date | None
-) -> None:
-    if product.stock_quantity + quantity > MOST_HELD or level.value + value > LARGEST_AMOUNT:
-        raise Conflict(_("The amounts are too large."))
-    level.quantity, level.value = level.quantity + quantity, level.value + value
-    movement = StockMovement(
-        product_id=product.id,
-        company_id=level.company_id,
-        branch_id=level.branch_id,
-        day=day or document.document_date,
-        quantity=quantity,
-        value=value,
-        source_type=document.__tablename__,
-        source_id=document.id,
-        source_number=document.number,
-        is_reversal=day is not None,
-    )
-    session.add_all([level, movement])
-    # Not through the object: a delivery is no edit of the product, and must not make its form stale.
+def move(document: Any, moves: Sequence[Move], reversed_on: date | None = None) -> None:
+    """Each product at most once."""
+    for product, level, quantity, value in moves:
+        if product.stock_quantity + quantity > MOST_HELD or level.value + value > LARGEST_AMOUNT:
+            raise Conflict(_("The amounts are too large."))
+        level.quantity, level.value = level.quantity + quantity, level.value + value
+        movement = StockMovement(
+            product_id=product.id,
+            company_id=level.company_id,
+            branch_id=level.branch_id,
+            day=reversed_on or document.document_date,
+            quantity=quantity,
+            value=value,
+            source_type=document.__tablename__,
+            source_id=document.id,
+            source_number=document.number,
+            is_reversal=reversed_on is not None,
+        )
+        session.add_all([level, movement])
+        # As if read so: a delivery is no edit of the product, and must not make its form stale.
+        set_committed_value(product, "stock_quantity", product.stock_quantity + quantity)
     session.execute(
-        update(Product).filter_by(id=product.id).values(stock_quantity=Product.stock_quantity + quantity)
+        _ADD_TO_PRODUCTS,
+        {"keys": [one.product.id for one in moves], "changes": [one.quantity for one in moves]},
     )
 
 
@@ -71,7 +94,7 @@ def put_in(
     value: Decimal,
     reversed_on: date | None = None,
 ) -> None:
-    _move(document, product, level_of(product, branch), quantity, value, reversed_on)
+    move(document, [Move(product, level_of(product, branch), quantity, value)], reversed_on)
 
 
 def moved_after(day: date, branch_id: UUID, product_ids: Sequence[UUID]) -> Sequence[Any]:
@@ -122,7 +145,7 @@ def take_out(
             if at is None
             else min(at, level.value)
         )
-    _move(document, product, level, -quantity, -value, reversed_on)
+    move(document, [Move(product, level, -quantity, -value)], reversed_on)
     return value
 
 

@@ -43,8 +43,8 @@ class Notifications(Resource):
     in_menu = False
     list_template = "notices/list.html"
     fields = (
-        Computed("title", _l("Title"), lambda notification: localized(notification.title)),
-        Computed("body", _l("Message"), lambda notification: localized(notification.body)),
+        Computed("title", _l("Title"), lambda notification: localized(notification.title), listed=True),
+        Computed("body", _l("Message"), lambda notification: localized(notification.body), listed=True),
         Text("link", _l("Address"), readonly=True, shown=False),
         Flag("is_read", _l("Read"), readonly=True),
     )

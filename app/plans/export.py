@@ -22,6 +22,7 @@ _LEFT_OUT = {
     "sign_ins",
     "sign_in_failures",
     "mails",
+    "imports",
     "audit_heads",
     "ab_permission_view_role",
 }

@@ -97,6 +97,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
                 fields.tally("ordered_quantity", _l("Ordered")),
             ),
             section=_l("Lines"),
+            pasted_as="request-lines",
         ),
         *fields.total_fields(discount=False),
     )

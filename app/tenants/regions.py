@@ -1,18 +1,23 @@
 """Indonesia's provinces, and its regencies and cities, by their Kemendagri codes."""
 
 import functools
+from typing import Any
 
-from lokal import wilayah
+
+def _within(*code: str) -> list[Any]:
+    from lokal import wilayah  # 3 MB that most processes never need
+
+    return list(wilayah.list_wilayah(*code))
 
 
 @functools.cache
 def provinces() -> dict[str, str]:
-    return {region.code: region.name for region in wilayah.list_wilayah()}
+    return {region.code: region.name for region in _within()}
 
 
 @functools.cache
 def cities() -> dict[str, str]:
-    return {region.code: region.name for code in provinces() for region in wilayah.list_wilayah(code)}
+    return {region.code: region.name for code in provinces() for region in _within(code)}
 
 
 def timezone_of(province: str | None) -> str:

@@ -1,6 +1,8 @@
 """The Flask application: one transaction per request, exact JSON, and the browser's safeguards."""
 
+import functools
 import json
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -9,6 +11,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, current_app, request
 from flask.json.provider import DefaultJSONProvider
 from flask.sessions import SecureCookieSessionInterface
+from werkzeug.routing import Rule
 
 from app.core.db import session
 from app.core.money import plain
@@ -45,7 +48,16 @@ class Cookies(SecureCookieSessionInterface):
         return needs_https()
 
 
+class LazyRule(Rule):
+    """Werkzeug compiles two functions for each of a thousand routes, and most are never called."""
+
+    def _compile_builder(self, append_unknown: bool = True) -> Callable[..., tuple[str, str]]:
+        compiled = functools.cache(lambda: Rule._compile_builder(self, append_unknown))
+        return lambda rule, /, **values: compiled()(rule, **values)
+
+
 class Application(Flask):
+    url_rule_class = LazyRule
     json_provider_class = ExactJson
     session_interface = Cookies()
 

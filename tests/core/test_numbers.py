@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
@@ -5,9 +6,9 @@ from flask_babel import force_locale
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.formatting import format_money, format_number
+from app.core.formatting import format_date, format_money, format_number
 from app.core.money import plain, round_half_up
-from app.core.spelling import read_number
+from app.core.spelling import as_spreadsheet_text, day_readings, from_spreadsheet_text, read_number
 
 amounts = st.decimals(min_value=-(10**15), max_value=10**15, places=3)
 
@@ -69,3 +70,34 @@ def test_what_is_no_number_is_not_guessed_at(text):
 def test_money_is_written_in_the_readers_language(application, language, value, currency, text):
     with application.app_context(), force_locale(language):
         assert format_money(Decimal(value), currency) == text
+
+
+@given(day=st.dates(date(1970, 1, 1), date(2199, 12, 31)), language=st.sampled_from(["id", "en"]))
+def test_a_day_as_pages_show_it_reads_back_without_doubt(application, day, language):
+    with application.app_context(), force_locale(language):
+        assert set(day_readings(format_date(day)).values()) == {day}
+
+
+@given(st.text("'=+-@\"01a ", max_size=6))
+def test_text_for_a_spreadsheet_is_no_formula_and_reads_back(text):
+    written = as_spreadsheet_text(text)
+    assert (written[:1] in ("=", "+", "-", "@"), from_spreadsheet_text(written)) == (False, text)
+
+
+def test_forms_take_the_same_spellings(firm):
+    pages = firm.pages("requester")
+    form = {
+        "title": "T",
+        "lines.0.description": "x",
+        "lines.0.quantity": "2,5",
+        "lines.0.unit_price": "Rp 1.250.000,-",
+    }
+    form["branch"] = firm.owner.all("branches")[0]["id"]
+    for language, typed in (("id", "1/2/2027"), ("en", "1 Februari 2027")):
+        pages.post("/purchase-requests/add", form, needed_by=typed, typed_in=language)
+    assert [(one["needed_by"], one["total"]) for one in firm.requester.all("purchase-requests")] == [
+        ("2027-02-01", "3125000")
+    ] * 2
+    assert (
+        "2 Jan 2027" in pages.post("/purchase-requests/add", form, needed_by="1/2/2027", typed_in="en").text
+    )

@@ -71,6 +71,12 @@ def test_the_demo_from_nothing_through_a_restart(data_dir):
         assert paraf("audit", "verify", env=env).returncode == 0
         books = json.loads(paraf("ledger", "verify", "--json", env=env).stdout)
         assert books["ok"] and [one["entries"] > 20 for one in books["tenants"]] == [True] * 3
+        (data_dir / "items.csv").write_text("Kode Barang;Nama Barang;Harga Jual\n007;Kopi;13,75\n")
+        imported = paraf("import", "products", data_dir / "items.csv", "--tenant", "maju", "--json", env=env)
+        assert json.loads(imported.stdout)["rows"] == [
+            {"sku": "007", "name": "Kopi", "selling_price": "13.75"}
+        ]
+        assert requester("GET", "products/?q=(filters:!((col:sku,opr:eq,value:'007')))")["count"] == 1
         database = psutil.Process(int((data_dir / "postgres/postmaster.pid").read_text().split()[0]))
         started = [database, *psutil.Process(server.process.pid).children(recursive=True)]
         with pytest.raises(psycopg.OperationalError, match="password"):

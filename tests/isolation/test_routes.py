@@ -35,6 +35,8 @@ PERSONAL_VIEWS = {
     "access_requests",
     "AccessRequestsApi",
     "MeApi",
+    "imports",
+    "ImportsApi",
 }
 SIGN_OUTS = {"SignInView.logout", "SecurityApi.logout"}
 PLATFORM = {"tenants", "tenant_users", "onboardings", "legal_texts", "modules", "plans", "subscriptions"}

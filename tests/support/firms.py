@@ -92,6 +92,21 @@ class Api:
         )
         return _checked(response, expect)
 
+    def preview(self, kind, content, filename="data.csv", expect=201):
+        form = {
+            "kind": kind,
+            "file": (io.BytesIO(content.encode() if isinstance(content, str) else content), filename),
+        }
+        response = self.application.test_client().post("/api/v1/imports/", data=form, headers=self.headers)
+        return _checked(response, expect).get("result", response.json)
+
+    def imports(self, kind, content, skip_failed=False, **options):
+        """Uploads a file and confirms it, and returns the outcome."""
+        key = self.preview(kind, content)["id"]
+        if options:
+            self.post(f"imports/{key}/check", options)
+        return self.post(f"imports/{key}/confirm", {"skip_failed": skip_failed})["result"]["preview"]
+
     def all(self, path, filters=""):
         return self.get(f"{path}/?q=(page_size:100,filters:!({filters}))")["result"]
 

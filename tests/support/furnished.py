@@ -102,6 +102,7 @@ def furnish(firm):
     return {
         **{path.replace("-", "_"): owner.all(path)[0]["id"] for path in listed},
         **traded,
+        "imports": owner.preview("categories", f"Nama\n{name}", f"{name}.csv")["id"],
         "suppliers": supplier,
         "categories": category,
         "products": product,

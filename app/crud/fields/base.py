@@ -1,8 +1,10 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any, ClassVar
 
+from markupsafe import Markup
 from sqlalchemy import Column
 
 from app.core.actor import Actor
@@ -39,6 +41,7 @@ class Field:
     fixed: bool = False  # can be set when the record is added, and never again
     shown: bool = True  # False: in the API only
     wide: bool = False
+    heavy: bool = False  # left out of the API's lists
 
     widget: ClassVar[str] = "text"
     schema: ClassVar[dict[str, Any]] = {"type": "string"}
@@ -99,6 +102,18 @@ class Field:
 
     def to_json(self, value: Any) -> Any:
         return value
+
+    def to_key(self, value: Any) -> Any:
+        """Like `to_json`, with a reference as the text that names it."""
+        return self.to_json(value)
+
+    def to_cell(self, value: Any, record: Any) -> Any:
+        """For a spreadsheet: a number, a date, or text that an import reads back."""
+        return (
+            value
+            if isinstance(value, Decimal | date)
+            else Markup.escape(self.show(value, record)).striptags()
+        )
 
     def describe(self, writing: bool) -> dict[str, Any]:
         """The field's OpenAPI schema."""

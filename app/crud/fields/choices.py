@@ -92,6 +92,10 @@ class Choices(Choice):
     def describe(self, writing: bool) -> dict[str, Any]:
         return {"type": "array", "items": super().describe(writing)}
 
+    def to_cell(self, value: Any, record: Any) -> Any:
+        options = self.options()
+        return ", ".join(str(options.get(item, item)) for item in value)
+
     def show(self, value: Any, record: Any) -> str:
         options = self.options()
         return format_list([str(options.get(item, item)) for item in value])

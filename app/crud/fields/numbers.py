@@ -66,6 +66,9 @@ class Number(Field):
     def to_json(self, value: Any) -> Any:
         return None if value is None else plain(value)
 
+    def to_cell(self, value: Any, record: Any) -> Any:
+        return Decimal(value)
+
     def show_stored(self, stored: Any, record: Any) -> str:
         return self.show(Decimal(stored), record)
 

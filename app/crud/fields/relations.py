@@ -114,6 +114,13 @@ class Reference(Field):
         natural = {self.lookup: getattr(value, self.lookup)} if self.lookup else {}
         return {"id": value.id if isinstance(value.id, int) else str(value.id), "name": str(value), **natural}
 
+    def to_key(self, value: Any) -> Any:
+        return value and (getattr(value, self.lookup) if self.lookup else str(value))
+
+    def to_cell(self, value: Any, record: Any) -> Any:
+        """Its code where an import would read this back, and otherwise what people know it by."""
+        return self.to_key(value) if self.model in registry.IMPORTED and not self.readonly else str(value)
+
     def describe(self, writing: bool) -> dict[str, Any]:
         if writing:
             return {"description": f"An id{f', or its {self.lookup}' if self.lookup else ''}"}
@@ -139,6 +146,8 @@ class Lines(Field):
     addable: bool = True  # whether forms offer a new, empty row
     required: bool | None = True
     wide: bool = True
+    heavy: bool = True
+    pasted_as: str = ""  # the importer that reads cells which are pasted into it
 
     widget = "lines"
     empty = ()

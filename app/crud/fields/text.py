@@ -65,6 +65,9 @@ class Text(Field):
             raise Invalid(_("This contains a character that cannot be stored."))
         return raw
 
+    def to_cell(self, value: Any, record: Any) -> Any:
+        return value
+
     def describe(self, writing: bool) -> dict[str, Any]:
         return {**self.schema, "maxLength": self.length or 200}
 

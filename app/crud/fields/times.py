@@ -10,7 +10,8 @@ from flask import g
 from app.core import clock
 from app.core.errors import Invalid
 from app.core.formatting import format_date, format_moment, format_month
-from app.core.i18n import _
+from app.core.i18n import _, language
+from app.core.spelling import day_readings
 from app.crud.fields.base import Field, Source
 
 _YEARS = range(1970, 2200)
@@ -26,6 +27,17 @@ def _read_day(raw: Any) -> date:
     return value
 
 
+def _read_typed_day(raw: Any, source: Source) -> date:
+    """Indonesian puts the day first. In English `1/2/2026` could be either, so it is refused."""
+    readings = day_readings(raw[:60]) if source.typed and isinstance(raw, str) else {}
+    if len(set(readings.values())) > 1 and language() == "en":
+        first, second = map(format_date, readings.values())
+        raise Invalid(
+            _("Write the month's name: this could be %(first)s or %(second)s.", first=first, second=second)
+        )
+    return _read_day(next(iter(readings.values())).isoformat() if readings else raw)
+
+
 def _zone(source: Source) -> ZoneInfo:
     return ZoneInfo(source.actor.timezone if source.actor else "UTC")
 
@@ -35,7 +47,10 @@ class Day(Field):
     schema = {"type": "string", "format": "date"}
 
     def convert(self, raw: Any, source: Source) -> Any:
-        return _read_day(raw)
+        return _read_typed_day(raw, source)
+
+    def to_input(self, value: Any) -> str:
+        return format_date(value) if value else ""
 
     def to_json(self, value: Any) -> Any:
         return value and value.isoformat()
@@ -48,9 +63,9 @@ class Day(Field):
 
     def page_filters(self, arguments: Mapping[str, str], source: Source) -> Iterator[tuple[str, Any]]:
         if first := arguments.get(f"{self.name}_from"):
-            yield "gt", self.just_before(_read_day(first), source)
+            yield "gt", self.just_before(_read_typed_day(first, source), source)
         if last := arguments.get(f"{self.name}_to"):
-            yield "lt", self.start_of(_read_day(last) + timedelta(days=1), source)
+            yield "lt", self.start_of(_read_typed_day(last, source) + timedelta(days=1), source)
 
     def start_of(self, day: date, source: Source) -> Any:
         return day
@@ -73,6 +88,9 @@ class Moment(Day):
         if value.year not in _YEARS:
             raise Invalid(_("Enter a date and time such as 2026-08-17T14:30."))
         return (value if value.tzinfo else value.replace(tzinfo=_zone(source))).astimezone(UTC)
+
+    def to_cell(self, value: Any, record: Any) -> Any:
+        return value.astimezone(ZoneInfo(g.actor.timezone)).replace(tzinfo=None, microsecond=0)
 
     def to_input(self, value: Any) -> str:
         return value.astimezone(ZoneInfo(g.actor.timezone)).strftime("%Y-%m-%dT%H:%M") if value else ""

@@ -37,11 +37,51 @@
     pause = setTimeout(showTotals, 120);
   }
 
+  function addLine({ inputs = {}, captions = {} } = {}) {
+    table.insertAdjacentHTML("beforeend", editor.querySelector("template").innerHTML.replaceAll("__index__", nextIndex++));
+    const row = table.lastElementChild;
+    for (const [name, value] of Object.entries(inputs)) {
+      const input = row.querySelector(`[name$=".${name}"]`);
+      if (name in captions) input.add(new Option(captions[name], value));
+      input.value = value;
+    }
+    window.enhancePickers(row);
+    return row;
+  }
+
+  const isBlank = (row) => [...row.querySelectorAll("[name]")].every(({ name, value }) => !value || /quantity|tax_code/.test(name));
+  const pasting = editor.querySelector("[data-paste]");
+
+  async function readLines(name, content) {
+    const body = new FormData();
+    for (const entry of [["csrf_token", form.csrf_token.value], ["typed_in", form.typed_in.value], ["kind", pasting.dataset.kind], [name, content]]) body.append(...entry);
+    const answer = await fetch(pasting.dataset.paste, { method: "POST", body, headers: { Accept: "application/json" } })
+      .then((response) => response.json())
+      .catch(() => ({ message: pasting.dataset.failed }));
+    const { rows = [], notes = [], problems = [answer.message] } = answer;
+    const blank = [...table.tBodies].filter(isBlank);
+    if (rows.length) for (const row of blank) row.remove();
+    rows.forEach((row) => addLine(row));
+    const notice = editor.querySelector("[data-paste-notes]");
+    notice.firstElementChild.replaceChildren(...[...problems, ...notes].map((text) => Object.assign(document.createElement("p"), { textContent: text })));
+    notice.hidden = !problems.length && !notes.length;
+    notice.classList.toggle("notice-warning", problems.length > 0);
+    changed();
+  }
+
+  if (pasting) {
+    table.addEventListener("paste", (event) => {
+      const text = event.clipboardData.getData("text/plain");
+      if (!/[\t\n]/.test(text.trim())) return;
+      event.preventDefault();
+      readLines("text", text);
+    });
+    pasting.addEventListener("change", ({ target }) => target.files[0] && readLines("file", target.files[0]).then(() => (target.value = "")));
+  }
+
   editor.addEventListener("click", ({ target }) => {
     if (target.closest("[data-add-line]")) {
-      table.insertAdjacentHTML("beforeend", editor.querySelector("template").innerHTML.replaceAll("__index__", nextIndex++));
-      window.enhancePickers(table.lastElementChild);
-      table.lastElementChild.querySelector("input[name]:not([type=hidden])").focus();
+      addLine().querySelector("input[name]:not([type=hidden])").focus();
       changed();
     } else if (target.closest("[data-remove-line]")) {
       target.closest("tbody").remove();

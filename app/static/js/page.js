@@ -25,6 +25,8 @@
     const ticked = !boxes.every(({ checked }) => checked);
     for (const box of boxes) box.checked = ticked;
 
+    if (target.matches("[data-calendar]")) target.showPicker?.();
+
     const copy = target.closest("[data-copy]");
     if (copy) {
       const input = document.getElementById(copy.dataset.copy);
@@ -39,9 +41,15 @@
   });
 
   document.addEventListener("change", ({ target }) => {
+    if (target.matches("[data-calendar]")) target.parentElement.firstElementChild.value = spelled(target.valueAsDate);
     if (target.type !== "search") target.closest("[data-autosubmit]")?.requestSubmit();
-    if (target.type === "file") upload(target.form, [...target.files]);
+    if (target.type === "file" && target.form.dataset.fileLimit) upload(target.form, [...target.files]);
   });
+
+  function spelled(day) {
+    const locale = document.documentElement.lang === "id" ? "id" : "en-GB";
+    return day?.toLocaleDateString(locale, { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" }) ?? "";
+  }
 
   // Sizes are checked here too, so that nobody waits for an upload only to have it refused.
   function upload(form, files) {

@@ -1,0 +1,55 @@
+"""A list as a spreadsheet: the rows that its filters leave, with what their pages show."""
+
+from typing import Any
+
+from flask import Response
+
+from app.audit import trail
+from app.core.errors import Invalid
+from app.core.i18n import _
+from app.crud.fields import Choice, Field, Money
+from app.crud.resource import Resource
+from app.crud.tables import MONEY, NUMBER, TEXT, Column, Row, Table, download
+
+FORMATS = ("xlsx", "csv")
+
+
+def exported_fields(resource: Resource) -> list[Field]:
+    return [
+        field
+        for field in resource.fields
+        if field.listed
+        or (
+            field.shown
+            and not field.write_only
+            and (field.column is not None or field.expression() is not None)
+        )
+    ]
+
+
+def column_of(field: Field) -> Column:
+    return Column(
+        field.name, field.label, MONEY if isinstance(field, Money) else NUMBER if field.numeric else TEXT
+    )
+
+
+def cell_of(field: Field, record: Any) -> Any:
+    value = field.read(record)
+    if value is None:  # left empty, an import would give it the default
+        return str(field.blank) if isinstance(field, Choice) and field.default else None
+    return field.to_cell(value, record)
+
+
+def table_of(resource: Resource, statement: Any) -> Table:
+    fields = exported_fields(resource)
+    columns = [column_of(one) for one in fields]
+    loaded = statement.options(*resource.loader_options(fields))
+    return Table(columns, query=loaded, row_of=lambda row: Row([cell_of(one, row[0]) for one in fields]))
+
+
+def exported(table: Table, name: str, kind: str) -> Response:
+    if kind not in FORMATS:
+        raise Invalid(_("Choose one of: %(options)s.", options=", ".join(FORMATS)))
+    content = table.as_csv() if kind == "csv" else table.as_xlsx()
+    trail.record("export", report=name, format=kind)
+    return download(content, f"{name}.{kind}")

@@ -1,0 +1,227 @@
+"""Finding the table in a file: its sheet, its header, which column is which field, and its rows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from xlsxwriter.utility import xl_col_to_name
+
+from app.core.errors import Invalid
+from app.core.formatting import format_list
+from app.core.i18n import _, in_all_languages
+from app.core.spelling import folded, number_readings
+from app.crud.fields import Field
+from app.crud.importing.importer import Importer
+from app.crud.sheets.cells import LIMITS, Cell, Line, Sheet, text_of, too_many_cells
+
+NO_HEADER = 0
+_HEADER_WITHIN = 40
+# A remark in brackets may be dropped only if it cannot change what the numbers mean, as "(gram)" would.
+_HARMLESS = re.compile(
+    r"[(\[]\s*(rp\.?|idr|php|₱|%|wajib|opsional|required|optional|hari|days)\s*[)\]]", re.IGNORECASE
+)
+_TOTAL = re.compile(r"(grand|sub)?(total|jumlah)(total|keseluruhan|semua|akhir)?")
+Names = dict[str, tuple[int, str]]  # a folded header -> how sure it is, and its field
+
+
+@dataclass
+class Options:
+    """What the person has settled. Whatever is None is worked out from the file."""
+
+    sheet: str | None = None
+    header_row: int | None = None
+    columns: list[str] | None = None  # a field's name for each column; empty to leave it out
+    numbers: str | None = None
+    dates: str | None = None
+    skip_failed: bool = False
+
+
+@dataclass
+class Layout:
+    sheet: Sheet
+    header: Line | None
+    mapping: dict[int, Field]
+    rows: list[Line] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # nothing is imported until these are settled
+
+    @property
+    def width(self) -> int:
+        return max(len(line.cells) for line in (*filter(None, [self.header]), *self.rows[:200], Line(0, ())))
+
+    def column_of(self, name: str | None) -> int | None:
+        return next((column for column, one in self.mapping.items() if one.name == name), None)
+
+    def heading(self, column: int) -> str:
+        return text_of(self.header.at(column)) if self.header else ""
+
+    def title(self, column: int) -> str:
+        return self.heading(column) or xl_col_to_name(column)
+
+    def cells(self, column: int) -> Iterator[Cell]:
+        return (cell for line in self.rows if (cell := line.at(column)) != "")
+
+
+def _names(importer: Importer) -> Names:
+    names: Names = {}
+    for one in importer.columns():
+        own = [*in_all_languages(one.label).values(), one.name, one.column_name]
+        for rank, name in [
+            *((0, name) for name in own),
+            *enumerate(importer.aliases.get(one.name, "").split(","), 1),
+        ]:
+            if folded(name) and rank < names.get(folded(name), (rank + 1,))[0]:
+                names[folded(name)] = rank, one.name
+    return names
+
+
+def _matches(line: Line, names: Names) -> list[tuple[int, int, str]]:
+    """The rank, column and field of each cell that names one, the surest first."""
+    found = []
+    for column, cell in enumerate(line.cells):
+        text = _HARMLESS.sub("", cell) if isinstance(cell, str) and len(cell) < 200 else ""
+        spellings = map(folded, (text, *re.split(r" / |\n", text)))
+        if match := next((names[one] for one in spellings if one in names), None):
+            found.append((match[0], column, match[1]))
+    return sorted(found)
+
+
+def _header_in(sheet: Sheet, names: Names) -> tuple[int, Line | None]:
+    """The row that names most fields. One name is enough only in a first row, or above a single column."""
+    counts = [len({name for *_place, name in _matches(line, names)}) for line in sheet.rows[:_HEADER_WITHIN]]
+    best = counts.index(max(counts))
+    filled = [sum(cell != "" for cell in line.cells) for line in sheet.rows[:_HEADER_WITHIN]]
+    is_first = all(width < max(filled) for width in filled[:best]) or max(filled) == 1
+    return (counts[best], sheet.rows[best]) if counts[best] > 1 or (counts[best] and is_first) else (0, None)
+
+
+def _choose_sheet(
+    sheets: Sequence[Sheet], importer: Importer, names: Names, layout_notes: list[str], doubts: list[str]
+) -> Sheet:
+    titles = {folded(one) for one in (importer.key, *in_all_languages(importer.label).values())}
+
+    def fit(sheet: Sheet) -> tuple[bool, bool, int]:
+        count = _header_in(sheet, names)[0]
+        return not sheet.is_hidden, bool(count) and any(one in folded(sheet.name) for one in titles), count
+
+    best, *others = sorted(sheets, key=fit, reverse=True)
+    if rivals := [one.name for one in others if fit(one) == fit(best) and fit(one)[2]]:
+        doubts.append(
+            _("The sheets %(names)s fit equally well. Choose one.", names=format_list([best.name, *rivals]))
+        )
+    elif others:
+        layout_notes.append(_("Only the sheet “%(name)s” is read.", name=best.name))
+    return best
+
+
+def _map_headers(layout: Layout, importer: Importer, names: Names) -> None:
+    fields, taken = {one.name: one for one in importer.columns()}, {}
+    for rank, column, name in _matches(layout.header, names) if layout.header else ():
+        if name not in taken:
+            taken[name], layout.mapping[column] = (rank, column), fields[name]
+        elif taken[name][0] == rank and any(True for _cell in layout.cells(column)):
+            places = format_list([xl_col_to_name(one) for one in (taken[name][1], column)])
+            layout.doubts.append(
+                _(
+                    "Columns %(columns)s could both be “%(field)s”. Choose one.",
+                    columns=places,
+                    field=str(fields[name].label),
+                )
+            )
+    layout.mapping = dict(sorted(layout.mapping.items()))
+    importer.refine(layout)
+
+
+def _map_as_told(layout: Layout, importer: Importer, columns: list[str], names: Names) -> None:
+    fields = {one.name: one for one in importer.columns()}
+    for column, given in enumerate(columns):
+        if not given:
+            continue
+        if (one := fields.get(given) or fields.get(names.get(folded(given), (0, ""))[1])) is None:
+            raise Invalid(_("Choose one of: %(options)s.", options=", ".join(fields)))
+        if layout.column_of(one.name) is not None:
+            layout.doubts.append(_("“%(field)s” is chosen for two columns.", field=str(one.label)))
+        layout.mapping[column] = one
+
+
+def _is_figure(cell: Cell) -> bool:
+    return not isinstance(cell, str) or cell == "-" or bool(number_readings(cell))
+
+
+def _is_total(line: Line, is_last: bool) -> bool:
+    """A word for a total, and otherwise only figures.
+
+    A product can be called Total, but has other text too.
+    """
+    filled = [cell for cell in line.cells if cell != ""]
+    if not (isinstance(filled[0], str) and (word := _TOTAL.match(folded(filled[0])))):
+        return False
+    is_whole = word.end() == len(folded(filled[0]))
+    return (is_whole or (is_last and len(filled) > 1)) and all(map(_is_figure, filled[1:]))
+
+
+def _drop_what_is_no_record(layout: Layout) -> None:
+    def is_only_numbered(line: Line) -> bool:
+        rest = line.cells[1:]
+        return 0 not in layout.mapping and rest.count("") == len(rest) and _is_figure(line.cells[0])
+
+    has_figures = any(one.numeric for one in layout.mapping.values())
+    totals = {line.number for line in layout.rows if _is_total(line, has_figures and line is layout.rows[-1])}
+    if totals:
+        shown = ", ".join(map(str, sorted(totals)[:20]))
+        layout.notes.append(_("Left out as totals: row %(rows)s.", rows=shown))
+    header = layout.header and layout.header.cells
+    layout.rows = [
+        line
+        for line in layout.rows
+        if line.number not in totals and line.cells != header and not is_only_numbered(line)
+    ]
+
+
+def _check(layout: Layout, importer: Importer) -> None:
+    labels = {one.name: str(one.label) for one in importer.columns()}
+    mapped = {one.name for one in layout.mapping.values()}
+    if not mapped:
+        layout.doubts.append(_("No row looks like a header. Say which column is which."))
+    elif lacking := [labels[group[0]] for group in importer.needed() if not mapped & set(group)]:
+        layout.doubts.append(_("No column is chosen for: %(fields)s.", fields=format_list(lacking)))
+    elif not layout.rows:
+        layout.doubts.append(_("There are no rows under the header."))
+    unread = [
+        layout.title(column)
+        for column in range(layout.width)
+        if column not in layout.mapping and any(True for _cell in layout.cells(column))
+    ]
+    if mapped and unread:
+        layout.notes.append(_("These columns are not read: %(columns)s.", columns=", ".join(unread)[:500]))
+    if layout.sheet.is_windows_1252:
+        layout.notes.append(
+            _("The file is not UTF-8, so it is read as Windows-1252. Check letters such as é.")
+        )
+
+
+def find_layout(sheets: Sequence[Sheet], importer: Importer, options: Options) -> Layout:
+    names, notes, doubts = _names(importer), list[str](), list[str]()
+    if options.sheet is None:
+        sheet = _choose_sheet(sheets, importer, names, notes, doubts)
+    elif (named := next((one for one in sheets if one.name == options.sheet), None)) is None:
+        raise Invalid(_("Choose one of: %(options)s.", options=", ".join(one.name for one in sheets)))
+    else:
+        sheet = named
+    if options.header_row is None:
+        header = _header_in(sheet, names)[1]
+    else:
+        header = next((line for line in sheet.rows if line.number == options.header_row), None)
+        if header is None and options.header_row != NO_HEADER:
+            doubts.append(_("Row %(n)s is empty, so it cannot be the header.", n=options.header_row))
+    rows = [line for line in sheet.rows if header is None or line.number > header.number]
+    layout = Layout(sheet, header, {}, rows, notes, doubts)
+    if options.columns is None:
+        _map_headers(layout, importer, names)
+    else:
+        _map_as_told(layout, importer, options.columns, names)
+    _drop_what_is_no_record(layout)
+    if len(layout.rows) > LIMITS.rows:
+        raise too_many_cells()
+    _check(layout, importer)
+    return layout

@@ -1,0 +1,53 @@
+"""A throwaway installation for benchmarks, with PostgreSQL's settings as shipped: every commit is flushed."""
+
+import tempfile
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import psycopg
+
+from app.access.operators import save_operator
+from app.core import db
+from app.hosting import embedded
+from app.hosting.installation import Installation, prepare_database
+from config import Config
+from tests.support.firms import OPERATOR, PASSWORD, Firm
+from tests.support.server import environment
+
+
+@dataclass
+class Site:
+    postgres: embedded.EmbeddedServer
+    installation: Installation
+
+    @property
+    def env(self):
+        return environment(
+            PARAF_DATA_DIR=self.postgres.data_dir,
+            PARAF_SECRET_KEY=self.installation.secret_key,
+            DATABASE_URL=self.installation.database_url,
+            PARAF_MIGRATION_DATABASE_URL=self.postgres.url(embedded.OWNER),
+        )
+
+    def firm(self):
+        return Firm(self.installation.application)
+
+    def superuser(self):
+        return psycopg.connect(self.postgres.url(embedded.SUPERUSER), autocommit=True)
+
+
+@contextmanager
+def new_site():
+    with (
+        tempfile.TemporaryDirectory(prefix="paraf-") as folder,
+        embedded.embedded_server(Path(folder)) as server,
+    ):
+        made = Installation(Config(server.data_dir, bcrypt_rounds=4), server.url(embedded.APP), "k" * 40)
+        prepare_database(made, server.url(embedded.OWNER))
+        with made.application.app_context(), db.transaction(db.PLATFORM_ID):
+            save_operator(OPERATOR, "Operator", PASSWORD)
+        try:
+            yield Site(server, made)
+        finally:
+            db.disconnect()
