@@ -32,6 +32,7 @@ class Config:
     migration_database_url: str | None = None
     secret_key: str | None = None
     data_keys: tuple[str, ...] = field(default=(), repr=False)
+    extensions_folder: Path | None = None
     redis_url: str | None = field(default=None, repr=False)
     requests_per_minute: int = 0
     demo_password: str | None = None
@@ -44,6 +45,10 @@ class Config:
     max_request_bytes: int = 1024 * 1024
     sign_in_hours: int = 12
     bcrypt_rounds: int = 12
+
+    @property
+    def extensions(self) -> Path:
+        return self.extensions_folder or self.data_dir / "extensions"
 
 
 _SMTP_SCHEMES = {"smtp": ("none", 25), "smtp+starttls": ("starttls", 587), "smtps": ("tls", 465)}
@@ -97,6 +102,9 @@ def load_config(environment: Mapping[str, str] = os.environ) -> Config:
         raise ConfigError("REDIS_URL must look like redis://host:6379/0.")
     return Config(
         redis_url=redis_url,
+        extensions_folder=Path(folder).expanduser().resolve()
+        if (folder := text("PARAF_EXTENSIONS_DIR"))
+        else None,
         requests_per_minute=number("PARAF_REQUESTS_PER_MINUTE", 0, 0, 1_000_000),
         data_keys=data_keys,
         base_url=base_url and base_url.rstrip("/"),

@@ -22,8 +22,10 @@ from app.core.errors import NotFound, Refusal
 from app.crud.importing.importer import IMPORTERS
 from app.crud.importing.layout import Options
 from app.demo import seeding as demo_data
+from app.erd import live
+from app.erd.writing import written
 from app.factory import create_app
-from app.hosting import rotation, supervisor
+from app.hosting import extending, rotation, supervisor
 from app.hosting.installation import Installation, opened
 from app.hosting.processes import run_worker
 from app.hosting.secrets import stored_secret
@@ -178,7 +180,7 @@ def import_file(
         columns=None if columns is None else [one.strip() for one in columns.split(",")], **chosen
     )
     with _installation():
-        if kind.replace("_", "-") not in IMPORTERS:
+        if not {kind, kind.replace("_", "-")} & IMPORTERS.keys():
             raise click.BadParameter(f"choose one of {', '.join(IMPORTERS)}", param_hint="KIND")
         result = importing.import_file(
             kind, file, tenant, email, options, keep=not dry_run, with_rows=as_json
@@ -263,6 +265,56 @@ def verify_ledger(as_json: bool) -> None:
                 }
             )
     _report(results, as_json, "{tenant}: {problem}")
+
+
+@cli.group()
+def erd() -> None:
+    """Diagrams of the data model."""
+
+
+@erd.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--name", required=True, help="The extension's. An existing one is changed to match.")
+@click.option(
+    "--plans", help="Those that get a new extension, separated by commas; empty for none. Default: all."
+)
+@click.option("--approvable", multiple=True, metavar="TABLE", help="As if the diagram marked it so.")
+@click.option("--lose-data", is_flag=True, help="Confirm changes that delete or cut stored values.")
+@click.option("--dry-run", is_flag=True, help="Only show the problems and the difference.")
+@_json_option
+def generate(file: Path, name: str, plans: str | None, as_json: bool, **chosen: Any) -> None:
+    """Make an extension from DBML or Mermaid. It is served from the next start."""
+    named = None if plans is None else [one.strip() for one in plans.split(",") if one.strip()]
+    with _installation() as installation:
+        proposal, is_done = extending.generate(
+            installation, file, name.replace("-", "_"), plans=named, **chosen
+        )
+    succeeded = is_done or (chosen["dry_run"] and proposal.is_sound)
+    report = (
+        json.dumps(extending.as_json(proposal, is_done))
+        if as_json
+        else extending.as_text(proposal, file.name)
+    )
+    click.echo(report, err=not (succeeded or as_json))
+    if is_done:
+        _progress(f"Written to {installation.config.extensions}. Restart Paraf to serve it.")
+    elif proposal.is_sound and not succeeded:
+        _progress("Nothing was changed: the lines marked ! lose data. To confirm that, add --lose-data.")
+    sys.exit(0 if succeeded else 1)
+
+
+@erd.command("export")
+@click.option(
+    "--format", "notation", type=click.Choice(["dbml", "mermaid"]), default="dbml", show_default=True
+)
+@click.option("--module", help="Default: every one.")
+def export_model(notation: str, module: str | None) -> None:
+    """Print the current model. Needs no database."""
+    with create_app(load_config(), secrets.token_hex()).app_context():
+        diagram = live.live_diagram()
+    if module and module not in (groups := dict.fromkeys(one.group for one in diagram.tables)):
+        raise click.BadParameter(f"choose one of {', '.join(groups)}", param_hint="--module")
+    click.echo(written(live.of_module(diagram, module) if module else diagram, notation), nl=False)
 
 
 @cli.group()

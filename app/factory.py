@@ -21,8 +21,11 @@ from app.core.paths import PACKAGE, TRANSLATIONS
 from app.core.permissions import PERSONAL
 from app.crud import registry
 from app.crud.install import add_menu_entry, add_menu_groups
+from app.custom import wiring as custom
 from app.dashboard.views import HomeView
 from app.documents import wiring as documents
+from app.erd import wiring as erd
+from app.extensions.loading import install_extensions, load_extensions
 from app.filings import wiring as filings
 from app.governance import wiring as governance
 from app.imports import wiring as imports
@@ -52,6 +55,7 @@ FEATURES = (
     onboarding,
     tenants,
     menus,
+    custom,
     plans,
     purchasing,
     sales,
@@ -65,6 +69,7 @@ FEATURES = (
     workflow,
     access,
     governance,
+    erd,
 )
 
 
@@ -112,10 +117,12 @@ def create_app(config: Config, secret_key: str) -> Flask:
             application, session, indexview=HomeView, security_manager_class=TenantSecurityManager
         )
         get_babel().locale_selector = reader_language
+        extensions = load_extensions(config.extensions)
         add_menu_groups(appbuilder)
         add_menu_entry(appbuilder, "HomeView.home", _l("Home"), "house", PERSONAL)
         for feature in FEATURES:
             feature.register(appbuilder)
+        install_extensions(application, appbuilder, extensions)
     equip_templates(application)
     application.jinja_env.globals.update(resources=registry.RESOURCES)
     handle_errors(application)

@@ -43,8 +43,13 @@ def new_site():
         tempfile.TemporaryDirectory(prefix="paraf-") as folder,
         embedded.embedded_server(Path(folder)) as server,
     ):
-        made = Installation(Config(server.data_dir, bcrypt_rounds=4), server.url(embedded.APP), "k" * 40)
-        prepare_database(made, server.url(embedded.OWNER))
+        made = Installation(
+            Config(server.data_dir, bcrypt_rounds=4),
+            server.url(embedded.APP),
+            "k" * 40,
+            server.url(embedded.OWNER),
+        )
+        prepare_database(made)
         with made.application.app_context(), db.transaction(db.PLATFORM_ID):
             save_operator(OPERATOR, "Operator", PASSWORD)
         try:

@@ -1,3 +1,4 @@
+import secrets
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import psycopg
 import pytest
 from hypothesis import settings
+from sqlalchemy import make_url
 
 from app.access.operators import save_operator
 from app.core import cache, db
@@ -13,9 +15,11 @@ from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
 from app.hosting.processes import run_worker
 from config import Config, SmtpServer
+from tests.support.extensions import write_extensions
 from tests.support.firms import OPERATOR, PASSWORD, Api, Firm, at_once
 from tests.support.mailbox import Mailbox
 from tests.support.redis import Redis
+from tests.support.server import SHARED, environment
 from tests.support.trade import Trade
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
@@ -38,9 +42,11 @@ def installation(postgres):
     with psycopg.connect(postgres.url(embedded.SUPERUSER), autocommit=True) as connection:
         # This database is thrown away. The hosting tests run their own, as shipped.
         connection.execute(f"ALTER ROLE {embedded.APP} SET synchronous_commit = off")
-    made = Installation(Config(postgres.data_dir, bcrypt_rounds=4), postgres.url(embedded.APP), "k" * 40)
+    config = Config(postgres.data_dir, bcrypt_rounds=4)
+    write_extensions(config.extensions)
+    made = Installation(config, postgres.url(embedded.APP), "k" * 40, postgres.url(embedded.OWNER))
     made.application.testing = True
-    prepare_database(made, postgres.url(embedded.OWNER))
+    prepare_database(made)
     with made.application.app_context(), db.transaction(db.PLATFORM_ID):
         save_operator(OPERATOR, "Oki Operator", PASSWORD)
     return made
@@ -111,7 +117,7 @@ def mailbox(application, monkeypatch, run_jobs):
 
 @pytest.fixture(scope="session")
 def samples():
-    folder = Path(__file__).resolve().parents[2] / "shared/samples"
+    folder = SHARED / "samples"
     if not folder.is_dir():
         pytest.skip("The third-party sample files are not beside this checkout.")
     return folder
@@ -144,3 +150,19 @@ def trade(firm):
 @pytest.fixture(scope="module")
 def shared_trade(application):
     return Trade(Firm(application))
+
+
+@pytest.fixture
+def data_dir():
+    with tempfile.TemporaryDirectory(prefix="paraf-") as folder:
+        yield Path(folder) / "data"
+
+
+@pytest.fixture
+def external(postgres, superuser, data_dir):
+    """An empty database that one ordinary role owns, as a host would set it up."""
+    name = "x" + secrets.token_hex(4)
+    superuser.execute(f"CREATE ROLE {name} LOGIN PASSWORD 'p%ss'")
+    superuser.execute(f"CREATE DATABASE {name} OWNER {name}")
+    url = make_url(postgres.url(embedded.SUPERUSER, name)).set(username=name, password="p%ss")
+    return environment(PARAF_DATA_DIR=data_dir, DATABASE_URL=url.render_as_string(hide_password=False))

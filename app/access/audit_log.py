@@ -14,6 +14,7 @@ from app.core.i18n import Label, _, _l
 from app.core.permissions import OVERSIGHT
 from app.crud import registry
 from app.crud.api import ResourceApi
+from app.crud.custom import PREFIX
 from app.crud.fields import Choice, Computed, Flag, Integer, Moment, Status, Text
 from app.crud.openapi import documented
 from app.crud.resource import Resource
@@ -67,7 +68,7 @@ _TONES = {"refuse": "bad", "self_grant": "waiting", "approve": "good", "reject":
 def _declared_fields(table: str | None) -> list[Any]:
     for resource in registry.RESOURCES.values():
         if resource.table == table:
-            return list(resource.fields)
+            return list(resource.all_fields())
         for field in resource.fields:
             if field.widget == "lines" and field.line_model.__table__.name == table:
                 return list(field.fields)
@@ -84,10 +85,15 @@ def _record_kinds() -> dict[str, Label]:
     return dict(sorted(kinds.items(), key=lambda kind: str(kind[1])))
 
 
+def _with_added_values(values: dict[str, Any]) -> dict[str, Any]:
+    added = {PREFIX + name: value for name, value in (values.get("custom") or {}).items()}
+    return {name: value for name, value in values.items() if name != "custom"} | added
+
+
 def _changes(entry: AuditEntry) -> list[tuple[Label, str, str]]:
     """Rows of (field, before, after), with references by name and choices in the reader's language."""
     fields = {field.column_name: field for field in _declared_fields(entry.resource_type)}
-    old, new = entry.old_values or {}, entry.new_values or {}
+    old, new = (_with_added_values(values or {}) for values in (entry.old_values, entry.new_values))
 
     def shown(name: str, value: Any) -> str:
         field = fields.get(name)
@@ -108,7 +114,7 @@ def _changes(entry: AuditEntry) -> list[tuple[Label, str, str]]:
             shown(name, new.get(name)),
         )
         for name in {**old, **new}
-        if name in fields or not name.endswith(("_id", "_ids", "_fk"))
+        if (name in fields or not name.endswith(("_id", "_ids", "_fk"))) and old.get(name) != new.get(name)
     ]
 
 

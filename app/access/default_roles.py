@@ -1,6 +1,6 @@
 """The roles that every tenant starts with. They are protected, and follow this table on each upgrade."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from app.core.i18n import Label, _l
 from app.core.permissions import Category, permissions_in
@@ -54,9 +54,10 @@ class DefaultRole:
     description: Label
     grants: frozenset[tuple[str, str]]
     runs_company: bool = False
+    added: set[tuple[str, str]] = field(default_factory=set, compare=False)  # by extensions
 
     def permissions(self) -> frozenset[tuple[str, str]]:
-        return self.grants | permissions_in(Category.COMPANY) if self.runs_company else self.grants
+        return self.grants.union(self.added, permissions_in(Category.COMPANY) if self.runs_company else ())
 
 
 DEFAULT_ROLES = {

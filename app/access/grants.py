@@ -12,7 +12,7 @@ from app.access.fab_tables import role_permissions
 from app.access.models import ACTIVE, Role, RoleAssignment, User
 from app.core.actor import Level
 from app.core.db import current_tenant_id, session
-from app.core.permissions import Category, permissions_in, survives_a_limit
+from app.core.permissions import SUBJECTS, Category, permissions_in, survives_a_limit
 
 FAB_PREFIX = "can_"
 Pair = tuple[str, str]
@@ -23,7 +23,8 @@ def pair_of(row: PermissionView) -> Pair:
 
 
 def pairs_of(role: Any) -> set[Pair]:
-    return {pair_of(row) for row in role.permissions}
+    """Without those of a table that its extension no longer has."""
+    return {pair for row in role.permissions if (pair := pair_of(row))[0] in SUBJECTS}
 
 
 def permission_rows(pairs: Iterable[Pair]) -> list[PermissionView]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from flask_babel import LazyString
 from sqlalchemy import select
 from sqlalchemy.orm import joinedload
 
@@ -14,7 +13,7 @@ from app.access.grants import Pair, pairs_of
 from app.access.models import ModuleGrant, Role, RoleAssignment, User
 from app.core.actor import Level
 from app.core.db import current_tenant_id, session
-from app.core.i18n import _l
+from app.core.i18n import LazyText, _l
 from app.core.permissions import survives_a_limit
 
 
@@ -35,7 +34,7 @@ def of_role(role: Any, assignment: RoleAssignment | None = None) -> Holding:
     if assignment.company_id:
         pairs = frozenset(pair for pair in pairs if survives_a_limit(pair[0]))
     return Holding(
-        LazyString(lambda: assignment.title), pairs, role.id, assignment.expires_at, assignment, gives
+        LazyText(lambda: assignment.title), pairs, role.id, assignment.expires_at, assignment, gives
     )
 
 

@@ -10,12 +10,12 @@ from app.audit import trail
 from app.core.actor import Actor, Level, outside_plan
 from app.core.errors import Conflict, invalid_field
 from app.core.i18n import _, _l
-from app.core.permissions import MODULES, Category
+from app.core.permissions import IN_PLANS, MODULES, Category, Module
 from app.crud.fields import Choice, Flag, Moment, Reference
 
-_GRANTABLE = {
-    module.slug: module for module in MODULES if module.category in (Category.ERP, Category.COMPANY)
-}
+
+def _grantable() -> dict[str, Module]:
+    return {module.slug: module for module in MODULES if module.category in IN_PLANS}
 
 
 class ModuleGrants(GivenToUser):
@@ -31,7 +31,7 @@ class ModuleGrants(GivenToUser):
         Choice(
             "module",
             _l("Module"),
-            {slug: one.label for slug, one in _GRANTABLE.items()},
+            lambda: {slug: one.label for slug, one in _grantable().items()},
             listed=True,
             filtered=True,
             fixed=True,
@@ -48,18 +48,18 @@ class ModuleGrants(GivenToUser):
         require_authority_over(actor, record.user)
         if record.user.status != ACTIVE:
             raise invalid_field("user", _("%(name)s is not an active user.", name=str(record.user)))
-        if record.user.level == Level.STAFF and _GRANTABLE[record.module].category is Category.COMPANY:
+        if record.user.level == Level.STAFF and _grantable()[record.module].category is Category.COMPANY:
             raise Conflict(
                 _(
                     "%(role)s is for admins. Change this user's level first.",
-                    role=str(_GRANTABLE[record.module].label),
+                    role=str(_grantable()[record.module].label),
                 )
             )
         if not (record.can_read or record.can_create or record.can_update or record.can_delete):
             raise invalid_field("can_read", _("Tick at least one."))
         record.can_read, record.granted_by_id = True, actor.user_id  # every other action starts by reading
         if actor.modules is not None and record.module not in actor.modules:
-            raise invalid_field("module", str(outside_plan(_GRANTABLE[record.module].label)))
+            raise invalid_field("module", str(outside_plan(_grantable()[record.module].label)))
         require_within_own(actor, record.pairs())
 
     def after_save(self, actor: Actor, record: Any, adding: bool) -> None:

@@ -38,7 +38,7 @@ def _values(row: Any) -> dict[str, Any]:
     return {
         name: _shown(value, treatment)
         for name, treatment in _treatments(row.__mapper__).items()
-        if (value := loaded.get(name)) is not None
+        if (value := loaded.get(name)) is not None and value != {}
     }
 
 

@@ -6,10 +6,10 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.encryption import Encrypted
-from app.core.models import MONEY, QUANTITY, MasterRecord, reference, unique_per_tenant
+from app.core.models import MONEY, QUANTITY, Extensible, MasterRecord, reference, unique_per_tenant
 
 
-class Supplier(MasterRecord):
+class Supplier(Extensible, MasterRecord):
     __tablename__ = "suppliers"
     __table_args__ = (unique_per_tenant("suppliers", "supplier_code"),)
 
@@ -35,7 +35,7 @@ class Supplier(MasterRecord):
         return self.name
 
 
-class Customer(MasterRecord):
+class Customer(Extensible, MasterRecord):
     __tablename__ = "customers"
     __table_args__ = (unique_per_tenant("customers", "customer_code"),)
 
@@ -59,7 +59,7 @@ class Customer(MasterRecord):
         return self.name
 
 
-class Category(MasterRecord):
+class Category(Extensible, MasterRecord):
     __tablename__ = "categories"
     __table_args__ = (unique_per_tenant("categories", "name"),)
 
@@ -71,7 +71,7 @@ class Category(MasterRecord):
         return self.name
 
 
-class Product(MasterRecord):
+class Product(Extensible, MasterRecord):
     __tablename__ = "products"
     __table_args__ = (unique_per_tenant("products", "sku"),)
 

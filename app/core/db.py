@@ -125,6 +125,7 @@ def serialize_on(name: str) -> None:
     """Makes transactions of one tenant that give the same name run one after another."""
     key = f"{current_tenant_id()}:{name}"
     session.execute(text("SELECT pg_advisory_xact_lock(hashtextextended(:key, 0))"), {"key": key})
+    session.info.pop("revisions", None)  # whoever held it may have changed the configuration
 
 
 def is_free(name: str) -> bool:

@@ -1,9 +1,10 @@
 """Languages, and text that is stored in all of them."""
 
 from collections.abc import Callable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from flask_babel import LazyString, force_locale, get_locale, gettext, lazy_gettext, ngettext
+from flask_babel import LazyString, force_locale, get_locale, gettext, ngettext
+from markupsafe import Markup, escape
 
 __all__ = ["DEFAULT_LANGUAGE", "LANGUAGES", "Label", "Localized", "_", "_l", "ngettext"]
 
@@ -14,7 +15,17 @@ Label: TypeAlias = str | LazyString
 Localized: TypeAlias = dict[str, str]
 
 _: Callable[..., str] = gettext
-_l: Callable[..., Label] = lazy_gettext
+
+
+class LazyText(LazyString):
+    """Its base passes itself off as HTML, so a template would not escape it."""
+
+    def __html__(self) -> Markup:
+        return escape(str(self))
+
+
+def _l(message: str, **values: Any) -> Label:
+    return LazyText(gettext, message, **values)
 
 
 def language() -> str:

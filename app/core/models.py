@@ -20,6 +20,7 @@ from sqlalchemy import (
     event,
     text,
 )
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import DeclarativeBase, Mapped, MappedColumn, Session, mapped_column
 
 from app.core import clock
@@ -101,6 +102,12 @@ class Versioned:
     version: Mapped[int] = mapped_column(default=1, sort_order=1)
     created_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now, sort_order=1)
     updated_at: Mapped[datetime] = mapped_column(MOMENT, default=clock.now, sort_order=1)
+
+
+class Extensible:
+    """A tenant can add fields to it."""
+
+    custom: Mapped[dict[str, Any]] = mapped_column(JSONB, default=dict, server_default="{}", sort_order=1)
 
 
 class Record(Versioned, TenantRow):

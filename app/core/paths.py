@@ -6,3 +6,4 @@ PACKAGE = Path(__file__).resolve().parent.parent
 _DATA = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
 WORKFLOWS = _DATA / "workflows"
 TRANSLATIONS = _DATA / "translations"
+EXAMPLES = _DATA / "examples"

@@ -1,10 +1,14 @@
 """The catalogue of what can be permitted. Each entry is one Flask-AppBuilder permission on a view."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any, TypeVar
 
 from app.core.i18n import Label, _l
+
+Derive = TypeVar("Derive", bound=Callable[..., Any])
 
 
 class Category(StrEnum):
@@ -23,6 +27,7 @@ class Module:
     description: Label = ""
     path: str = "/"  # of its first page
     tier: int = 0  # the cheapest of the three standard plans that has it
+    plans: tuple[str, ...] | None = None  # an extension's first plans, by name; ("*",) for every one
 
 
 PERSONAL = Module("personal", _l("My work"), Category.PERSONAL, "house")
@@ -109,7 +114,7 @@ OVERSIGHT = Module(
     _l("The flow studio, access reviews and the audit log."),
     "/flows/",
 )
-MODULES = (
+MODULES = [
     PERSONAL,
     PLATFORM,
     PURCHASING,
@@ -122,7 +127,7 @@ MODULES = (
     ORGANIZATION,
     ACCESS,
     OVERSIGHT,
-)
+]
 IN_PLANS = (Category.ERP, Category.COMPANY)
 
 ACTION_LABELS = {
@@ -163,8 +168,19 @@ class Subject:
 SUBJECTS: dict[str, Subject] = {}
 
 
+_DERIVED: list[Any] = []
+
+
+def until_declared(derive: Derive) -> Derive:
+    """Remembers what is worked out from the catalogue, until that grows."""
+    _DERIVED.append(functools.cache(derive))
+    return _DERIVED[-1]
+
+
 def declare(subject: Subject) -> Subject:
     SUBJECTS[subject.key] = subject
+    for derived in _DERIVED:
+        derived.cache_clear()
     return subject
 
 
@@ -179,10 +195,12 @@ def subjects_in(*categories: Category) -> Iterator[Subject]:
             yield from (subject for subject in SUBJECTS.values() if subject.module is module)
 
 
+@until_declared
 def permissions_in(*categories: Category) -> frozenset[tuple[str, str]]:
     return frozenset((s.key, action) for s in subjects_in(*categories) for action in s.actions)
 
 
+@until_declared
 def open_permissions() -> frozenset[tuple[str, str]]:
     return frozenset((s.key, action) for s in SUBJECTS.values() for action in s.open_actions)
 
@@ -205,4 +223,4 @@ def is_guarded(subject: str, action: str) -> bool:
 
 
 def describe_permission(subject: str, action: str) -> str:
-    return f"{SUBJECTS[subject].label}: {ACTION_LABELS[action]}"
+    return f"{SUBJECTS[subject].label if subject in SUBJECTS else subject}: {ACTION_LABELS[action]}"

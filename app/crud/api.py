@@ -14,6 +14,7 @@ from flask_appbuilder.api.schemas import get_info_schema, get_item_schema, get_l
 from app.core.errors import Invalid
 from app.core.i18n import _
 from app.crud import records, registry
+from app.crud.custom import Added
 from app.crud.listing import ResourceInterface
 from app.crud.openapi import ERROR_REFERENCES, ERROR_RESPONSES, documented
 from app.crud.resource import Action, Resource
@@ -180,8 +181,8 @@ class ResourceApi(Api, ModelRestApi):
                 "type": type(field).__name__,
                 "required": bool(field.required) and field.default is None,
             }
-            for field in self.resource.fields
-            if field.name in cols
+            for field in self.resource.all_fields()
+            if field.name in cols or isinstance(field, Added)
         ]
 
 

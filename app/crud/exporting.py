@@ -17,7 +17,7 @@ FORMATS = ("xlsx", "csv")
 def exported_fields(resource: Resource) -> list[Field]:
     return [
         field
-        for field in resource.fields
+        for field in resource.all_fields()
         if field.listed
         or (
             field.shown

@@ -25,7 +25,7 @@ _COMPARISONS = {"eq": "__eq__", "neq": "is_distinct_from", "gt": "__gt__", "lt":
 
 class FilterExactly(fab.FilterEqual):
     def apply(self, query: Any, value: Any) -> Any:
-        field = self.datamodel.resource.field(self.column_name)
+        field = next(one for one in self.datamodel.resource.fields if one.column_name == self.column_name)
         return query.filter(holds_exactly(field.column, field.convert(value, Source())))
 
 
@@ -64,13 +64,15 @@ class ResourceInterface(SQLAInterface):
         return True
 
     def is_sensitive(self, name: str) -> bool:
-        return self.resource.field(name) in self.resource.sensitive_fields()
+        return any(one.attribute == name for one in self.resource.sensitive_fields())
 
     def filterable(self) -> list[str]:
-        return [field.name for field in self.resource.fields if field.column is not None]
+        return [field.attribute for field in self.resource.fields if field.column is not None]
 
     def filter_names(self) -> list[str]:
-        return [f.name for f in self.resource.fields if f.column is not None or f.expression() is not None]
+        return [
+            f.name for f in self.resource.all_fields() if f.column is not None or f.expression() is not None
+        ]
 
     def filters_of(self, conditions: Iterable[tuple[Field, str, Any]]) -> Any:
         """A new set each time: FAB's own is shared between requests."""
@@ -82,7 +84,9 @@ class ResourceInterface(SQLAInterface):
                 continue
             offered: dict[str, Any] = _COMPARISONS
             if field.expression() is None:
-                offered = {type(one).arg_name: type(one) for one in FilterConverter(self).convert(field.name)}
+                offered = {
+                    type(one).arg_name: type(one) for one in FilterConverter(self).convert(field.attribute)
+                }
             if operator not in offered:
                 raise Invalid(
                     _(
@@ -131,6 +135,12 @@ class ResourceInterface(SQLAInterface):
         query = self.apply_pagination(query, min(max(page or 0, 0), LAST_PAGE), page_size)
         wanted = [field for field in self.resource.fields if field.name in (select_columns or ())]
         return count, query.options(*self.resource.loader_options(wanted)).all()
+
+    def apply_order_by(self, query: Any, order_column: str, order_direction: str, **options: Any) -> Any:
+        field = self.resource.field(order_column)
+        return super().apply_order_by(
+            query, field.attribute if field else order_column, order_direction, **options
+        )
 
     def selected(self, filters: Any, *, where: Sequence[Any] = (), deleted: bool = False) -> Any:
         resource, model, actor = self.resource, self.obj, current_actor()

@@ -14,7 +14,7 @@ from app.core.encryption import masked
 from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
 from app.core.i18n import _
 from app.core.lookup import fetch, not_found
-from app.crud.fields import Reference, Source, parse_values
+from app.crud.fields import Lines, Reference, Source, parse_values
 from app.crud.resource import Action, Resource
 
 
@@ -43,7 +43,9 @@ def create(resource: Resource, actor: Actor, raw: Mapping[str, Any], *, typed: b
     actor.require(resource.key, "create")
     resource.before_write(actor)
     fields = resource.inputs(adding=True)
-    values = parse_values(fields, raw if typed else resource.prefilled(actor, raw), Source(actor, typed))
+    values = parse_values(
+        fields, raw if typed else resource.prefilled(actor, resource.spelled_out(raw)), Source(actor, typed)
+    )
     return _save(resource, actor, resource.model(), values, adding=True)
 
 
@@ -62,7 +64,12 @@ def update(
     if version is not None and str(version) != str(getattr(record, "version", "")):
         raise StaleRecord(_("Someone else saved this record after you opened it."))
     fields = resource.inputs(adding=False)
-    values = parse_values(fields, _without_echoes(resource, record, raw), Source(actor, typed), partial=True)
+    values = parse_values(
+        fields,
+        _without_echoes(resource, record, resource.spelled_out(raw)),
+        Source(actor, typed),
+        partial=True,
+    )
     return _save(resource, actor, record, values, adding=False)
 
 
@@ -126,7 +133,7 @@ def guarded(resource: Resource, actor: Actor, record: Any) -> Any:
 def stage(resource: Resource, actor: Actor, record: Any, values: dict[str, Any], *, adding: bool) -> None:
     """Writes parsed values to a record and checks it. Nothing is flushed."""
     with session.no_autoflush:
-        for field in resource.fields:
+        for field in resource.all_fields():
             if field.name in values:
                 field.write(record, values[field.name])
         resource.before_save(actor, record, adding)
@@ -147,7 +154,7 @@ def _without_echoes(resource: Resource, record: Any, raw: Mapping[str, Any]) -> 
     """Lets a client send back what it read, while a change to what cannot change is refused."""
     given = {name: value for name, value in raw.items() if name not in ("id", "version")}
     for secret in resource.sensitive_fields():
-        if (stored := getattr(record, secret.name)) and given.get(secret.name) == masked(stored):
+        if (stored := getattr(record, secret.attribute)) and given.get(secret.name) == masked(stored):
             del given[secret.name]
     for field in resource.fields:
         if field.name in given and (field.readonly or field.fixed):
@@ -165,8 +172,15 @@ def _duplicates_explained(resource: Resource) -> Iterator[None]:
         yield
     except IntegrityError as error:
         violated = getattr(getattr(error.orig, "diag", None), "constraint_name", None)
-        for index in resource.model.__table__.indexes:
-            if index.name == violated and (field := resource.field(index.info.get("field", ""))):
-                message = _("This is already in use.")
-                raise Invalid(f"{field.label}: {message}", {field.name: message}) from None
+        owners: list[Any] = [resource, *(one for one in resource.fields if isinstance(one, Lines))]
+        for owner in owners:
+            for index in getattr(owner, "line_model", resource.model).__table__.indexes:
+                named = (
+                    one for one in owner.fields if index.info.get("field") in (one.name, one.column_name)
+                )
+                if index.name == violated and (field := next(named, None)):
+                    message = _("This is already in use.")
+                    raise Invalid(
+                        f"{field.label}: {message}", {(field if owner is resource else owner).name: message}
+                    ) from None
         raise

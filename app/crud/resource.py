@@ -11,9 +11,10 @@ from app.core.actor import Actor
 from app.core.db import words_in
 from app.core.encryption import holds_exactly
 from app.core.errors import Invalid, Refusal
-from app.core.i18n import Label, _l
+from app.core.i18n import Label, _, _l
 from app.core.permissions import Module, Subject, declare
 from app.crud import registry
+from app.crud.custom import PREFIX, Added, added_to
 from app.crud.fields import Computed, Field, Moment, Reference, Source, Text
 
 
@@ -63,6 +64,8 @@ class Resource:
     previews: ClassVar[bool] = False  # its forms can try a save without keeping it
     guards_pickers: ClassVar[bool] = False  # picking one of its records takes the permission to read them
     prints: ClassVar[bool] = False  # it has a PDF
+    has_drafts: ClassVar[bool] = False  # required custom fields can wait until it is submitted or posted
+    takes_added_fields: ClassVar[bool] = True
     has_pages: ClassVar[bool] = True
     in_menu: ClassVar[bool] = True
     show_template: ClassVar[str] = "crud/show.html"
@@ -80,7 +83,8 @@ class Resource:
         for field in self.fields:
             field.bind(self.model)
         self.table: str = self.model.__table__.name
-        self.path = self.key.replace("_", "-")
+        self.path: str = getattr(self, "path", self.key.replace("_", "-"))
+        self.is_extensible = self.takes_added_fields and hasattr(self.model, "custom")
         self.restores = self.restorable and "delete" in self.permissions and hasattr(self.model, "deleted_at")
         declare(
             Subject(
@@ -96,11 +100,30 @@ class Resource:
         )
         registry.RESOURCES[self.key] = self
 
+    def added_fields(self) -> Sequence[Added]:
+        return added_to(self.key, registry.RESOURCES) if self.is_extensible else ()
+
+    def all_fields(self) -> Sequence[Field]:
+        """The declared ones, and the current tenant's own, which come before a document's lines."""
+        if not (added := self.added_fields()):
+            return self.fields
+        place = next(
+            (index for index, one in enumerate(self.fields) if one.widget == "lines"), len(self.fields)
+        )
+        return [*self.fields[:place], *added, *self.fields[place:]]
+
     def field(self, name: str) -> Field | None:
-        return next((field for field in self.fields if field.name == name), None)
+        among = self.all_fields() if name.startswith(PREFIX) else self.fields
+        return next((field for field in among if field.name == name), None)
 
     def inputs(self, *, adding: bool) -> list[Field]:
-        return [field for field in self.fields if not field.readonly and (adding or not field.fixed)]
+        return [field for field in self.all_fields() if not field.readonly and (adding or not field.fixed)]
+
+    def require_added_values(self, record: Any) -> None:
+        lacking = [one for one in self.added_fields() if one.starred and one.read(record) is None]
+        problems = {one.name: _("This is required.") for one in lacking}
+        if problems:
+            raise Invalid(" ".join(f"{one.label}: {problems[one.name]}" for one in lacking), problems)
 
     def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
         return [field for field in self.inputs(adding=record is None) if field.shown]
@@ -130,7 +153,8 @@ class Resource:
 
     def matching(self, term: str) -> list[Any]:
         """Every word in a searched column, or the whole of an encrypted one."""
-        words, exact = words_in(term, [getattr(self.model, name) for name in self.search]), []
+        own = (one.expression() for one in self.added_fields() if isinstance(one, Text))
+        words, exact = words_in(term, [*(getattr(self.model, name) for name in self.search), *own]), []
         for field in self.sensitive_fields() if words else ():
             with suppress(Invalid):
                 exact.append(holds_exactly(field.column, field.convert(term, Source())))
@@ -159,6 +183,10 @@ class Resource:
 
     def guard(self, actor: Actor, record: Any, action: str) -> None:
         """Refuses an "update" or "delete" that the record's state or owner rules out."""
+
+    def spelled_out(self, raw: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Input, with any other names that the API takes changed to the fields' own."""
+        return raw
 
     def prefilled(self, actor: Actor, raw: Mapping[str, Any]) -> Mapping[str, Any]:
         """A new record's input, with what follows from it where that was left out."""

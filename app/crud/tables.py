@@ -154,6 +154,8 @@ def _fill_sheet(book: Any, table: Table, above: Sequence[str]) -> None:
 
 def download(content: bytes, filename: str) -> Response:
     kinds = {"csv": "text/csv", "xlsx": XLSX, "pdf": "application/pdf", "xml": "application/xml"}
-    response = send_file(io.BytesIO(content), kinds[filename.rpartition(".")[2]], True, filename)
+    response = send_file(
+        io.BytesIO(content), kinds.get(filename.rpartition(".")[2], "text/plain"), True, filename
+    )
     response.headers["Cache-Control"] = "no-store"
     return response

@@ -53,7 +53,7 @@ class ResourceView(ModelView):
     @permission_name("read")
     def list(self) -> ResponseReturnValue:
         resource, actor, arguments = self.resource, current_actor(), request.args
-        filterable = [field for field in resource.fields if field.filtered]
+        filterable = [field for field in resource.all_fields() if field.filtered]
         source = Source(actor, typed=True)
         conditions = [(f, *pair) for f in filterable for pair in f.page_filters(arguments, source)]
         order = resource.order
@@ -76,7 +76,7 @@ class ResourceView(ModelView):
         return self.page(
             resource.list_template,
             rows=rows,
-            columns=[field for field in resource.fields if field.listed],
+            columns=[field for field in resource.all_fields() if field.listed],
             filters=[field for field in filterable if field.shown],
             narrowed=bool(conditions or term or deleted or page.count),
             deleted=deleted,
@@ -104,7 +104,7 @@ class ResourceView(ModelView):
         return self.page(
             resource.show_template,
             record=record,
-            sections=in_sections(resource.fields),
+            sections=in_sections(resource.all_fields()),
             actions=actions,
             **resource.page_context(actor, record),
         )

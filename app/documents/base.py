@@ -81,9 +81,9 @@ def branch_field(label: Label = _l("Branch"), **options: Any) -> Field:
     return Reference("branch", label, default=usual_branch, offered=_branches_to_offer, **options)
 
 
-def line_problem(index: int, field: str, message: str) -> Invalid:
+def line_problem(index: int, field: str, message: str, lines: str = "lines") -> Invalid:
     return Invalid(
-        _("Line %(n)s, %(problem)s", n=index + 1, problem=message), {f"lines.{index}.{field}": message}
+        _("Line %(n)s, %(problem)s", n=index + 1, problem=message), {f"{lines}.{index}.{field}": message}
     )
 
 
@@ -96,7 +96,7 @@ class NextStep:
 class BaseDocument(Resource):
     prefix: ClassVar[str]  # of its numbers
     digits: ClassVar[int] = 5
-    placed = prints = guards_pickers = True
+    placed = prints = guards_pickers = has_drafts = True
     order = ("created_at", "desc")
     search: ClassVar[Sequence[str]] = ("number", "title")
     show_template = "documents/show.html"
@@ -182,8 +182,13 @@ class BaseDocument(Resource):
                 and (target := field.read(document))
             ):
                 field.require_usable(target)
+        self.require_added_values(document)
         self._require_fitting_source(actor, document)
         self.complete(actor, document)
+
+    def shown_facts(self) -> list[Any]:
+        declared = [self.declared(name) for name in self.facts]
+        return sorted([*declared, *self.added_fields()], key=lambda field: field.wide)
 
     def open_sources(self) -> Select[Any]:
         """The documents that one of these can still follow."""

@@ -46,20 +46,23 @@ def _line_changes(
 ) -> Iterator[Change]:
     """Lines are paired by description, so removing the first does not show every other as changed."""
 
+    def named(line: Stored) -> str:
+        return line.get("description") or _shown(field.fields[0], line.get(field.fields[0].name), document)
+
     def outline(line: Stored) -> str:
         figures = (
             _shown(child, line.get(child.name), document)
             for child in field.inputs
             if child.numeric and child.name != "discount"
         )
-        return f"{line['description']} ({' × '.join(figures)})"
+        return f"{named(line)} ({' × '.join(figures)})"
 
-    names = [[line["description"] for line in lines] for lines in (old, new)]
+    names = [[named(line) for line in lines] for lines in (old, new)]
     matcher = SequenceMatcher(None, names[0], names[1], autojunk=False)
     for _tag, old_start, old_end, new_start, new_end in matcher.get_opcodes():
         for before, after in zip_longest(old[old_start:old_end], new[new_start:new_end]):
             if before and after:
-                yield from _differences(field.inputs, before, after, document, f"{after['description']} · ")
+                yield from _differences(field.inputs, before, after, document, f"{named(after)} · ")
             elif after:
                 yield Change(_("Line added"), "", outline(after))
             else:

@@ -14,7 +14,7 @@ from app.documents.printout import Printout
 _SHARES = {"quantity": 0.14, "unit_price": 0.18, "discount": 0.13, "tax_code": 0.1}
 
 
-def _plain(field: Any, record: Any) -> str:
+def plain_text(field: Any, record: Any) -> str:
     shown = field.display(record)
     return shown.striptags() if isinstance(shown, Markup) else shown
 
@@ -37,13 +37,15 @@ def _party_block(document: Any, party: Any) -> list[str]:
     return [line for line in lines if line]
 
 
-def _facts(resource: Any, document: Any) -> list[tuple[str, str]]:
-    fields = (
-        resource.field(name)
-        for name in resource.facts
-        if name not in ("supplier", "customer", "notes", "budget", "payment_status")
+def facts_of(resource: Any, document: Any) -> list[tuple[str, str]]:
+    elsewhere = (
+        "notes",
+        "budget",
+        "payment_status",
+        *(("supplier", "customer") if hasattr(document, "party") else ()),
     )
-    facts = {str(field.label): _plain(field, document) for field in fields if field.read(document)}
+    fields = (field for field in resource.shown_facts() if field.name not in elsewhere)
+    facts = {str(field.label): plain_text(field, document) for field in fields if field.read(document)}
     if "branch" in resource.facts:
         place = (document.branch.name, one_line(document.branch.address))
         facts[str(resource.field("branch").label)] = "\n".join(filter(None, place))
@@ -53,7 +55,9 @@ def _facts(resource: Any, document: Any) -> list[tuple[str, str]]:
 def _cell(field: Any, line: Any) -> str:
     if field.name == "quantity":
         return f"{format_number(line.quantity)} {line.unit or ''}"
-    return _plain(field, line) if field.read(line) or (field.name != "discount" and field.numeric) else "–"
+    return (
+        plain_text(field, line) if field.read(line) or (field.name != "discount" and field.numeric) else "–"
+    )
 
 
 def printout_of(resource: Any, document: Any) -> Printout:
@@ -67,7 +71,7 @@ def printout_of(resource: Any, document: Any) -> Printout:
         heading=str(resource.name),
         party_label=str(registry.resource_for(type(party)).name) if party else "",
         party=_party_block(document, party) if party else [],
-        facts=_facts(resource, document),
+        facts=facts_of(resource, document),
         columns=[
             Column(_("No."), 0.06),
             Column(_("Description"), 0.94 - sum(one.share for one in columns)),

@@ -187,7 +187,7 @@ def render(document: Document, printout: Printout, verify_address: str) -> bytes
         Spacer(0, 4),
         _particulars(printout),
         Spacer(0, 6),
-        ruled(printout.columns, printout.rows),
+        *([ruled(printout.columns, printout.rows)] if printout.columns else []),
         *([KeepTogether([Spacer(0, 4), _sums(printout, document)])] if printout.totals else []),
         *([Spacer(0, 8), para(label, 8, color=MUTED), para(notes)] if notes else []),
         *([Spacer(0, 18), _signatures(printout.signed_by)] if printout.signed_by else []),

@@ -239,7 +239,7 @@ class DocumentResource(BaseDocument):
         return {**content, "attachments": {str(one.id): one.filename for one in attachments_of(document)}}
 
     def compared_fields(self) -> list[Field]:
-        return [field for field in self.fields if not field.readonly or field.name == "total"]
+        return [field for field in self.all_fields() if not field.readonly or field.name == "total"]
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
         context = super().page_context(actor, record)

@@ -76,6 +76,7 @@ class AccessRequests(DocumentResource):
     approver = COMPANY_ADMIN
     open_actions = ("read", "create", "update", "submit")
     approves_spending = placed = prints = in_menu = False
+    takes_added_fields = False
     body_template = "governance/request.html"
     variables = {
         "role": Variable(_l("Role code"), str, lambda request: request.role.code, example="BUYER"),

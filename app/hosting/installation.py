@@ -4,10 +4,10 @@ import functools
 import gc
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from flask import Flask
-from sqlalchemy import NullPool, create_engine, text
+from sqlalchemy import Connection, NullPool, create_engine, text
 from sqlalchemy.exc import ArgumentError, OperationalError, ProgrammingError
 
 from app.access.seeding import sync_permissions
@@ -28,6 +28,7 @@ class Installation:
     config: Config
     database_url: str
     secret_key: str
+    migration_url: str | None = field(default=None, repr=False)  # of the role that owns the tables
 
     @property
     def application(self) -> Flask:
@@ -42,15 +43,24 @@ def _application(config: Config, secret_key: str) -> Flask:
     return application
 
 
-def prepare_database(installation: Installation, migration_url: str) -> None:
-    """Safe when several nodes start together: they take turns."""
+@contextmanager
+def as_owner(installation: Installation) -> Iterator[Connection]:
+    """A transaction of the role that owns the tables. Nodes take turns at it."""
+    url = db.psycopg_url(installation.migration_url or installation.database_url)
+    with create_engine(
+        url, poolclass=NullPool, connect_args={"prepare_threshold": None}
+    ).begin() as connection:
+        connection.execute(text("SELECT pg_advisory_xact_lock(hashtext('paraf.prepare'))"))
+        yield connection
+
+
+def prepare_database(installation: Installation) -> None:
+    """Safe when several nodes start together."""
     with db.connect(installation.database_url).connect() as connection:
         app_role = schema.require_confined_role(connection)
-    owner = create_engine(db.psycopg_url(migration_url), poolclass=NullPool)
-    with owner.begin() as turn, installation.application.app_context():
-        turn.execute(text("SELECT pg_advisory_xact_lock(hashtext('paraf.prepare'))"))
-        with owner.begin() as connection:
-            schema.migrate(connection, app_role)
+    with as_owner(installation) as turn, installation.application.app_context():
+        with turn.engine.begin() as connection:
+            schema.migrate(connection, app_role, installation.config.extensions)
         require_keys()
         sync_modules()
         sync_permissions()
@@ -68,9 +78,9 @@ def opened(config: Config) -> Iterator[Installation]:
         else:
             server = stack.enter_context(embedded.embedded_server(config.data_dir))
             url, migration_url = server.url(embedded.APP), server.url(embedded.OWNER)
-        installation = Installation(config, url, secret_key)
+        installation = Installation(config, url, secret_key, migration_url)
         try:
-            prepare_database(installation, migration_url)
+            prepare_database(installation)
         except ArgumentError:
             raise ConfigError(
                 "DATABASE_URL must look like postgresql://user:password@host/database."

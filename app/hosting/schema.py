@@ -1,5 +1,7 @@
 """Bringing the database up to this version, and refusing a role that could not keep tenants apart."""
 
+from pathlib import Path
+
 from alembic import command
 from alembic.config import Config as AlembicConfig
 from alembic.runtime.migration import MigrationContext
@@ -7,6 +9,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, text
 
 from app.core.paths import PACKAGE
+from app.extensions.migrating import migrate_extensions
 from config import ConfigError
 
 APPEND_ONLY = (
@@ -43,7 +46,7 @@ def require_confined_role(connection: Connection) -> str:
     return role
 
 
-def migrate(connection: Connection, app_role: str) -> None:
+def migrate(connection: Connection, app_role: str, extensions: Path) -> None:
     """In the caller's transaction, so a failed upgrade changes nothing."""
     settings = alembic_config(connection)
     scripts = ScriptDirectory.from_config(settings)
@@ -53,13 +56,17 @@ def migrate(connection: Connection, app_role: str) -> None:
     behind = current != scripts.get_current_head()
     if behind:
         command.upgrade(settings, "head")
-    if behind or not connection.scalar(
-        text("SELECT has_table_privilege(:role, 'tenants', 'SELECT')"), {"role": app_role}
+    if (
+        migrate_extensions(connection, extensions)
+        or behind
+        or not connection.scalar(
+            text("SELECT has_table_privilege(:role, 'tenants', 'SELECT')"), {"role": app_role}
+        )
     ):
-        _grant(connection, app_role)
+        grant(connection, app_role)
 
 
-def _grant(connection: Connection, app_role: str) -> None:
+def grant(connection: Connection, app_role: str) -> None:
     quote = connection.dialect.identifier_preparer.quote
     role, schema = quote(app_role), quote(connection.scalar(text("SELECT current_schema()")) or "public")
     for statement in (

@@ -41,7 +41,7 @@ _SILENCE = timedelta(minutes=5)
 
 
 def importer_named(actor: Actor, kind: object) -> Importer:
-    importer = IMPORTERS.get(kind.replace("_", "-")) if isinstance(kind, str) else None
+    importer = IMPORTERS.get(kind, IMPORTERS.get(kind.replace("_", "-"))) if isinstance(kind, str) else None
     if importer is None:
         raise Invalid(_("Choose one of: %(options)s.", options=", ".join(IMPORTERS)))
     for permission in importer.permissions():

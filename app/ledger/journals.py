@@ -86,6 +86,7 @@ def _check_lines(entry: JournalEntry) -> None:
 def post(actor: Actor, entry: JournalEntry) -> None:
     """What opening balances leave over goes to opening equity, as it does for opening stock and invoices."""
     _require_draft(entry)
+    JOURNALS.require_added_values(entry)
     _check_lines(entry)
     rest = sum((line.debit - line.credit for line in entry.lines), ZERO)
     if entry.kind == OPENING and rest:
@@ -129,7 +130,7 @@ class Journals(Resource):
     )
     add_label = _l("New entry")
     permissions = ("read", "create", "update", "delete", "post", "void")
-    placed = True
+    placed = has_drafts = True
     order = ("entry_date", "desc")
     search = ("journal_number", "description", "source_number")
     show_template = "ledger/entry.html"

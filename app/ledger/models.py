@@ -28,6 +28,7 @@ from app.core.models import (
     MOMENT,
     MONEY,
     Base,
+    Extensible,
     MasterRecord,
     Record,
     TenantRow,
@@ -46,7 +47,7 @@ SALE, PURCHASE, RETURN, ADJUSTMENT = "sale", "purchase", "return", "adjustment"
 ZERO = Decimal(0)
 
 
-class Account(MasterRecord):
+class Account(Extensible, MasterRecord):
     __tablename__ = "accounts"
     __table_args__ = (
         unique_per_tenant("accounts", "code"),
@@ -96,7 +97,7 @@ class Books(Record):
         return str(self.company)
 
 
-class JournalEntry(Record):
+class JournalEntry(Extensible, Record):
     """The database refuses to post one that does not balance, and to change one that is posted."""
 
     __tablename__ = "journal_entries"
@@ -205,7 +206,7 @@ Account.net_debit = column_property(
 )
 
 
-class BankAccount(MasterRecord):
+class BankAccount(Extensible, MasterRecord):
     """Where a company keeps money: at a bank, in an e-wallet, or as cash."""
 
     __tablename__ = "bank_accounts"
@@ -225,7 +226,7 @@ class BankAccount(MasterRecord):
         return f"{self.name} ({self.company.code})"
 
 
-class Budget(MasterRecord):
+class Budget(Extensible, MasterRecord):
     __tablename__ = "budgets"
     __table_args__ = (
         unique_per_tenant("budgets", "name"),

@@ -26,7 +26,7 @@ KEY = "onboardings"
 class OnboardingFlow(FlowKind):
     key = KEY
     label = _l("Onboarding")
-    variables = {
+    declared = {
         name: Variable(label, kind, lambda onboarding: None, is_whole=kind is Decimal, example=example)
         for name, label, kind, example in (
             ("routing", _l("Routing"), str, "tiered"),
@@ -37,7 +37,7 @@ class OnboardingFlow(FlowKind):
         )
     }
     steps = STEPS
-    answers = tuple(variables)
+    answers = tuple(declared)
     forms = {name: form.intro for name, form in FORMS.items()}
     always_passes = (
         ("tenant", "plan", "company", "owner", "roles", "locale", "approval"),

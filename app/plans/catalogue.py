@@ -47,16 +47,15 @@ def _add(module: Module, plans: Sequence[Plan]) -> None:
         slug=module.slug,
         name=_english(module.label),
         category=module.category.value,
-        description=_english(module.description),
+        description=_english(module.description)[:300],
         icon=module.icon,
         route_path=module.path,
         sort_order=10 * MODULES.index(module),
     )
     session.add(row)
     for plan in plans if module.category in IN_PLANS else ():
-        session.add(
-            PlanModule(plan=plan, module=row, is_included=plan.name in list(STANDARD_PLANS)[module.tier :])
-        )
+        names = list(STANDARD_PLANS)[module.tier :] if module.plans is None else module.plans
+        session.add(PlanModule(plan=plan, module=row, is_included=bool({plan.name, "*"} & set(names))))
 
 
 def sync_modules() -> None:

@@ -194,6 +194,9 @@ def copy(actor: Actor, original: PurchaseRequest) -> PurchaseRequest:
         "supplier": _if_usable(original.supplier),
         "lines": lines,
     }
+    for field in PURCHASE_REQUESTS.added_fields():
+        if (value := field.read(original)) and (field.widget != "select" or value in field.options()):  # type: ignore[attr-defined]
+            content[field.name] = field.to_json(value)
     if _if_usable(original.branch) and _if_usable(original.company):
         content["branch"] = original.branch_id
     return records.create(PURCHASE_REQUESTS, actor, content)

@@ -67,6 +67,7 @@ def editor_context(actor: Actor, draft: FlowDraft, *, editable: bool) -> dict[st
             "label": str(one.label),
             "type": TYPE_NAMES[one.type],
             "example": known.get(name, one.example),
+            "options": one.options and [[key, str(label)] for key, label in one.options.items()],
         }
         for name, one in kind.variables.items()
     ]

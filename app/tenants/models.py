@@ -8,7 +8,16 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.core import clock
 from app.core.db import PLATFORM_ID
 from app.core.encryption import Encrypted
-from app.core.models import MOMENT, Base, MasterRecord, Record, Versioned, reference, unique_per_tenant
+from app.core.models import (
+    MOMENT,
+    Base,
+    Extensible,
+    MasterRecord,
+    Record,
+    Versioned,
+    reference,
+    unique_per_tenant,
+)
 
 
 class Tenant(Versioned, Base):
@@ -45,7 +54,7 @@ class Tenant(Versioned, Base):
         return self.name
 
 
-class Company(MasterRecord):
+class Company(Extensible, MasterRecord):
     __tablename__ = "companies"
     __table_args__ = (unique_per_tenant("companies", "code"), unique_per_tenant("companies", "name"))
 
@@ -68,7 +77,7 @@ class Company(MasterRecord):
         return self.name
 
 
-class Branch(MasterRecord):
+class Branch(Extensible, MasterRecord):
     __tablename__ = "branches"
     __table_args__ = (unique_per_tenant("branches", "code", "company_id"),)
 

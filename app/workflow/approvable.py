@@ -12,7 +12,7 @@ from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
 from app.access.models import User
 from app.core.i18n import Label, _l
-from app.core.models import MOMENT, MONEY, Record, one_of, reference
+from app.core.models import MOMENT, MONEY, Extensible, Record, one_of, reference
 from app.tenants.models import Branch, Company
 from app.workflow.models import OPEN, Task
 
@@ -34,7 +34,7 @@ POSTING_STATUSES = {
 STATUS_TONES = {PENDING: "waiting", APPROVED: "good", POSTED: "good", REJECTED: "bad", VOIDED: "bad"}
 
 
-class Document(Record):
+class Document(Extensible, Record):
     """Never deleted, so that numbers have no gaps: an unwanted one is cancelled."""
 
     __abstract__ = True

@@ -20,6 +20,8 @@ class Variable:
     is_money: bool = False
     is_whole: bool = False
     example: Any = None  # what a simulation starts with
+    may_be_empty: bool = False
+    options: Mapping[str, Label] | None = None
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class ServiceStep:
 class FlowKind(ABC):
     key: str
     label: Label
-    variables: Mapping[str, Variable]
+    declared: Mapping[str, Variable]
     steps: Mapping[str, ServiceStep]
     answers: tuple[str, ...] = ()  # the variables that its forms set
     forms: Mapping[str, Label] = {}  # what its user tasks can show, with `paraf:form`
@@ -41,10 +43,15 @@ class FlowKind(ABC):
     needs_approval: bool
     approver: str | None = None  # the role in its first flow; None: onboarding chooses the routing
 
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        return self.declared
+
     def variables_of(self, document: Any, definition: Definition, **supposed: Any) -> dict[str, Any]:
         """Only those that the flow reads, since some take queries. `supposed` ones are not worked out."""
-        wanted = definition.words & self.variables.keys() - supposed.keys()
-        return {name: self.variables[name].read(document) for name in sorted(wanted)} | supposed
+        variables = self.variables
+        wanted = definition.words & variables.keys() - supposed.keys()
+        return {name: variables[name].read(document) for name in sorted(wanted)} | supposed
 
     @abstractmethod
     def lock(self, document_id: UUID) -> Any:

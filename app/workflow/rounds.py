@@ -1,6 +1,8 @@
 """An approval round as a kind of flow: its tasks, its deadlines and how it ends."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
@@ -9,6 +11,7 @@ from app.core.actor import Actor
 from app.core.i18n import Label, _, _l, in_all_languages
 from app.core.lookup import fetch
 from app.crud import registry
+from app.crud.fields import Choice, Field, Money, Reference
 from app.notices.notify import notify
 from app.tenants.settings import configuration
 from app.workflow import history, instances, tasks, verdict
@@ -71,6 +74,26 @@ STEPS = {
 }
 
 
+def variable_of(field: Field) -> Variable:
+    """An empty number is zero, so that comparing it never stops a flow."""
+    kind = {"number": Decimal, "date": date, "checkbox": bool}.get(field.widget, str)
+
+    def read(document: Any) -> Any:
+        value = field.read(document)
+        if kind in (Decimal, bool):
+            return kind(value or 0)
+        return field.to_key(value) if isinstance(field, Reference) else value
+
+    return Variable(
+        field.label,
+        kind,
+        read,
+        is_money=isinstance(field, Money),
+        may_be_empty=kind in (str, date) and not (field.required or getattr(field, "starred", False)),
+        options=field.options() if isinstance(field, Choice) else None,
+    )
+
+
 class ApprovalFlow(FlowKind):
     needs_approval = True
     steps = STEPS
@@ -84,14 +107,19 @@ class ApprovalFlow(FlowKind):
         approver: str | None = None,
     ) -> None:
         self.approver = approver
-        self.key, self.label, self.model, self.variables = key, label, model, variables
+        self.key, self.label, self.model, self.declared = key, label, model, variables
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        added = registry.RESOURCES[self.key].added_fields()
+        return {**self.declared, **{field.name: variable_of(field) for field in added}}
 
     def lock(self, document_id: UUID) -> Any:
         registry.RESOURCES[self.key].before_deciding()
         return fetch(self.model, document_id, lock=True)
 
     def link(self, document_id: UUID) -> str:
-        return f"/{self.key.replace('_', '-')}/show/{document_id}"
+        return f"/{registry.RESOURCES[self.key].path}/show/{document_id}"
 
     def settle(self, instance: FlowInstance, run: Run, document: Approvable) -> None:
         decisions = history.decisions_in_round(document)

@@ -9,7 +9,7 @@ from uuid import UUID
 from sqlalchemy import or_, select
 
 from app.access.default_roles import APPROVER, COMPANY_ADMIN
-from app.core.db import session
+from app.core.db import serialize_on, session
 from app.core.errors import Conflict, Invalid
 from app.core.i18n import _, _l, in_all_languages
 from app.core.money import plain
@@ -25,6 +25,7 @@ from app.workflow.kinds import KINDS, FlowKind
 from app.workflow.models import FlowVersion
 from app.workflow.xml import read_xml, write_xml
 
+VARIABLES_LOCK = "flow variables"  # so that a field is not removed as a flow that reads it is published
 FINANCE_ABOVE, DIRECTOR_ABOVE = Decimal(10_000_000), Decimal(100_000_000)
 
 
@@ -85,7 +86,7 @@ def seed_flows() -> None:
 
 
 @functools.lru_cache(maxsize=64)
-def _require_sound(kind: str, bpmn: str, dmn: str | None) -> None:
+def _require_sound(kind: str, bpmn: str, dmn: str | None, _variables: object) -> None:
     """Remembers those that pass, since every new tenant publishes the same few."""
     try:
         problems = check_flow(definition_of(bpmn, dmn), KINDS[kind])
@@ -98,7 +99,11 @@ def _require_sound(kind: str, bpmn: str, dmn: str | None) -> None:
 
 def seal(version: FlowVersion) -> None:
     """Checks a new version and gives it its number."""
-    _require_sound(version.kind, version.bpmn, version.dmn)
+    serialize_on(VARIABLES_LOCK)
+    variables = tuple(
+        (name, one.type, one.may_be_empty) for name, one in KINDS[version.kind].variables.items()
+    )
+    _require_sound(version.kind, version.bpmn, version.dmn, variables)
     version.currency = configuration(version.company_id).currency
     version.checksum = checksum(version.bpmn, version.dmn)
     version.number = next_in_series("flow", version.kind)

@@ -129,3 +129,11 @@ def test_narrowing_a_role_shuts_what_lies_outside_it(firm, places):
     assert firm.waiting_with(returned) == set()
     (stranded,) = (one for one in firm.owner.all("open-tasks") if one["role"] is None)
     firm.owner.post(f"open-tasks/{stranded['id']}/cancel")
+
+
+def test_a_roles_name_is_never_taken_for_html(firm):
+    firm.owner.add("roles", name="<b>Tebal", code="TEBAL", permissions=["purchasing:purchase_requests:read"])
+    firm.hire("someone")
+    assign(firm, "someone", "TEBAL")
+    page = firm.pages("owner").get(f"/access-reports/user?user={firm.email('someone')}").text
+    assert "&lt;b&gt;Tebal" in page and "<b>" not in page

@@ -45,11 +45,9 @@ def open_browser(chromium, server):
     """Opens a page, signed in if given an address. A script error or a blocked resource fails the test."""
     contexts, errors = [], []
 
-    def open_page(email=None, phone=False):
+    def open_page(email=None, phone=False, address=server.address):
         contexts.append(
-            chromium.new_context(
-                base_url=server.address, viewport=PHONE if phone else DESKTOP, has_touch=phone
-            )
+            chromium.new_context(base_url=address, viewport=PHONE if phone else DESKTOP, has_touch=phone)
         )
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: errors.append(str(error)))

@@ -1,27 +1,13 @@
 import re
 from decimal import Decimal
-from urllib.parse import urlsplit
 
-import pypdfium2
 import pytest
-import zxingcpp
 from hypothesis import given
 from hypothesis import strategies as st
 
 from app.documents.words import amount_in_words
 from tests.support.firms import Pages, text_of
-
-
-class Printed:
-    def __init__(self, api, path):
-        response = api.get(f"{path}/pdf", None)
-        assert response.content_type == "application/pdf", response.text
-        self.pages = pypdfium2.PdfDocument(response.data)
-        self.text = " ".join(" ".join(page.get_textpage().get_text_range() for page in self.pages).split())
-
-    def scan(self):
-        (code,) = zxingcpp.read_barcodes(self.pages[len(self.pages) - 1].render(scale=2).to_pil())
-        return urlsplit(code.text).path
+from tests.support.printed import Printed
 
 
 def test_a_request_and_its_order_on_paper(firm):

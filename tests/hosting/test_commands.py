@@ -1,11 +1,8 @@
 import json
-import secrets
 import socket
 import stat
-import tempfile
 from contextlib import closing
 from http.client import HTTPConnection
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
@@ -20,22 +17,6 @@ from tests.support.flows import bpmn
 from tests.support.server import environment, paraf, running
 
 PASSWORD = "sandi demo uji"
-
-
-@pytest.fixture
-def data_dir():
-    with tempfile.TemporaryDirectory(prefix="paraf-") as folder:
-        yield Path(folder) / "data"
-
-
-@pytest.fixture
-def external(postgres, superuser, data_dir):
-    """An empty database that one ordinary role owns, as a host would set it up."""
-    name = "x" + secrets.token_hex(4)
-    superuser.execute(f"CREATE ROLE {name} LOGIN PASSWORD 'p%ss'")
-    superuser.execute(f"CREATE DATABASE {name} OWNER {name}")
-    url = make_url(postgres.url(embedded.SUPERUSER, name)).set(username=name, password="p%ss")
-    return environment(PARAF_DATA_DIR=data_dir, DATABASE_URL=url.render_as_string(hide_password=False))
 
 
 def test_the_demo_from_nothing_through_a_restart(data_dir):

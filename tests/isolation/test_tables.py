@@ -8,6 +8,7 @@ from app.tenants.models import Company
 
 GLOBAL_TABLES = {
     "alembic_version",
+    "extension_versions",
     "ab_permission",  # the catalogue of permissions
     "ab_view_menu",
     "ab_permission_view",

@@ -205,10 +205,14 @@ class Firm:
             "level": level,
             "role_codes": roles,
         }
-        link = self.owner.post("users/", person, 201)["invitation_link"]
-        with self.inside():
-            self.people[account] = self.joining(link.rpartition("/")[2])
+        self.people[account] = self.invited(
+            account, self.owner.post("users/", person, 201)["invitation_link"]
+        )
         return self.people[account]
+
+    def invited(self, account, link):
+        with self.inside():
+            return self.joining(link.rpartition("/")[2])
 
     def __getattr__(self, account):
         if account not in STAFF and account not in self.__dict__.get("people", ()):
@@ -311,3 +315,19 @@ class Firm:
 
     def notices(self, account):
         return [one["title"] for one in getattr(self, account).all("notifications")]
+
+
+class ServedFirm(Firm):
+    """Made and used over HTTP alone, on a server in another process."""
+
+    def __init__(self, server, slug=None):
+        self.application, self.slug = server, slug or "t" + secrets.token_hex(5)
+        operator = Api(server, OPERATOR)
+        key = operator.add("onboardings")["id"]
+        for form, body in onboarding_answers(self.slug).items():
+            answer = operator.post(f"onboardings/{key}/forms/{form}", body)
+        self.people = {"owner": self.invited("owner", answer["invitation_link"])}
+
+    def invited(self, account, link):
+        accept_invitation(self.application, link)
+        return Api(self.application, self.email(account))

@@ -4,6 +4,7 @@ from app.access.models import Consent, User
 from app.core import clock
 from app.core.db import session
 from app.crud.registry import RESOURCES
+from tests.support.extensions import claim
 from tests.support.flows import bpmn
 from tests.support.trade import Trade
 
@@ -39,6 +40,16 @@ def _trade(firm, supplier):
         key: firm.owner.all(RESOURCES[key].path)[0]["id"]
         for key in (*keys, "customers", "withholding_rates", "supplier_bank_changes")
     }
+
+
+def _extensions(firm, supplier):
+    owner, name = firm.owner, firm.slug
+    firm.requester.post(f"ext/expenses/expense_claims/{claim(firm, 5)['id']}/submit")
+    table = owner.add("ext/odd/table", label=name)["id"]
+    owner.add("ext/odd/class", name=name, supplier=supplier, npwp="123456", lines=[{"table": table}])
+    owner.add("custom-fields", resource="suppliers", label=name)
+    added = (one for one in RESOURCES.values() if one.path.startswith(("ext/", "custom-")))
+    return {one.key: owner.all(one.path)[0]["id"] for one in added}
 
 
 def furnish(firm):
@@ -102,6 +113,7 @@ def furnish(firm):
     return {
         **{path.replace("-", "_"): owner.all(path)[0]["id"] for path in listed},
         **traded,
+        **_extensions(firm, supplier),
         "imports": owner.preview("categories", f"Nama\n{name}", f"{name}.csv")["id"],
         "suppliers": supplier,
         "categories": category,

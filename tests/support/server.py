@@ -6,11 +6,14 @@ import os
 import re
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from werkzeug import Client, Request
+
 ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"  # third-party files, if they are beside the checkout
 COMMAND = [sys.executable, "-m", "app"]
 
 
@@ -38,6 +41,18 @@ def paraf(*arguments, env, stdin=""):
 class Server:
     def __init__(self, process, address):
         self.process, self.address = process, address
+
+    def _forward(self, environ, start_response):
+        request = Request(environ)
+        with closing(http.client.HTTPConnection(urlsplit(self.address).netloc, timeout=60)) as connection:
+            connection.request(request.method, environ["RAW_URI"], request.get_data(), dict(request.headers))
+            response = connection.getresponse()
+            start_response(f"{response.status} {response.reason}", response.getheaders())
+            return [response.read()]
+
+    def test_client(self):
+        """So that `Api`, `Pages` and `ServedFirm` take it in place of an application."""
+        return Client(self._forward)
 
     def call(self, method, path, body=None, token=None):
         connection = http.client.HTTPConnection(urlsplit(self.address).netloc, timeout=30)

@@ -41,6 +41,7 @@ class Field:
     fixed: bool = False  # can be set when the record is added, and never again
     shown: bool = True  # False: in the API only
     wide: bool = False
+    stored_as: str = ""  # the model's attribute, if its name cannot be one
     heavy: bool = False  # left out of the API's lists
 
     widget: ClassVar[str] = "text"
@@ -62,8 +63,12 @@ class Field:
             self.required = not column.nullable
 
     @property
+    def attribute(self) -> str:
+        return self.stored_as or self.name
+
+    @property
     def column_name(self) -> str:
-        return self.name
+        return self.attribute
 
     def expression(self) -> Any:
         """What to filter on, for a field that has no column."""
@@ -89,10 +94,10 @@ class Field:
         raise NotImplementedError
 
     def read(self, record: Any) -> Any:
-        return getattr(record, self.name)
+        return getattr(record, self.attribute)
 
     def write(self, record: Any, value: Any) -> None:
-        setattr(record, self.name, value)
+        setattr(record, self.attribute, value)
 
     def from_form(self, form: Any) -> Any:
         return form.get(self.name, "")

@@ -99,7 +99,8 @@ class Integer(Number):
         value = super().filter_value(raw, source)
         if value != value.to_integral_value():
             raise Invalid(_("This must be a whole number."))
-        return max(min(value, Decimal(2**31 - 1)), Decimal(-(2**31)))
+        bound = Decimal(2**31 if self.maximum < 2**31 else 2**63)
+        return max(min(value, bound - 1), -bound)
 
     def to_json(self, value: Any) -> Any:
         return value

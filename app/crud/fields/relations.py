@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import g
 from markupsafe import Markup
-from sqlalchemy import func, select
+from sqlalchemy import false, func, select
 from sqlalchemy.orm import joinedload
 
 from app.core import clock
@@ -28,24 +28,25 @@ class Reference(Field):
     fills: Callable[[Any], Mapping[str, Any]] | None = None  # other inputs to fill when it is picked
     target: Any = None
     offered: Callable[[], Sequence[Any]] = tuple  # narrows the suggestions
+    only_visible: bool = False  # it may newly name only what its user could open
 
     widget = "reference"
 
     @property
     def column_name(self) -> str:
-        return f"{self.name}_id"
+        return f"{self.attribute}_id"
 
     def bind(self, model: Any) -> None:
         super().bind(model)
         self.model = model
 
     def loading(self) -> list[Any]:
-        return [joinedload(getattr(self.model, self.name))]
+        return [joinedload(getattr(self.model, self.attribute))]
 
     @property
     def target_model(self) -> Any:
         # Relationships can only be inspected once every model is imported.
-        return self.target or getattr(self.model, self.name).property.mapper.class_
+        return self.target or getattr(self.model, self.attribute).property.mapper.class_
 
     @property
     def suggests(self) -> bool:
@@ -73,12 +74,27 @@ class Reference(Field):
         """A record may keep what it already points at; it cannot newly point at something retired."""
         if value is not None and getattr(record, self.column_name) != value.id:
             self.require_usable(value)
-        setattr(record, self.name, value)
+        setattr(record, self.attribute, value)
         setattr(record, self.column_name, value and value.id)
 
+    def _visible(self) -> list[Any]:
+        if not self.only_visible:
+            return []
+        resource = registry.resource_for(self.target_model)
+        return resource.visible(g.actor) if g.actor.can(resource.key, "read") else [false()]
+
     def require_usable(self, value: Any) -> None:
-        if not registry.is_usable(value):
-            message = _("%(name)s is inactive or deleted.", name=str(value))
+        model, visible = type(value), self._visible()
+        with session.no_autoflush:
+            is_hidden = visible and not session.scalar(
+                select(model.id).filter_by(id=value.id).where(*visible)
+            )
+        if is_hidden or not registry.is_usable(value):
+            message = (
+                _("There is no such record. Pick one from the list.")
+                if is_hidden
+                else _("%(name)s is inactive or deleted.", name=str(value))
+            )
             raise Invalid(f"{self.label}: {message}", {self.name: message})
 
     def caption(self, record: Any) -> str:
@@ -89,7 +105,9 @@ class Reference(Field):
         model = resource.model
         if resource.guards_pickers:
             g.actor.require(resource.key, "read")
-        statement = select(model).where(*registry.usable(model), *resource.matching(term), *self.offered())
+        statement = select(model).where(
+            *registry.usable(model), *resource.matching(term), *self.offered(), *self._visible()
+        )
         if resource.placed and (resource.key, "read") in g.actor.limits:
             statement = statement.where(g.actor.where(resource.key, "read", model))
         records = session.scalars(statement.order_by(getattr(model, resource.order[0])).limit(_SUGGESTIONS))
@@ -209,9 +227,9 @@ class Lines(Field):
                 raise self._by_line({index: problem}, f"{self.name}.") from None
 
     def _follow(self, lines: list[Any], rows: Sequence[Mapping[str, Any]]) -> None:
-        left, kept = list(lines), []
+        left, kept, identity = list(lines), [], next(one for one in self.fields if one.name == self.identity)
         for position, row in enumerate(rows, 1):
-            same = next((line for line in left if getattr(line, self.identity) is row[self.identity]), None)
+            same = next((line for line in left if identity.read(line) is row[self.identity]), None)
             left = [line for line in left if line is not same]
             kept.append(same or self.line_model())
             kept[-1].position = position

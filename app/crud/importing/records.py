@@ -68,14 +68,18 @@ class RecordImporter(Importer):
     def _the_same_as(self, layout: Layout, row: Row) -> list[Any]:
         model, plain = self.resource.model, self.resource.sortable()
         stated = [one for one in layout.mapping.values() if one.name in row.values]
-        narrowing = (getattr(model, one.name) == row.values[one.name] for one in stated if one.name in plain)
+        narrowing = (
+            getattr(model, one.attribute) == row.values[one.name] for one in stated if one.name in plain
+        )
         alike = session.scalars(select(model).where(*registry.not_deleted(model), *narrowing))
         return [one for one in alike if not self._differences(layout, row, one)][:1]
 
     def _identify(self, run: Run, rows: Sequence[Row]) -> None:
         model, named = self.resource.model, [(row, self._identity_of(row)) for row in rows]
         for name in {key[0] for _row, key in named if key} - run.found.keys():
-            run.found[name] = ids_by_column(model, name)
+            run.found[name] = ids_by_column(
+                model, next(one.attribute for one in self.columns() if one.name == name)
+            )
         wanted = [one for _row, key in named if key for one in run.found[key[0]].get(key[1], ())]
         stored = (
             {one.id: one for one in session.scalars(select(model).where(model.id.in_(wanted)))}
@@ -104,7 +108,7 @@ class RecordImporter(Importer):
         differences = {}
         for field in (one for one in layout.mapping.values() if one.name in row.values):
             given, is_secret = row.values[field.name], getattr(field, "is_sensitive", False)
-            stored = getattr(record, field.name) if is_secret else field.read(record)
+            stored = getattr(record, field.attribute) if is_secret else field.read(record)
             if isinstance(given, list):
                 given, stored = set(given), set(stored)
             if given != stored and not (is_secret and stored and given == masked(stored)):

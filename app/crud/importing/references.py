@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import String, func, select
 
 from app.core.db import session
 from app.core.errors import Invalid
@@ -47,11 +47,12 @@ class Directory:
     def __init__(self, field: Reference, texts: Sequence[str]) -> None:
         self.field, self.found = field, dict[str, list[Any]]()
         columns = field.target_model.__table__.c
-        for name in dict.fromkeys(filter(None, (field.lookup, "code", "number", "name", "full_name"))):
-            if name in columns:
+        searched = getattr(registry.resource_for(field.target_model), "search", ())
+        for name in dict.fromkeys(filter(None, (field.lookup, "code", "number", "name", *searched[:1]))):
+            if name in columns and isinstance(columns[name].type, String):
                 unknown = (text for text in texts if key_of(text) not in self.found)
                 self.found.update(by_column(field.target_model, name, unknown))
-        if "name" in columns:  # as pages show it: `Gudang (MJU)`
+        if "name" in searched:  # as pages show it: `Gudang (MJU)`
             shown = (
                 text.rpartition(" (")[0]
                 for text in texts

@@ -88,7 +88,8 @@ class Sampler:
             for table in tables.values()
             for place, output in enumerate(table.outputs)
         }
-        self.known = {"decision", *kind.variables, *questions, *self.outputs}
+        self.variables = kind.variables
+        self.known = {"decision", *self.variables, *questions, *self.outputs}
 
     def spend(self, text: str, times: int = 1) -> None:
         self.spent += (len(text) + 10) * times
@@ -99,8 +100,8 @@ class Sampler:
         """None if they cannot be told without running the flow."""
         if name == "decision":
             return ["approve"]
-        if variable := self.kind.variables.get(name):
-            return around(constants, variable.type, whole=variable.is_whole)
+        if variable := self.variables.get(name):
+            return around(constants, variable.type, whole=variable.is_whole) + [None] * variable.may_be_empty
         if question := self.questions.get(name):
             return around(constants, QUESTION_TYPES.get(question.type, str)) + [None] * (
                 not question.required

@@ -22,11 +22,14 @@ studio.conditions = (() => {
     return terms.includes(null) ? null : terms;
   }
 
-  function valueControl(row, type, literal) {
+  const choicesOf = (variable) => ({ flag: FLAGS, decision: DECISIONS })[variable.type] ?? variable.options?.map(([key, label]) => [JSON.stringify(key), label]);
+
+  function valueControl(row, variable, literal) {
+    const { type } = variable;
     const input = row.querySelector("[data-key=value]");
     const [, shown] = literal.match(LITERALS[type]);
-    if (type === "flag" || type === "decision") {
-      const select = make("select", { ariaLabel: input.ariaLabel }, ...options(type === "flag" ? FLAGS : DECISIONS));
+    if (choicesOf(variable)) {
+      const select = make("select", { ariaLabel: input.ariaLabel }, ...options(choicesOf(variable)));
       input.replaceWith(Object.assign(select, { value: literal }));
       return [select, () => select.value];
     }
@@ -39,13 +42,13 @@ studio.conditions = (() => {
     const known = variables();
     const terms = termsOf(text, known);
     const write = (changed) => onChange(changed.map(({ name, sign, value }) => `${name} ${sign} ${value}`).join(" and "));
-    const first = (name) => ({ name, sign: known.get(name).type === "number" ? ">" : "=", value: BLANK[known.get(name).type] });
+    const first = (name) => ({ name, sign: known.get(name).type === "number" ? ">" : "=", value: choicesOf(known.get(name))?.[0][0] ?? BLANK[known.get(name).type] });
     byId("add-term").hidden = !terms;
     byId("add-term").onclick = () => write([...terms, first(draft.approves && !terms.length ? "decision" : draft.variables[0].name)]);
     const rows = terms?.map((term, place) => {
       const row = studio.copyOf("term");
       const [name, sign] = row.querySelectorAll("select");
-      const [value, read] = valueControl(row, known.get(term.name).type, term.value);
+      const [value, read] = valueControl(row, known.get(term.name), term.value);
       name.append(...options([...known.values()].map((one) => [one.name, one.label])));
       name.value = term.name;
       sign.value = term.sign;

@@ -1,0 +1,29 @@
+"""What an extension is built from. Generated packages import from here, so these names must keep working."""
+
+from app.core.encryption import Encrypted
+from app.core.models import MOMENT, reference
+from app.extensions.labels import translator
+from app.extensions.models import LONG_TEXT, Document, Line, Record, lines, link, link_to_own, unique
+from app.extensions.tables import DocumentTable, LineTable, RecordTable, lines_field, module, now, today
+
+__all__ = [
+    "LONG_TEXT",
+    "MOMENT",
+    "Document",
+    "DocumentTable",
+    "Encrypted",
+    "Line",
+    "LineTable",
+    "Record",
+    "RecordTable",
+    "lines",
+    "lines_field",
+    "link",
+    "link_to_own",
+    "module",
+    "now",
+    "reference",
+    "today",
+    "translator",
+    "unique",
+]
