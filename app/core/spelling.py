@@ -36,7 +36,10 @@ _MONTHS = {
     for name in names.split()
     for spelling in (name, name[:3])
 }
-_AROUND_A_DAY = re.compile(r"^[a-z']{3,9}, *|[ t][0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)? ?([ap]m)?$")
+_AROUND_A_DAY = re.compile(
+    r"^[a-z']{3,9}, *|[ t][0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)? ?([ap]m)?$"
+    r"|(?<=[ /.-][0-9]{4}) [0-9]{1,2}(\.[0-9]{2}){1,2}$"  # a time in Indonesian
+)
 _ESCAPED = re.compile(r"'*[=+\-@\t\r]|'+[0-9]")
 
 

@@ -1,6 +1,6 @@
 """A resource's pages: Flask-AppBuilder's model view, with our verbs behind it and our theme in front."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 from flask import flash, jsonify, redirect, request, url_for
@@ -13,7 +13,7 @@ from app.core.errors import Invalid, StaleRecord
 from app.core.i18n import Label, _
 from app.core.lookup import not_found
 from app.crud import records, registry
-from app.crud.fields import Icon, Lines, Reference, Source
+from app.crud.fields import Field, Icon, Lines, Reference, Source
 from app.crud.forms import MENDABLE, Form, in_sections
 from app.crud.importing.importer import importer_for
 from app.crud.listing import ResourceInterface
@@ -54,8 +54,7 @@ class ResourceView(ModelView):
     def list(self) -> ResponseReturnValue:
         resource, actor, arguments = self.resource, current_actor(), request.args
         filterable = [field for field in resource.all_fields() if field.filtered]
-        source = Source(actor, typed=True)
-        conditions = [(f, *pair) for f in filterable for pair in f.page_filters(arguments, source)]
+        conditions = self.conditions_on(filterable)
         order = resource.order
         if arguments.get("sort", "").lstrip("-") in resource.sortable():
             order = (arguments["sort"].lstrip("-"), "desc" if arguments["sort"][0] == "-" else "asc")
@@ -85,6 +84,18 @@ class ResourceView(ModelView):
             importer=importer_for(resource, actor),
             **self.list_context(),
         )
+
+    def conditions_on(self, fields: Sequence[Field]) -> Sequence[tuple[Any, ...]]:
+        """A filter that cannot be read is named above the list, where it can be corrected."""
+        source, conditions = Source(current_actor(), typed=True), []
+        for field in fields:
+            try:
+                conditions += [(field, *pair) for pair in field.page_filters(request.args, source)]
+            except Invalid as problem:
+                if "format" in request.args:
+                    raise
+                flash(f"{field.label}: {problem}", "danger")
+        return conditions
 
     def list_context(self) -> dict[str, Any]:
         """More variables for the list template."""

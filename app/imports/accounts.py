@@ -41,6 +41,8 @@ _WORDS_OF_GROUPS = {
     "revenue": "income|revenue|sales|pendapatan|penjualan",
     "cash": r"cash|\bkas|bank",
 }
+_WRITTEN_OFF = re.compile("^(beban|biaya) (penyusutan|penyisihan|amortisasi|(kerugian )?piutang)|^bad debt")
+_STATEMENT = re.compile("laba.?rugi|rugi.?laba|statement|profit (and|&) loss")
 _GROUP_BY_FIRST_DIGIT = dict(
     zip(
         "123456",
@@ -61,8 +63,13 @@ def _read_kind(reading: Reading, field: Any, cell: Cell) -> str | None:
     try:
         return option_in(reading, field, text_of(cell))
     except Invalid:
+        text = text_of(cell).lower()
+        if _WRITTEN_OFF.search(text):  # it names the asset, and is none
+            return Group("operating_expense")
+        if _STATEMENT.search(text) and not re.search("ditahan|berjalan", text):
+            raise
         for group, words in _WORDS_OF_GROUPS.items():
-            if re.search(words, text_of(cell).lower()):
+            if re.search(words, text):
                 return Group(group)
         raise
 

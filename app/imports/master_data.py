@@ -1,5 +1,6 @@
 """Products, categories, suppliers, customers and users, under the headers that people give them."""
 
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
@@ -17,7 +18,16 @@ from app.crud import records
 from app.crud.fields import Choice
 from app.crud.importing.importer import Row, Run
 from app.crud.importing.layout import Layout
-from app.crud.importing.reading import NO, YES, Reading, Unknown, number_in, option_in, record_or_unknown
+from app.crud.importing.reading import (
+    NO,
+    YES,
+    Reading,
+    Unknown,
+    number_in,
+    option_in,
+    read_flag,
+    record_or_unknown,
+)
 from app.crud.importing.records import RecordImporter
 from app.crud.importing.references import by_column, key_of
 from app.crud.sheets.cells import Cell, text_of
@@ -48,11 +58,12 @@ _CONTACT = {
 
 def read_tax(reading: Reading, field: Choice, cell: Cell) -> str | None:
     """A code or a name, yes or no, or a rate that only one code has."""
-    word = folded(text_of(cell))
-    if isinstance(cell, str) and not number_readings(cell) and word not in YES | NO | {"nonppn"}:
-        return option_in(reading, field, cell)
-    if isinstance(cell, bool) or not number_readings(text_of(cell)):
-        return standard_code(reading.actor) if word in YES else None
+    if isinstance(cell, str):
+        cell = re.sub(r"^(ppn|vat) *(?=[0-9])", "", cell, flags=re.IGNORECASE)
+    if re.sub("[ -]", "", text_of(cell).lower()) in {*YES, *NO, "t"}:
+        return standard_code(reading.actor) if read_flag(reading, field, cell) else None
+    if not number_readings(text_of(cell)):
+        return option_in(reading, field, text_of(cell))
     rate = number_in(reading, cell)
     percent = rate * 100 if rate < 1 and "%" not in text_of(cell) else rate
     rates = rates_on(clock.today(reading.actor.timezone), reading.actor.country)
@@ -66,8 +77,8 @@ def read_tax(reading: Reading, field: Choice, cell: Cell) -> str | None:
 def _read_terms(reading: Reading, field: Any, cell: Cell) -> int:
     """`30`, `30 hari`, `Net 30`, or `COD`."""
     if isinstance(cell, str):
-        words = [word for word in cell.lower().split() if word not in ("net", "hari", "day", "days")]
-        cell = "0" if words in (["cod"], ["tunai"], ["cash"]) else " ".join(words) or cell
+        days = re.sub("^(net|n)[ /]*| *(hari|hr|days?)$", "", cell.lower())
+        cell = "0" if folded(days) in ("cod", "tunai", "cash") else days or cell
     return field.convert(number_in(reading, cell), reading.source)
 
 

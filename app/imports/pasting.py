@@ -23,6 +23,8 @@ def _layout(importer: LinesImporter, given: str | bytes) -> Layout:
         layout = find_layout(sheets, importer, Options(sheet=layout.sheet.name, header_row=0, columns=usual))
         names = ", ".join(str(one.label) for one in layout.mapping.values())
         layout.notes.append(_("With no header, the columns are read as: %(fields)s.", fields=names))
+    if not layout.mapping:
+        raise Invalid(_("These columns cannot be told apart. Copy them with their header."))
     if layout.doubts:
         raise Invalid(" ".join(layout.doubts))
     return layout

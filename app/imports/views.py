@@ -52,8 +52,10 @@ class ImportsView(ResourceView):
         options: dict[str, Any] = {name: request.form.get(name) for name in ("sheet", "numbers", "dates")}
         if (options["sheet"] or "") == shown.get("sheet"):
             options["header_row"] = request.form.get("header_row") or "0"
-            if options["header_row"] == str(shown["header_row"]) or options["header_row"] == "0":
-                options["columns"] = request.form.getlist("columns")
+            chosen = request.form.getlist("columns")
+            is_mapped_by_hand = chosen != [one["field"] for one in shown["columns"]]
+            if is_mapped_by_hand or options["header_row"] in (str(shown["header_row"]), "0"):
+                options["columns"] = chosen
         return self.attempt(pk, lambda: resource.check(current_actor(), pk, options), "")
 
     @expose("/progress/<pk>")

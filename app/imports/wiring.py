@@ -3,7 +3,8 @@ from typing import Any
 from app.crud.install import install
 from app.imports import master_data
 from app.imports.accounts import AccountImporter
-from app.imports.documents import OpeningBalances, OpeningStock, RequestLines
+from app.imports.balances import OpeningBalances
+from app.imports.documents import OpeningStock, RequestLines
 from app.imports.resource import IMPORTS
 from app.imports.views import ImportsApi, ImportsView
 from app.ledger.accounts import ACCOUNTS

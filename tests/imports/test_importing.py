@@ -108,7 +108,7 @@ def test_an_upload_is_encrypted_and_forgotten_after_a_week(firm, superuser):
 def test_opening_stock_and_balances_post_once(trade):
     stock, balances = (
         "Kode Barang;Stok Awal;HPP\nB;10;150\n",
-        "Nama Akun;Kode Akun;Saldo\nx;1102;9.000\nx;2401;4.000\nx;1591;(500)\nx;6101;0\n",
+        "Kode Akun;Saldo\n1102;9.000\n2401;4.000\n1591;(500)\n6101;0\n",
     )
     for expected in ([1, 0], [0, 1]):
         assert counts(trade.warehouse.imports("opening-stock", stock))[::2] == expected
@@ -118,6 +118,7 @@ def test_opening_stock_and_balances_post_once(trade):
         "already 10"
         in trade.warehouse.imports("opening-stock", stock.replace("10", "11"))["errors"][0]["message"]
     )
+    assert "at Rp150" in str(trade.warehouse.imports("opening-stock", stock.replace("150", "160"))["errors"])
     refused = trade.accountant.imports("opening-balances", "Akun,Debit\nKas,5\nPiutang Usaha,7\n9999,1")[
         "errors"
     ]

@@ -21,11 +21,13 @@ def _cells(rows):
                 yield down, across, value, look
 
 
-def xlsx(rows=None, **sheets):
+def xlsx(rows=None, merged=(), **sheets):
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"strings_to_formulas": False}) as book:
         for name, content in (sheets or {"Sheet1": rows}).items():
             sheet = book.add_worksheet(name)
+            for cells in merged:
+                sheet.merge_range(cells, "")
             for down, across, value, look in _cells(content):
                 if value is ERROR:
                     sheet.write_formula(down, across, "=NA()", None, "#N/A")

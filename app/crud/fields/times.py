@@ -35,6 +35,8 @@ def _read_typed_day(raw: Any, source: Source) -> date:
         raise Invalid(
             _("Write the month's name: this could be %(first)s or %(second)s.", first=first, second=second)
         )
+    if source.typed and not readings:
+        raise Invalid(_("“%(text)s” is not a date such as 17/08/2026.", text=str(raw)[:60]))
     return _read_day(next(iter(readings.values())).isoformat() if readings else raw)
 
 

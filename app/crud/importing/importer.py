@@ -89,6 +89,9 @@ class Importer:
     def refine(self, layout: "Layout") -> None:
         """Corrects a mapping that the headers alone got wrong."""
 
+    def previewed(self, layout: "Layout") -> Iterable[Field]:
+        return layout.mapping.values()
+
     def lock(self, actor: Actor, layout: "Layout") -> None:
         self.resource.before_write(actor)
         serialize_on(f"import:{self.resource.key}")  # or the same file, sent twice at once, would add twice

@@ -1,17 +1,20 @@
 """Finding the table in a file: its sheet, its header, which column is which field, and its rows."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from xlsxwriter.utility import xl_col_to_name
 
 from app.core.errors import Invalid
 from app.core.formatting import format_list
 from app.core.i18n import _, in_all_languages
-from app.core.spelling import folded, number_readings
+from app.core.spelling import folded
 from app.crud.fields import Field
 from app.crud.importing.importer import Importer
+from app.crud.importing.trimming import drop_what_is_no_record, is_figure
 from app.crud.sheets.cells import LIMITS, Cell, Line, Sheet, text_of, too_many_cells
 
 NO_HEADER = 0
@@ -20,7 +23,7 @@ _HEADER_WITHIN = 40
 _HARMLESS = re.compile(
     r"[(\[]\s*(rp\.?|idr|php|₱|%|wajib|opsional|required|optional|hari|days)\s*[)\]]", re.IGNORECASE
 )
-_TOTAL = re.compile(r"(grand|sub)?(total|jumlah)(total|keseluruhan|semua|akhir)?")
+_SCALED = re.compile(r"dalam (ribu|juta|mili?[ay]+r)|in (thousand|million)|\('?000\)", re.IGNORECASE)
 Names = dict[str, tuple[int, str]]  # a folded header -> how sure it is, and its field
 
 
@@ -86,13 +89,38 @@ def _matches(line: Line, names: Names) -> list[tuple[int, int, str]]:
     return sorted(found)
 
 
+def _named(line: Line, names: Names) -> int:
+    return len({name for *_place, name in _matches(line, names)})
+
+
+def _with_row_above(sheet: Sheet, line: Line, names: Names) -> Line:
+    """A header can take two rows, as `Harga` over `Beli` and `Jual`."""
+    index = bisect_left(sheet.rows, line.number, key=lambda one: one.number)
+    if (
+        not index
+        or (above := sheet.rows[index - 1]).number != line.number - 1
+        or any(map(is_figure, line.cells))
+    ):
+        return line
+    cells, group = [], ""
+    for column in range(max(len(above.cells), len(line.cells))):
+        upper, lower = text_of(above.at(column)), text_of(line.at(column))
+        group = upper or group
+        both = f"{group} {lower}" if lower and lower != group else upper or lower
+        cells.append(lower if folded(both) not in names and folded(lower) in names else both)
+    joined = Line(line.number, tuple(cells))
+    return joined if _named(joined, names) > max(_named(line, names), _named(above, names)) else line
+
+
 def _header_in(sheet: Sheet, names: Names) -> tuple[int, Line | None]:
     """The row that names most fields. One name is enough only in a first row, or above a single column."""
-    counts = [len({name for *_place, name in _matches(line, names)}) for line in sheet.rows[:_HEADER_WITHIN]]
+    lines = [_with_row_above(sheet, line, names) for line in sheet.rows[:_HEADER_WITHIN]]
+    counts = [_named(line, names) for line in lines]
     best = counts.index(max(counts))
-    filled = [sum(cell != "" for cell in line.cells) for line in sheet.rows[:_HEADER_WITHIN]]
+    filled = [sum(cell != "" for cell in line.cells) for line in lines]
     is_first = all(width < max(filled) for width in filled[:best]) or max(filled) == 1
-    return (counts[best], sheet.rows[best]) if counts[best] > 1 or (counts[best] and is_first) else (0, None)
+    is_header = counts[best] > 1 or (counts[best] and is_first and not any(map(is_figure, lines[best].cells)))
+    return (counts[best], lines[best]) if is_header else (0, None)
 
 
 def _choose_sheet(
@@ -144,40 +172,6 @@ def _map_as_told(layout: Layout, importer: Importer, columns: list[str], names: 
         layout.mapping[column] = one
 
 
-def _is_figure(cell: Cell) -> bool:
-    return not isinstance(cell, str) or cell == "-" or bool(number_readings(cell))
-
-
-def _is_total(line: Line, is_last: bool) -> bool:
-    """A word for a total, and otherwise only figures.
-
-    A product can be called Total, but has other text too.
-    """
-    filled = [cell for cell in line.cells if cell != ""]
-    if not (isinstance(filled[0], str) and (word := _TOTAL.match(folded(filled[0])))):
-        return False
-    is_whole = word.end() == len(folded(filled[0]))
-    return (is_whole or (is_last and len(filled) > 1)) and all(map(_is_figure, filled[1:]))
-
-
-def _drop_what_is_no_record(layout: Layout) -> None:
-    def is_only_numbered(line: Line) -> bool:
-        rest = line.cells[1:]
-        return 0 not in layout.mapping and rest.count("") == len(rest) and _is_figure(line.cells[0])
-
-    has_figures = any(one.numeric for one in layout.mapping.values())
-    totals = {line.number for line in layout.rows if _is_total(line, has_figures and line is layout.rows[-1])}
-    if totals:
-        shown = ", ".join(map(str, sorted(totals)[:20]))
-        layout.notes.append(_("Left out as totals: row %(rows)s.", rows=shown))
-    header = layout.header and layout.header.cells
-    layout.rows = [
-        line
-        for line in layout.rows
-        if line.number not in totals and line.cells != header and not is_only_numbered(line)
-    ]
-
-
 def _check(layout: Layout, importer: Importer) -> None:
     labels = {one.name: str(one.label) for one in importer.columns()}
     mapped = {one.name for one in layout.mapping.values()}
@@ -194,6 +188,14 @@ def _check(layout: Layout, importer: Importer) -> None:
     ]
     if mapped and unread:
         layout.notes.append(_("These columns are not read: %(columns)s.", columns=", ".join(unread)[:500]))
+    titles = takewhile(lambda line: layout.header and line.number < layout.header.number, layout.sheet.rows)
+    for line in (line for line in titles if _SCALED.search(" ".join(map(text_of, line.cells)))):
+        layout.doubts.append(
+            _(
+                "Row %(n)s says that amounts are shortened. Write them in full, and delete that row.",
+                n=line.number,
+            )
+        )
     if layout.sheet.is_windows_1252:
         layout.notes.append(
             _("The file is not UTF-8, so it is read as Windows-1252. Check letters such as é.")
@@ -212,6 +214,7 @@ def find_layout(sheets: Sequence[Sheet], importer: Importer, options: Options) -
         header = _header_in(sheet, names)[1]
     else:
         header = next((line for line in sheet.rows if line.number == options.header_row), None)
+        header = header and _with_row_above(sheet, header, names)
         if header is None and options.header_row != NO_HEADER:
             doubts.append(_("Row %(n)s is empty, so it cannot be the header.", n=options.header_row))
     rows = [line for line in sheet.rows if header is None or line.number > header.number]
@@ -220,7 +223,7 @@ def find_layout(sheets: Sequence[Sheet], importer: Importer, options: Options) -
         _map_headers(layout, importer, names)
     else:
         _map_as_told(layout, importer, options.columns, names)
-    _drop_what_is_no_record(layout)
+    drop_what_is_no_record(layout)
     if len(layout.rows) > LIMITS.rows:
         raise too_many_cells()
     _check(layout, importer)

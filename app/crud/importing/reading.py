@@ -33,12 +33,25 @@ from app.crud.importing.references import Directory
 from app.crud.importing.styles import Styles
 from app.crud.sheets.cells import Broken, Cell, Formatted, Line, text_of
 
-YES = {"ya", "y", "yes", "true", "benar", "1", "aktif", "active", "iya", "✓", "✔", "v"}
+YES = {"ya", "y", "yes", "true", "benar", "1", "aktif", "active", "iya", "✓", "✔", "v", "pkp"}
 NO = {"tidak", "n", "no", "false", "f", "salah", "0", "nonaktif", "tidakaktif", "inactive", "tdk", "bukan"}
-_SHORTENED = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}", re.IGNORECASE)
+NO |= {"nonpkp", "bukanpkp", "nonppn"}
+_SHORTENED = re.compile(r"[0-9](?:[.,]([0-9]+))?E\+([0-9]{2})", re.IGNORECASE)
 _DASH = re.compile(r"(rp\.?)? *[-–—]", re.IGNORECASE)
+_MERGED_NUMBER = Broken("^")  # from `workbook_reader`
 _EXCEL_EPOCH = date(1899, 12, 30)
-_SHORT_FORMS = {"kab": "kabupaten", "prov": "", "provinsi": "", "adm": "administrasi"}
+_SHORT_FORMS = {
+    "kab": "kabupaten", "prov": "", "provinsi": "", "adm": "administrasi", "kep": "kepulauan",
+    "dki": "daerahkhususibukota", "di": "daerahistimewa", "diy": "daerahistimewayogyakarta",
+    "jabar": "jawabarat", "jateng": "jawatengah", "jatim": "jawatimur",
+    "sumut": "sumaterautara", "sumbar": "sumaterabarat", "sumsel": "sumateraselatan",
+    "kalbar": "kalimantanbarat", "kalteng": "kalimantantengah", "kalsel": "kalimantanselatan",
+    "kaltim": "kalimantantimur", "kaltara": "kalimantanutara", "sulut": "sulawesiutara",
+    "sulteng": "sulawesitengah", "sulsel": "sulawesiselatan", "sultra": "sulawesitenggara",
+    "sulbar": "sulawesibarat", "ntb": "nusatenggarabarat", "ntt": "nusatenggaratimur",
+    "kepri": "kepulauanriau", "babel": "kepulauanbangkabelitung",
+}  # fmt: skip
+_BEFORE_A_PLACE = ("kota", "kabupaten", "kotaadministrasi", "daerahkhususibukota", "daerahistimewa")
 
 
 @dataclass(frozen=True)
@@ -90,6 +103,8 @@ class Reading:
             if (cell := line.at(column)) == "" or (_is_dash(cell) and _dash_is_nothing(field)):
                 continue
             try:
+                if cell == _MERGED_NUMBER:
+                    raise Invalid(_("This number is merged with the row above. Give each row its own."))
                 if isinstance(cell, Broken):
                     raise Invalid(_("This cell holds “%(text)s” in place of a value.", text=cell.text))
                 row.values[field.name] = self._value(column, field, cell)
@@ -106,9 +121,9 @@ def _is_dash(cell: Cell) -> bool:
 
 
 def _dash_is_nothing(field: Field) -> bool:
-    """In plain text it is text, and in an amount it is how accountants write zero."""
+    """In a name or a long text it is text, and in an amount it is how accountants write zero."""
     is_amount = isinstance(field, Number) and (field.required or field.empty is not None)
-    return not (is_amount or type(field) in (Text, LongText))
+    return not (is_amount or type(field) is LongText or field.name == "name")
 
 
 def _either(readings: dict[str, Any], style: str | None) -> Any:
@@ -122,8 +137,10 @@ def number_in(reading: Reading, cell: Cell) -> Decimal:
     if _is_dash(cell):
         return Decimal(0)
     text = text_of(cell)[:60]
-    if _SHORTENED.fullmatch(text):
-        raise _damaged(text)
+    if scientific := _SHORTENED.fullmatch(text):
+        if len(scientific[1] or "") < int(scientific[2]):
+            raise _damaged(text)
+        return Decimal(text.replace(",", "."))
     if text.isascii() and text.isdigit():
         return Decimal(text)
     if (value := _either(number_readings(text), reading.styles.numbers)) is None:
@@ -143,6 +160,10 @@ def _read_number(reading: Reading, field: Number, cell: Cell) -> Any:
         raise Invalid(_("“%(text)s” is a percentage, and this is not one.", text=text))
     if isinstance(field, Money) and currency_in(text) not in (None, reading.actor.currency):
         raise Invalid(_("“%(text)s” is not in %(currency)s.", text=text, currency=reading.actor.currency))
+    if isinstance(cell, Decimal) and value != round(value, 8) and isinstance(field, Money):  # a quotient
+        value = round(value, field.places)
+        if (note := _("Calculated amounts are rounded to two decimals.")) not in reading.layout.notes:
+            reading.layout.notes.append(note)
     return field.convert(value, reading.source)
 
 
@@ -162,7 +183,7 @@ def _word(cell: Cell) -> str:
     return folded(text_of(cell)) or text_of(cell)
 
 
-def _read_flag(reading: Reading, field: Flag, cell: Cell) -> bool:
+def read_flag(reading: Reading, field: Field, cell: Cell) -> bool:
     word = _word(cell)
     if word == "t":  # tidak beside Y, and true beside F
         if field.name not in reading.known:
@@ -191,7 +212,7 @@ def identifier_in(cell: Cell) -> str:
     if isinstance(cell, str):
         if _SHORTENED.fullmatch(cell):
             raise _damaged(cell)
-        return cell
+        return cell[:-2] if cell.endswith(".0") and re.fullmatch("[0-9]{4,15}", cell[:-2]) else cell
     if isinstance(cell, date):
         raise Invalid(
             _("The spreadsheet has turned this into a date. Format the column as text, and type it again.")
@@ -218,12 +239,12 @@ def _spellings(reading: Reading, field: Choice) -> dict[str, set[str | None]]:
 
 
 def option_in(reading: Reading, field: Choice, text: str) -> str | None:
-    """By its key, or its label in either language. In a long list, the end of a label will do: Denpasar."""
+    """By its key, or its label in either language. A place needs no Kota or Kabupaten before it."""
     known = _spellings(reading, field)
     word = "".join(_SHORT_FORMS.get(part, part) for part in map(folded, re.split(r"[ .]+", text)))
     matches = known.get(folded(text)) or known.get(word)
-    if not matches and len(known) > 60 and len(word) > 3:
-        matches = {key for spelling, keys in known.items() if spelling.endswith(word) for key in keys}
+    if not matches:
+        matches = {key for title in _BEFORE_A_PLACE for key in known.get(title + word, ())}
     if matches and len(matches) == 1:
         return next(iter(matches))
     options = field.options()
@@ -261,7 +282,7 @@ def _reader_for(field: Field) -> CellReader:
     readers: dict[type, CellReader] = {
         Number: _read_number,
         Day: _read_day,
-        Flag: _read_flag,
+        Flag: read_flag,
         Choices: _read_choices,
         Choice: _read_choice,
         Reference: _read_reference,

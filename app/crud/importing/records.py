@@ -1,6 +1,6 @@
 """Importing a row as a record: added if it is new, and otherwise changed where it differs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from sqlalchemy import select
@@ -96,12 +96,27 @@ class RecordImporter(Importer):
             first = min(
                 (run.seen.setdefault(one, row.line.number) for one in claims), default=row.line.number
             )
+            if key and not matches and key[0] != "name" and "name" in self.identity:
+                self._note_namesake(run, row)
             if key and first != row.line.number:
                 row.problems[key[0]] = _("This is in row %(n)s too.", n=first)
             elif key and len(matches) > 1:
                 row.problems[key[0]] = _(
                     "More than one record is called “%(name)s”. Use its code.", name=row.values[key[0]]
                 )
+
+    def _note_namesake(self, run: Run, row: Row) -> None:
+        if "name" not in run.found:
+            run.found["name"] = ids_by_column(self.resource.model, "name")
+        if key_of(row.values.get("name")) in run.found["name"]:
+            run.noted["namesakes"].append(row.values["name"])
+
+    def notes(self, run: Run) -> Iterable[str]:
+        if names := run.noted["namesakes"]:
+            yield _(
+                "These have a new code, but the name of one that you have: %(names)s.",
+                names=", ".join(names[:20]),
+            )
 
     def _differences(self, layout: Layout, row: Row, record: Any) -> dict[str, Any]:
         """The stored values that the row would change."""

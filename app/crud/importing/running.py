@@ -103,7 +103,7 @@ def _note_row(outcome: Outcome, importer: Importer, layout: Layout, row: Row, co
         title = labels.get(name or "") if column is None else layout.title(column)
         outcome.errors.append(_error(row.line.number, title, message, name))
     if action in (CREATE, UPDATE) and counts[action] <= _SHOWN_OF_EACH:
-        fields = layout.mapping.values()
+        fields = list(importer.previewed(layout))
         outcome.rows.append(
             {
                 "row": row.line.number,

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -66,6 +66,17 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
 
 
+def _with_inner_quotes_kept(text: str, separator: str) -> str:
+    """`"Aqua" galon` is no valid CSV, and is how a pasted cell arrives."""
+    try:
+        deque(_rows(text, separator, strict=True) if '"' in text else (), 0)
+        return text
+    except (csv.Error, ValueError):
+        ends = re.escape(separator) + r"\r\n"
+        begun = rf'(?<![^{ends}])"[^"{ends}]+"[^"{ends}]+(?![^{ends}])'
+        return re.sub(begun, lambda found: '"' + found[0].replace('"', '""') + '"', text)
+
+
 def tidied(text: str) -> str:
     return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
 
@@ -79,6 +90,7 @@ def read_text(text: str, separator: str | None = None) -> Sheet:
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]  # the line stays, empty, for the row numbers
     separator = separator or max(_SEPARATORS, key=lambda one: _fit(text, one))
+    text = _with_inner_quotes_kept(text, separator)
     sheet, cells, number = Sheet(is_delimited=True), 0, 0
     try:
         for number, row in enumerate(_rows(text, separator, strict=True), 1):

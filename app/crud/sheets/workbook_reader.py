@@ -21,20 +21,24 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 TOO_LARGE, UNREADABLE = 3, 4
+_MOST_MERGED = 10_000
 MOST_MEMORY = 2**30
-# By row and column, from zero: an error's text, which starts with # or =, or else a number format.
+# By row and column, from zero: an error's text, which starts with # or =, MERGED, or a number format.
 Marks = dict[tuple[int, int], str]
-_PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
+MERGED = "^"  # with the cell above
+_BUILT_IN_FORMATS = {"2": "0.00", "9": "0%", "10": "0.00%"}
 _PADDED = re.compile(r"0[0.\- ]*0")
 
 
 def _telling(number_format: str) -> str | None:
-    """A format that changes what a number means: a percentage, or digits padded with zeros."""
+    """A format that changes what a number means: a percentage, dollars, or digits padded with zeros."""
     first = number_format.split(";")[0]
     if "%" in re.sub(r'"[^"]*"|\\.', "", first):
         return "%"
+    if "$" in first.replace("[$", ""):  # `[$` only opens a currency or a locale
+        return "$"
     mask = re.sub(r'["\\]', "", first)
-    return mask if _PADDED.fullmatch(mask) and not re.fullmatch(r"0\.0+", first) else None
+    return mask if _PADDED.fullmatch(mask) else None
 
 
 def _marked(value: Any, mark: str) -> Any:
@@ -44,6 +48,11 @@ def _marked(value: Any, mark: str) -> Any:
         return value
     if mark == "%":
         return ["formatted", f"{value * 100:.15g}%", value * 100]
+    if mark == "$":
+        return ["formatted", f"${value:.15g}", value]
+    if re.fullmatch(r"0\.0+", mark):  # the account 1100.10
+        shown = f"{value:.{len(mark) - 2}f}"
+        return ["formatted", shown, value] if float(shown) == value != int(value) else value
     digits = str(int(value)).zfill(mask_digits := mark.count("0"))
     if value != int(value) or value < 0 or len(digits) > mask_digits:
         return value
@@ -80,7 +89,7 @@ def _xlsx_formats(archive: zipfile.ZipFile) -> dict[str, str]:
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     own = {one.get("numFmtId", ""): one.get("formatCode") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
     codes = (
-        {**_PERCENT_FORMATS, **own}.get(one.get("numFmtId", ""))
+        {**_BUILT_IN_FORMATS, **own}.get(one.get("numFmtId", ""))
         for one in styles.iterfind("{*}cellXfs/{*}xf")
     )
     return {str(index): mark for index, code in enumerate(codes) if code and (mark := _telling(code))}
@@ -161,6 +170,10 @@ def _ods_marks(content: bytes, name: str) -> Marks:
                         marks.update(
                             {(number + down, column + across): mark for across in range(_repeats(cell))}
                         )
+                spanned = next((int(n) for key, n in cell.items() if key.endswith("rows-spanned")), 1)
+                marks.update(
+                    {(number + down, column): MERGED for down in range(1, min(spanned, _MOST_MERGED))}
+                )
                 column += _repeats(cell)
             number += _repeats(element) * is_wanted
             element.clear()
@@ -175,18 +188,38 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float | list) else str(value)
 
 
+def _merged(sheet: Any) -> Marks:
+    return {
+        (number, column): MERGED
+        for (top, column), (bottom, _last) in sheet.merged_cell_ranges or ()
+        for number in range(top + 1, min(bottom + 1, top + _MOST_MERGED))
+    }
+
+
+def _from_above(value: Any) -> Any:
+    """A name holds for each row that it spans. A quantity or an amount might be meant once, or for each."""
+    return ["broken", MERGED] if type(value) in (int, float) else value
+
+
 def _rows(sheet: Any, marks: Marks) -> Iterator[tuple[int, list[Any]]]:
     by_row: dict[int, dict[int, str]] = {}
-    for (number, column), mark in marks.items():
+    for (number, column), mark in (marks | _merged(sheet)).items():
         by_row.setdefault(number, {})[column] = mark
+    above: list[Any] = []
     for number, cells in enumerate(sheet.iter_rows() if sheet.end else ()):
         cells = [""] * (sheet.end[1] + 1 - len(cells)) + cells
+        merged = []
         for column, mark in by_row.get(number, {}).items():
             cells += [""] * (column + 1 - len(cells))
-            cells[column] = _marked(cells[column], mark)
+            merged += [column] * (mark == MERGED and column < len(above))
+            cells[column] = "" if mark == MERGED else _marked(cells[column], mark)
+        is_blank = cells.count("") == len(cells)
+        for column in merged:
+            cells[column] = _from_above(above[column])
         while cells and cells[-1] == "":
             cells.pop()
-        if cells:
+        above = cells
+        if not is_blank:
             yield number + 1, cells
 
 

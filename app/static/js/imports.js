@@ -1,3 +1,9 @@
+// What is imported is what was checked, so a changed mapping must be checked first.
+document.querySelector("#mapping")?.addEventListener("input", (event) => {
+  for (const button of document.querySelectorAll("form[action*='/confirm/'] button")) button.disabled = true;
+  event.currentTarget.querySelector(".form-actions button").classList.add("primary");
+});
+
 // Follows an import that the worker is doing, and shows its outcome when it ends.
 (() => {
   const card = document.querySelector("[data-progress]");
@@ -14,5 +20,5 @@
     setTimeout(look, 1000);
   }
 
-  look();
+  if (card) look();
 })();
