@@ -45,6 +45,8 @@ class Config:
     max_request_bytes: int = 1024 * 1024
     sign_in_hours: int = 12
     bcrypt_rounds: int = 12
+    log_level: str = "warning"
+    metrics_token: str | None = field(default=None, repr=False)
 
     @property
     def extensions(self) -> Path:
@@ -100,7 +102,15 @@ def load_config(environment: Mapping[str, str] = os.environ) -> Config:
         r"(rediss?://([^/\s]*@)?[\w.\[\]:-]*[\w\]](/[0-9]*)?|unix://[^?\s]+)(\?\S*)?", redis_url
     ):
         raise ConfigError("REDIS_URL must look like redis://host:6379/0.")
+    if (log_level := (text("PARAF_LOG_LEVEL") or Config.log_level).lower()) not in (
+        "info",
+        "warning",
+        "error",
+    ):
+        raise ConfigError("PARAF_LOG_LEVEL must be info, warning or error.")
     return Config(
+        log_level=log_level,
+        metrics_token=text("PARAF_METRICS_TOKEN"),
         redis_url=redis_url,
         extensions_folder=Path(folder).expanduser().resolve()
         if (folder := text("PARAF_EXTENSIONS_DIR"))

@@ -1,7 +1,7 @@
 """The `paraf` command. Exit status: 0 done, 1 refused or a check failed, 2 wrong call."""
 
 import json
-import logging
+import os
 import secrets
 import socket
 import sys
@@ -19,15 +19,16 @@ from app.access.operators import has_operator, save_operator
 from app.audit import chain, checkpoints, export, trail
 from app.core.db import PLATFORM_ID, enter_tenant, session, transaction
 from app.core.errors import NotFound, Refusal
+from app.core.logs import start_logging
 from app.crud.importing.importer import IMPORTERS
 from app.crud.importing.layout import Options
 from app.demo import seeding as demo_data
 from app.erd import live
 from app.erd.writing import written
 from app.factory import create_app
-from app.hosting import extending, rotation, supervisor
-from app.hosting.installation import Installation, opened
-from app.hosting.processes import run_worker
+from app.hosting import backup, extending, rotation, supervisor
+from app.hosting.installation import Installation, explained_failures, located, opened
+from app.hosting.restore import restore
 from app.hosting.secrets import stored_secret
 from app.imports import command as importing
 from app.ledger.verify import verify as verify_books
@@ -103,9 +104,40 @@ def serve(host: str, port: int, no_worker: bool) -> None:
 @cli.command()
 def worker() -> None:
     """Run timers and other background jobs."""
-    with suppress(KeyboardInterrupt), _installation() as installation:
-        _progress("The worker is running.")
-        run_worker(installation)
+    supervisor.stop_on_sigterm()
+    with suppress(KeyboardInterrupt), opened(load_config()) as installation:
+        supervisor.supervise(
+            installation, None, with_worker=True, ready=lambda: _progress("The worker is running.")
+        )
+
+
+@cli.command("backup")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--without-keys", is_flag=True, help="Leave out the generated keys. Keep them elsewhere.")
+def back_up(file: Path, without_keys: bool) -> None:
+    """Save the whole installation in one file, while it runs."""
+    if not os.access(file.parent, os.W_OK):
+        raise ConfigError(f"Cannot write in {file.parent}. Choose a folder that exists and is yours.")
+    with _installation() as installation:
+        manifest = backup.back_up(installation, file, with_keys=not without_keys)
+    click.echo(
+        f"Saved {manifest['tenants']} tenant(s) to"
+        f" {file}.\n{backup.about_keys(installation.config, manifest)}"
+    )
+
+
+@cli.command("restore")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def restore_backup(file: Path) -> None:
+    """Fill an empty installation from a backup of your own. Its extensions are code, and will run."""
+    supervisor.stop_on_sigterm()
+    with located(load_config()) as empty, explained_failures():
+        manifest = restore(empty, file)
+        with opened(empty.config):  # upgrades it
+            click.echo(
+                f"Restored {manifest['tenants']} tenant(s) as of {manifest['made'][:19]} UTC. Start"
+                f" Paraf anew."
+            )
 
 
 @cli.group()
@@ -356,8 +388,8 @@ def check(file: Path, tables: Path | None, as_json: bool) -> None:
 
 
 def main() -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     try:
+        start_logging(load_config().log_level)
         cli(prog_name="paraf")
     except (ConfigError, Refusal) as refusal:
         sys.exit(str(refusal))

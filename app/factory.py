@@ -33,6 +33,7 @@ from app.inbox import wiring as inbox
 from app.inventory import wiring as inventory
 from app.ledger import wiring as ledger
 from app.menus import wiring as menus
+from app.monitoring import wiring as monitoring
 from app.notices import wiring as notices
 from app.onboarding import wiring as onboarding
 from app.payments import wiring as payments
@@ -43,6 +44,7 @@ from app.studio import wiring as studio
 from app.tenants import wiring as tenants
 from app.web.application import Application
 from app.web.errors import handle_errors, refuse_unreadable_requests
+from app.web.observing import observe_requests
 from app.web.templating import equip_templates
 from app.workflow import wiring as workflow
 from config import Config
@@ -70,6 +72,7 @@ FEATURES = (
     access,
     governance,
     erd,
+    monitoring,
 )
 
 
@@ -108,6 +111,7 @@ def create_app(config: Config, secret_key: str) -> Flask:
     application.config.update(_flask_settings(config, secret_key))
     if hops := config.trusted_proxies:
         application.wsgi_app = ProxyFix(application.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)  # type: ignore[method-assign]
+    observe_requests(application)
     application.before_request(authenticate)
     application.before_request(refuse_unreadable_requests)
     application.before_request(note_form_language)

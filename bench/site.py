@@ -13,7 +13,7 @@ from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
 from config import Config
 from tests.support.firms import OPERATOR, PASSWORD, Firm
-from tests.support.server import environment
+from tests.support.server import settings_of
 
 
 @dataclass
@@ -23,15 +23,14 @@ class Site:
 
     @property
     def env(self):
-        return environment(
-            PARAF_DATA_DIR=self.postgres.data_dir,
-            PARAF_SECRET_KEY=self.installation.secret_key,
-            DATABASE_URL=self.installation.database_url,
-            PARAF_MIGRATION_DATABASE_URL=self.postgres.url(embedded.OWNER),
-        )
+        return settings_of(self.installation)
 
     def firm(self):
         return Firm(self.installation.application)
+
+    def analyze(self):
+        with self.superuser() as connection:
+            connection.execute("ANALYZE")
 
     def superuser(self):
         return psycopg.connect(self.postgres.url(embedded.SUPERUSER), autocommit=True)

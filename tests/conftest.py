@@ -1,5 +1,8 @@
+import inspect
+import re
 import secrets
 import tempfile
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,15 +18,35 @@ from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
 from app.hosting.processes import run_worker
 from config import Config, SmtpServer
+from tests.support.cluster import cluster
 from tests.support.extensions import write_extensions
 from tests.support.firms import OPERATOR, PASSWORD, Api, Firm, at_once
 from tests.support.mailbox import Mailbox
 from tests.support.redis import Redis
-from tests.support.server import SHARED, environment
+from tests.support.server import SHARED, environment, settings_of
 from tests.support.trade import Trade
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--cluster", action="store_true", help="only isolation and races, on several nodes")
+
+
+def _suits_a_cluster(item):
+    """Other processes share neither this one's clock nor its patches."""
+    source = inspect.getsource(item.function)
+    is_wanted = item.path.parent.name == "isolation" or "at_once(" in source
+    is_local = {"monkeypatch", "chromium", "data_dir"} & set(item.fixturenames) or re.search(
+        r"later\(|clock\.", source
+    )
+    return is_wanted and not is_local
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("cluster"):
+        items[:] = filter(_suits_a_cluster, items)
 
 
 @pytest.fixture(scope="session")
@@ -53,8 +76,17 @@ def installation(postgres):
 
 
 @pytest.fixture(scope="session")
-def application(installation):
-    return installation.application
+def server_settings(installation):
+    """For another process on the tests' database."""
+    return settings_of(installation)
+
+
+@pytest.fixture(scope="session")
+def application(installation, server_settings, pytestconfig):
+    with ExitStack() as stack:
+        if pytestconfig.getoption("cluster"):
+            installation.application.test_client = stack.enter_context(cluster(server_settings)).test_client
+        yield installation.application
 
 
 @pytest.fixture

@@ -1,7 +1,8 @@
-"""Working out, once per request, what a user may do."""
+"""Working out what a user may do."""
 
+import functools
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Set
 from typing import Any
 from uuid import UUID
 
@@ -13,12 +14,13 @@ from app.access.models import ModuleGrant, Role, RoleAssignment, User
 from app.audit import trail
 from app.core.actor import Actor, Level, Places
 from app.core.db import session
+from app.core.memo import remembered_for_now
 from app.core.permissions import SUBJECTS, Category, open_permissions, permissions_in, survives_a_limit
 from app.tenants.models import Branch
 from app.tenants.settings import configuration
 
 
-def effective(level: Level, held: set[Pair], modules: Collection[str] | None = None) -> frozenset[Pair]:
+def effective(level: Level, held: Set[Pair], modules: Collection[str] | None = None) -> frozenset[Pair]:
     """What this level and these modules leave of `held`, and what comes without a role."""
     personal = permissions_in(Category.PERSONAL)
     if level is Level.OPERATOR:
@@ -67,9 +69,22 @@ def _held_by(user: User) -> tuple[set[str], set[Pair], dict[object, Places]]:
     )
 
 
+_as_set = functools.lru_cache(maxsize=64)(frozenset[str])
+_shared_effective = functools.lru_cache(maxsize=512)(effective)  # most people hold the same few sets
+
+
+def _powers(user: User, modules: frozenset[str] | None) -> tuple[frozenset[str], frozenset[Pair], Any]:
+    roles, held, limits = _held_by(user)
+    return frozenset(roles), _shared_effective(Level(user.level), frozenset(held), modules), limits
+
+
 def actor_for(user: User) -> Actor:
-    (roles, held, limits), tenant = _held_by(user), user.tenant
-    modules = None if user.level == Level.OPERATOR else frozenset(() if tenant.is_halted else tenant.modules)
+    tenant = user.tenant
+    modules = (
+        None if user.level == Level.OPERATOR else _as_set(() if tenant.is_halted else (*tenant.modules,))
+    )
+    key = ("powers", user.id, user.level, modules)
+    roles, permissions, limits = remembered_for_now(key, lambda: _powers(user, modules))
     settings = configuration()
     return Actor(
         user_id=user.id,
@@ -82,8 +97,8 @@ def actor_for(user: User) -> Actor:
         timezone=settings.timezone,
         currency=settings.currency,
         branch_id=user.branch_id,
-        roles=frozenset(roles),
-        permissions=effective(Level(user.level), held, modules),
+        roles=roles,
+        permissions=permissions,
         country=settings.country,
         is_halted=tenant.is_halted,
         modules=modules,
@@ -105,4 +120,5 @@ def admin_ids() -> list[int]:
 
 
 def user_with_email(email: str) -> User | None:
-    return session.scalar(select(User).where(func.lower(User.email) == email.strip().lower()))
+    """Addresses are stored in small letters."""
+    return session.scalar(select(User).where(User.email == email.strip().lower()))

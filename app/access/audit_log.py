@@ -1,5 +1,6 @@
 """The audit log's pages and API."""
 
+import functools
 import tempfile
 from typing import Any
 
@@ -10,7 +11,7 @@ from flask_appbuilder import expose, has_access, permission_name
 from app.audit import checkpoints, export, trail
 from app.audit.models import AuditEntry
 from app.core.actor import Actor
-from app.core.i18n import Label, _, _l
+from app.core.i18n import Label, _, _l, language
 from app.core.permissions import OVERSIGHT
 from app.crud import registry
 from app.crud.api import ResourceApi
@@ -76,6 +77,11 @@ def _declared_fields(table: str | None) -> list[Any]:
 
 
 def _record_kinds() -> dict[str, Label]:
+    return _record_kinds_in(language())
+
+
+@functools.cache
+def _record_kinds_in(_language: str) -> dict[str, Label]:
     kinds = {}
     for resource in registry.RESOURCES.values():
         kinds[resource.table] = resource.name

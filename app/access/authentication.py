@@ -1,9 +1,12 @@
 """Recognising the caller of each request: by bearer token in the API, by cookie everywhere else."""
 
+import functools
+import time
+from typing import Any
 from uuid import UUID
 
 import flask
-from flask import g, redirect, request, url_for
+from flask import current_app, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import refresh
 from flask_jwt_extended import decode_token
@@ -34,13 +37,19 @@ def bearer_token() -> str:
     return token if scheme == "Bearer" else ""
 
 
-def _presented_claims() -> dict[str, str]:
+@functools.lru_cache(maxsize=2048)
+def _decoded(token: str, _key: object) -> dict[str, Any]:
+    return decode_token(token)
+
+
+def _presented_claims() -> dict[str, Any]:
     if not is_api_request():
         return flask.session.get("sign_in", {})
     try:
-        return decode_token(bearer_token())
+        claims = _decoded(bearer_token(), current_app.secret_key)
     except (PyJWTError, JWTExtendedException):
         return {}
+    return claims if claims.get("exp", 0) > time.time() else {}
 
 
 def identify() -> None:

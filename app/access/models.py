@@ -19,8 +19,8 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship, validates
 
-from app.access.fab_tables import Role
-from app.core import clock
+from app.access.fab_tables import Role, role_permissions
+from app.core import clock, memo
 from app.core.actor import Level
 from app.core.db import PLATFORM_ID
 from app.core.encryption import Encrypted
@@ -106,6 +106,7 @@ User = TenantUser
 add_tenant_keys(User.__table__)
 for _constraint in (
     Index("uq_ab_user_email", text("lower(email)"), unique=True, info={"field": "email"}),
+    Index("ix_ab_user_email", "email"),
     Index("uq_ab_user_one_owner", "tenant_id", unique=True, postgresql_where=text("level = 'owner'")),
     one_of("ab_user", "level", Level),
     CheckConstraint(f"(level = 'operator') = (tenant_id = '{PLATFORM_ID}')", name="ck_ab_user_operator"),
@@ -380,3 +381,9 @@ class Consent(TenantRow):
 
     def __str__(self) -> str:
         return f"{self.user}: {LegalText.KINDS[self.kind]} v{self.number}"
+
+
+memo.watch(Role.__table__.name, role_permissions.name, ModuleGrant.__tablename__)
+memo.watch(RoleAssignment.__tablename__, deadlines=(RoleAssignment.expires_at,))
+# Signing in changes these, and the trigger overlooks them.
+memo.recall_by_key(User, without=("last_login", "login_count", "changed_on", "changed_by_fk"))

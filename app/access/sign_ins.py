@@ -6,8 +6,7 @@ from datetime import timedelta
 from uuid import UUID
 
 from flask import current_app
-from sqlalchemy import delete, func, select, update
-from sqlalchemy.orm import joinedload
+from sqlalchemy import bindparam, delete, func, select, update
 
 from app.access.actors import user_with_email
 from app.access.addressing import names_another_than
@@ -16,13 +15,16 @@ from app.access.models import ACTIVE, SignIn, SignInFailure, User
 from app.access.passwords import password_matches
 from app.access.second_factor import spend_code
 from app.audit import trail
-from app.core import cache, clock
+from app.core import cache, clock, memo
 from app.core.actor import Level
 from app.core.db import PLATFORM_ID, enter_tenant, serialize_on, session, tenant_scope
 from app.core.errors import NotSignedIn, Refusal, TooManyAttempts, invalid_field
 from app.core.i18n import _
 from app.tenants.standing import halt
 
+_LIVE = select(SignIn, memo.REVISION.scalar_subquery()).where(
+    SignIn.id == bindparam("key"), SignIn.revoked_at.is_(None), SignIn.expires_at > bindparam("now")
+)
 _ACTIVITY_STEP = timedelta(minutes=1)
 WINDOW = timedelta(minutes=15)
 # The first limit is the tight one, so that a stranger elsewhere cannot easily lock an account's owner out.
@@ -161,11 +163,12 @@ def resume(tenant_id: UUID, sign_in_id: UUID) -> SignIn | None:
     if cache.get(blacklisted):
         return None
     enter_tenant(tenant_id)
-    sign_in = session.scalar(
-        select(SignIn)
-        .where(SignIn.id == sign_in_id, SignIn.revoked_at.is_(None), SignIn.expires_at > clock.now())
-        .options(joinedload(SignIn.user).joinedload(User.tenant))
+    sign_in, revision = session.execute(_LIVE, {"key": sign_in_id, "now": clock.now()}).first() or (
+        None,
+        None,
     )
+    if sign_in:
+        memo.note_revision(revision)
     if sign_in and sign_in.user.status == ACTIVE and (tenant := sign_in.user.tenant).is_active:  # noqa: SIM102
         if tenant.deactivated_at is None or tenant.deactivated_at < sign_in.created_at:
             return sign_in

@@ -30,14 +30,14 @@ _BATCH = 2000
 _LOCK_HEAD = text("""
     INSERT INTO audit_heads AS head (tenant_id, sequence, current_hash) VALUES (:tenant, 0, :link)
     ON CONFLICT (tenant_id) DO UPDATE SET sequence = head.sequence RETURNING sequence, current_hash
-""")
+""").execution_options(prepare=True)
 _ADD = text("""
     WITH added AS (
         INSERT INTO audit_entries
         SELECT * FROM json_populate_recordset(NULL::audit_entries, CAST(:entries AS json))
     )
     UPDATE audit_heads SET sequence = :sequence, current_hash = :link WHERE tenant_id = :tenant
-""")
+""").execution_options(prepare=True)
 _canonical = json.JSONEncoder(sort_keys=True, separators=(",", ":"), default=str).encode
 
 
@@ -58,8 +58,8 @@ def draft(entry: Mapping[str, Any]) -> str:
 
 def append(drafts: Sequence[str]) -> None:
     """Adds entries to the current tenant's chain, which stays locked until the transaction ends."""
-    tenant, gap = current_tenant_id(), _canonical(_TO_COME)
-    sequence, link = session.execute(_LOCK_HEAD, {"tenant": tenant, "link": FIRST_LINK}).one()
+    tenant, gap, connection = current_tenant_id(), _canonical(_TO_COME), session.connection()
+    sequence, link = connection.execute(_LOCK_HEAD, {"tenant": tenant, "link": FIRST_LINK}).one()
     for start in range(0, len(drafts), _BATCH):
         entries = []
         for one in drafts[start : start + _BATCH]:
@@ -68,7 +68,7 @@ def append(drafts: Sequence[str]) -> None:
             entry = f'{first}"{link}"{middle}{sequence}{last}'
             link = hashlib.sha256(entry.encode()).hexdigest()
             entries.append(f'{entry[:-1]},"current_hash":"{link}"}}')
-        session.execute(
+        connection.execute(
             _ADD, {"entries": f"[{','.join(entries)}]", "sequence": sequence, "link": link, "tenant": tenant}
         )
 

@@ -1,7 +1,7 @@
 from decimal import Decimal
 from uuid import UUID
 
-from sqlalchemy import Numeric, String, Text
+from sqlalchemy import Index, Numeric, String, Text
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
@@ -73,7 +73,7 @@ class Category(Extensible, MasterRecord):
 
 class Product(Extensible, MasterRecord):
     __tablename__ = "products"
-    __table_args__ = (unique_per_tenant("products", "sku"),)
+    __table_args__ = (unique_per_tenant("products", "sku"), Index("ix_products_sku", "tenant_id", "sku"))
 
     sku: Mapped[str] = mapped_column(String(50))
     barcode: Mapped[str | None] = mapped_column(String(50))

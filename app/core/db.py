@@ -1,32 +1,53 @@
 """The database session, and the tenant that each of its transactions is confined to."""
 
-from collections.abc import Iterator, Sequence
+import os
+import selectors
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 from uuid import UUID
 
+import psycopg
 from sqlalchemy import (
     URL,
     Connection,
     Engine,
+    NullPool,
     Select,
     create_engine,
     event,
+    exc,
     func,
     make_url,
     or_,
     select,
     text,
 )
-from sqlalchemy.orm import Session, SessionTransaction, scoped_session, sessionmaker
+from sqlalchemy.orm import PassiveFlag, Session, SessionTransaction, scoped_session, sessionmaker
 
 # Operators, their audit chain and their onboarding flows live in a tenant of their own.
 PLATFORM_ID = UUID(int=0)
 
-session_factory = sessionmaker(expire_on_commit=False)
+
+class RecallingSession(Session):
+    """Asks `memo` for a row before it asks the database."""
+
+    recall: Callable[[Any, Any], Any] = staticmethod(lambda mapper, key: None)
+
+    def _identity_lookup(self, mapper: Any, primary_key_identity: Any, *more: Any, **options: Any) -> Any:
+        found = super()._identity_lookup(mapper, primary_key_identity, *more, **options)
+        may_load = options.get("passive", PassiveFlag.PASSIVE_OFF) & _MAY_LOAD == _MAY_LOAD
+        if found is None and may_load and not self._flushing:
+            return self.recall(mapper, primary_key_identity[0])
+        return found
+
+
+_MAY_LOAD = PassiveFlag.SQL_OK | PassiveFlag.RELATED_OBJECT_OK
+session_factory = sessionmaker(class_=RecallingSession, expire_on_commit=False)
 session = scoped_session(session_factory)
 
-_SET_TENANT = text("SELECT set_config('paraf.tenant', :tenant, true)")
+_SET_TENANT = text("SELECT set_config('paraf.tenant', :tenant, true)").execution_options(prepare=True)
 Rows = TypeVar("Rows", bound=Select[Any])
 
 
@@ -38,28 +59,54 @@ def psycopg_url(url: str) -> URL:
     return make_url(url).set(drivername="postgresql+psycopg")
 
 
-def _prepare_if_direct(connection: Any, _record: Any) -> None:
+def _note_if_direct(connection: Any, _record: Any) -> None:
     """A prepared statement lives in one server process. Behind a pooler, each transaction may get another.
 
     A pooler gives itself away by announcing a process id of its own.
     """
     if connection.execute("SELECT pg_backend_pid()").fetchone()[0] == connection.info.backend_pid:
-        connection.prepare_threshold, connection.prepared_max = 2, 400
+        connection.prepare_threshold = sys.maxsize  # none by itself: see `_prepare_inserts`
     connection.commit()
+
+
+def _prepare_inserts(cursor: Any, statement: str, parameters: Any, context: Any) -> bool:
+    """Only these, because a plan that was made for a small tenant can be very slow for a large one."""
+    if is_wanted := bool(context.isinsert or context.execution_options.get("prepare")):
+        cursor.execute(statement, parameters, prepare=True)
+    return is_wanted
+
+
+def _require_alive(connection: Any, *_details: Any) -> None:
+    """An idle connection has something to read only if the server has closed it. This needs no round trip."""
+    with selectors.SelectSelector() if os.name == "nt" else selectors.PollSelector() as selector:
+        selector.register(connection.fileno(), selectors.EVENT_READ)
+        if selector.select(0):
+            raise exc.DisconnectionError
 
 
 def connect(url: str) -> Engine:
     engine = create_engine(
         psycopg_url(url),
-        pool_pre_ping=True,
         hide_parameters=True,
         use_insertmanyvalues=False,  # it makes a new, long text each time, which the driver parses slowly
         connect_args={"prepare_threshold": None, "connect_timeout": 5},
     )
-    event.listen(engine, "connect", _prepare_if_direct)
+    event.listen(engine, "connect", _note_if_direct)
+    event.listen(engine, "checkout", _require_alive)
+    event.listen(engine, "do_execute", _prepare_inserts)
     disconnect()
     session_factory.configure(bind=engine)
     return engine
+
+
+def unpooled(url: str) -> Engine:
+    return create_engine(psycopg_url(url), poolclass=NullPool, connect_args={"prepare_threshold": None})
+
+
+def is_outage(error: BaseException) -> bool:
+    """The database is gone, or too busy. Trying again later may work."""
+    kinds = (exc.OperationalError, exc.TimeoutError, psycopg.OperationalError)
+    return isinstance(error, kinds) or getattr(error, "connection_invalidated", False)
 
 
 def disconnect() -> None:

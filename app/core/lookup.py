@@ -1,10 +1,11 @@
 """Finding a record by a key that came from outside."""
 
+import functools
 import re
 from typing import Any, TypeVar
 from uuid import UUID
 
-from sqlalchemy import Integer, exists, select
+from sqlalchemy import Integer, bindparam, exists, select
 
 from app.core.db import locked, session
 from app.core.errors import ForeignRecord, NotFound, Refusal
@@ -28,14 +29,19 @@ def not_found() -> NotFound:
     return NotFound(_("This record does not exist, or it has been deleted."))
 
 
+@functools.cache
+def _by_key(model: Any, lock: bool) -> Any:
+    statement = select(model).where(model.id == bindparam("key"))
+    return locked(statement, of=model) if lock else statement
+
+
 def fetch(model: type[Row], key: object, *, lock: bool = False) -> Row:
     """The current tenant's record; otherwise a refusal that says whether it is another tenant's."""
     mapped: Any = model
     primary_key = parse_key(model, key)
     if primary_key is None:
         raise not_found()
-    statement = select(model).where(mapped.id == primary_key)
-    record = session.scalar(locked(statement, of=model) if lock else statement)
+    record = session.scalar(_by_key(mapped, lock), {"key": primary_key})
     if record is None:
         raise _absence(mapped.__table__.name, str(primary_key))
     return record

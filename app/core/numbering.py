@@ -2,11 +2,10 @@
 
 from uuid import UUID
 
-from sqlalchemy import String
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import String, text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.core.db import session
+from app.core.db import current_tenant_id, session
 from app.core.models import Base, tenant_column
 
 
@@ -18,13 +17,13 @@ class Counter(Base):
     last: Mapped[int]
 
 
+_NEXT = text(
+    "INSERT INTO counters (tenant_id, series, last) VALUES (:tenant, :series, 1)"
+    " ON CONFLICT (tenant_id, series) DO UPDATE SET last = counters.last + 1 RETURNING last"
+).execution_options(prepare=True)
+
+
 def next_in_series(*series: object) -> int:
-    statement = (
-        insert(Counter)
-        .values(series=":".join(map(str, series)), last=1)
-        .on_conflict_do_update(index_elements=["tenant_id", "series"], set_={"last": Counter.last + 1})
-        .returning(Counter.last)
-    )
-    # The caller's record may still lack the number that it is waiting for.
-    with session.no_autoflush:
-        return session.execute(statement).scalar_one()
+    """It does not flush: the caller's record may still lack the number that it is waiting for."""
+    values = {"tenant": current_tenant_id(), "series": ":".join(map(str, series))}
+    return session.connection().execute(_NEXT, values).scalar_one()

@@ -19,19 +19,27 @@ from app.crud.listing import ResourceInterface
 from app.crud.openapi import ERROR_REFERENCES, ERROR_RESPONSES, documented
 from app.crud.resource import Action, Resource
 from app.crud.schemas import SchemaConverter
+from app.web import idempotency
 from app.web.context import View, current_actor, json_body
 
 _LONGEST_QUERY = 4000
+_IDEMPOTENCY_KEY = {
+    "in": "header",
+    "name": idempotency.HEADER,
+    "description": "Makes it safe to send again: the first answer is repeated for 24 hours",
+    "schema": {"type": "string", "minLength": 1, "maxLength": idempotency.LONGEST_KEY},
+}
 RECORD = {"id": {}, "result": {"type": "object"}}
 
 
 def query_arguments(schema: dict[str, Any]) -> dict[str, Any]:
     """The `q` parameter, in Rison or JSON."""
-    text = request.args.get("q") or "()"
+    if not (text := request.args.get("q")):
+        return {}
     for loads in (prison.loads, json.loads):
         try:
             arguments = loads(text[:_LONGEST_QUERY])
-            jsonschema.validate(arguments, schema)
+            jsonschema.Draft202012Validator(schema).validate(arguments)
         except Exception:  # the Rison parser fails in many ways
             continue
         return arguments
@@ -52,6 +60,7 @@ def in_place_of(original: Any) -> Callable[[View], View]:
 class Api(BaseApi):
     """FAB's canned error responses become refusals, which are translated and audited."""
 
+    allow_browser_login = True  # or FAB would decode the token again. No cookie is accepted under /api/.
     responses = {**BaseApi.responses, **ERROR_RESPONSES}
 
     def response_400(self, message: str | None = None) -> NoReturn:
@@ -62,10 +71,12 @@ class Api(BaseApi):
 
     def operation_helper(self, path: str, operations: dict[str, Any], **options: Any) -> None:
         super().operation_helper(path=path, operations=operations, **options)
-        for operation in operations.values():
+        for method, operation in operations.items():
             known = {str(status): response for status, response in operation["responses"].items()}
             operation["responses"] = {**known, **ERROR_REFERENCES}
             operation["security"] = [] if hasattr(options["func"], "is_public") else [{"jwt": []}]
+            if method != "get" and operation["security"]:
+                operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
             for parameter in operation.get("parameters", ()):
                 if parameter["in"] == "path":
                     parameter.update(schema={"type": "string"}, required=True)

@@ -1,5 +1,6 @@
 """Flask-AppBuilder's data interface, confined to what the actor may see and never committing."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -7,8 +8,9 @@ from flask import Response
 from flask_appbuilder.models.filters import Filters
 from flask_appbuilder.models.sqla import filters as fab
 from flask_appbuilder.models.sqla.interface import SQLAInterface
-from sqlalchemy import func
 
+from app.core import memo
+from app.core.db import count_rows, session
 from app.core.encryption import holds_exactly
 from app.core.errors import Invalid
 from app.core.i18n import _
@@ -128,13 +130,34 @@ class ResourceInterface(SQLAInterface):
         *,
         where: Sequence[Any] = (),
         deleted: bool = False,
+        most_counted: int | None = None,
     ) -> tuple[int, list[Any]]:
-        query = self.selected(filters, where=where, deleted=deleted)
-        count = query.with_entities(func.count(self.obj.id)).scalar()
-        query = self.apply_order_by(query, order_column, order_direction or "asc", add_pk=True)
-        query = self.apply_pagination(query, min(max(page or 0, 0), LAST_PAGE), page_size)
+        query, page = self.selected(filters, where=where, deleted=deleted), min(max(page or 0, 0), LAST_PAGE)
+        ordered = self.apply_order_by(query, order_column, order_direction or "asc", add_pk=True)
         wanted = [field for field in self.resource.fields if field.name in (select_columns or ())]
-        return count, query.options(*self.resource.loader_options(wanted)).all()
+        rows = self._with_references(self.apply_pagination(ordered, page, page_size), wanted)
+        if page_size and len(rows) < page_size and (rows or not page):
+            return page * page_size + len(rows), rows
+        in_every_index = getattr(self.obj, "tenant_id", self.obj.id)
+        return count_rows(query.with_entities(in_every_index).limit(most_counted).statement), rows
+
+    def _with_references(self, query: Any, fields: Sequence[Field]) -> list[Any]:
+        """People and places repeat from row to row, so recalling them is quicker than joining."""
+        recalled = [
+            one
+            for one in fields
+            if type(one) is Reference and one.column is not None and memo.is_recalled(one.target_model)
+        ]
+        rows = query.options(
+            *self.resource.loader_options(
+                [one for one in fields if all(one is not other for other in recalled)]
+            )
+        ).all()
+        keys: dict[Any, set[Any]] = defaultdict(set)
+        for field in recalled:
+            keys[field.target_model] |= {getattr(row, field.column_name) for row in rows} - {None}
+        session.info["listed"] = [memo.recall_all(model, theirs) for model, theirs in keys.items()]
+        return rows
 
     def apply_order_by(self, query: Any, order_column: str, order_direction: str, **options: Any) -> Any:
         field = self.resource.field(order_column)

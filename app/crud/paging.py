@@ -6,8 +6,10 @@ from flask import request
 from sqlalchemy import Select
 
 from app.core.db import count_rows, session
+from app.core.formatting import format_number
 
 LAST_PAGE = 1_000_000
+_COUNTED_AHEAD = 5000  # counting takes as long as the list is
 
 
 @dataclass
@@ -27,10 +29,19 @@ class Page:
         return (self.number - 1) * self.size
 
     @property
+    def most_counted(self) -> int:
+        return self.offset + _COUNTED_AHEAD + 1
+
+    @property
+    def shown_count(self) -> str:
+        is_cut = self.count == self.most_counted
+        return format_number(self.count - is_cut) + "+" * is_cut
+
+    @property
     def last_row(self) -> int:
         return min(self.offset + self.size, self.count)
 
     def fill(self, statement: Select[Any], count: int | None = None) -> Sequence[Any]:
         """This page's rows. Pass `count` if it is already known."""
-        self.count = count_rows(statement) if count is None else count
+        self.count = count_rows(statement.order_by(None).limit(self.most_counted)) if count is None else count
         return session.scalars(statement.offset(self.offset).limit(self.size)).all()

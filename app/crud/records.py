@@ -14,7 +14,7 @@ from app.core.encryption import masked
 from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
 from app.core.i18n import _
 from app.core.lookup import fetch, not_found
-from app.crud.fields import Lines, Reference, Source, parse_values
+from app.crud.fields import Choice, Lines, Reference, Source, parse_values
 from app.crud.resource import Action, Resource
 
 
@@ -25,7 +25,7 @@ def read(resource: Resource, actor: Actor, key: object, *, lock: bool = False, d
     record = fetch(resource.model, key, lock=lock)
     if getattr(record, "deleted_at", None) and not deleted:
         raise not_found()
-    criteria = resource.visible(actor)
+    criteria = () if resource.is_own(actor, record) else resource.visible(actor)
     if criteria and not session.scalar(select(exists().where(resource.model.id == record.id, *criteria))):
         raise Forbidden(_("This record is not yours to see."))
     return record
@@ -156,6 +156,10 @@ def _without_echoes(resource: Resource, record: Any, raw: Mapping[str, Any]) -> 
     for secret in resource.sensitive_fields():
         if (stored := getattr(record, secret.attribute)) and given.get(secret.name) == masked(stored):
             del given[secret.name]
+    for choice in (one for one in resource.all_fields() if isinstance(one, Choice) and not one.write_only):
+        stored = given.get(choice.name) and choice.read(record)
+        if isinstance(stored, str) and given[choice.name] == stored and stored not in choice.options():
+            del given[choice.name]  # an option that has since been removed
     for field in resource.fields:
         if field.name in given and (field.readonly or field.fixed):
             stored = field.to_json(field.read(record))

@@ -177,6 +177,10 @@ class Resource:
         """Criteria for the tenant's records that this actor may see."""
         return [actor.where(self.key, "read", self.model)] if (self.key, "read") in actor.limits else []
 
+    def is_own(self, actor: Actor, record: Any) -> bool:
+        """True if `visible` is sure to let it through, which spares a query."""
+        return False
+
     def listed(self) -> list[Any]:
         """Criteria for the records that lists show. The others still open by their address."""
         return registry.not_deleted(self.model)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from marshmallow import Schema, fields, post_dump
+from marshmallow import Schema, fields
 
 from app.crud.fields import Field
 from app.crud.listing import ResourceInterface
@@ -31,13 +31,23 @@ def schema_of(declared: Sequence[Field], name: str, *, writing: bool = False, re
     if hasattr(resource.model, "version") and not name.endswith(".post"):
         members["version"] = fields.Integer(metadata={"description": "Send it back to refuse a lost update"})
 
-    class WithAddedFields(Schema):
-        @post_dump(pass_original=True)
-        def add(self, dumped: dict[str, Any], record: Any, **_options: Any) -> dict[str, Any]:
-            return dumped | {one.name: one.to_json(one.read(record)) for one in resource.added_fields()}
+    readable = [(field.name, field.to_json, field.read) for field in declared]
+    own = [one for one in ("id", "version") if one in members]
 
-    base = WithAddedFields if resource.is_extensible and name != _SOME_COLUMNS else Schema
-    return base.from_dict(members, name=name)(partial=name.endswith(".put"))
+    class Direct(Schema):
+        """Marshmallow describes it. Dumping through its fields takes several times as long."""
+
+        def dump(self, given: Any, *, many: bool | None = None) -> Any:
+            added = resource.added_fields() if name != _SOME_COLUMNS else ()
+            readers = [*readable, *((field.name, field.to_json, field.read) for field in added)]
+            dumped = [
+                {key: getattr(record, key) for key in own}
+                | {key: to_json(read(record)) for key, to_json, read in readers}
+                for record in (given if many else [given])
+            ]
+            return dumped if many else dumped[0]
+
+    return Direct.from_dict(members, name=name)(partial=name.endswith(".put"))
 
 
 class SchemaConverter:

@@ -71,6 +71,7 @@ class ResourceView(ModelView):
             self.list_columns,
             where=resource.matching(term),
             deleted=deleted,
+            most_counted=page.most_counted,
         )
         return self.page(
             resource.list_template,

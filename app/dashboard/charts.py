@@ -26,7 +26,7 @@ from app.workflow.approvable import APPROVED
 from app.workflow.models import APPROVAL, DONE, Task
 
 MONTHS, LARGEST_SHOWN = 12, 6
-TIMED_DAYS = timedelta(days=90)
+TIMED_DAYS, MOST_TIMED = timedelta(days=90), 1000  # of a busy tenant, the newest are enough for a median
 
 
 @dataclass(frozen=True)
@@ -88,8 +88,9 @@ def _median(span: Any) -> Any:
 
 def _waits(*criteria: Any) -> list[tuple[str, float, str]]:
     recent = (Task.status == DONE, Task.kind == APPROVAL, Task.closed_at > clock.now() - TIMED_DAYS)
-    by_role = select(Task.role_code, _median(Task.closed_at - Task.created_at)).where(*recent, *criteria)
-    waits: dict[Any, timedelta] = dict(session.execute(by_role.group_by(Task.role_code)).all())
+    spans = select(Task.role_code, Task.closed_at - Task.created_at).where(*recent, *criteria)
+    held, span = spans.order_by(Task.closed_at.desc()).limit(MOST_TIMED).subquery().c
+    waits: dict[Any, timedelta] = dict(session.execute(select(held, _median(span)).group_by(held)).all())
     roles = roles_by_code() if waits else {}
     return [
         (str(role), waits[code] / timedelta(hours=1), format_duration(waits[code]))
@@ -100,11 +101,14 @@ def _waits(*criteria: Any) -> list[tuple[str, float, str]]:
 
 def time_to_approve(actor: Actor) -> timedelta | None:
     """The median, from a request's last submission to its last approval."""
-    span = PurchaseRequest.decided_at - PurchaseRequest.submitted_at
-    recent = select(_median(span)).where(
-        PurchaseRequest.status == APPROVED, PurchaseRequest.decided_at > clock.now() - TIMED_DAYS
+    model = PurchaseRequest
+    approved = (
+        select(model.decided_at, model.submitted_at)
+        .filter_by(status=APPROVED)
+        .where(*PURCHASE_REQUESTS.visible(actor))
     )
-    return session.scalar(recent.where(*PURCHASE_REQUESTS.visible(actor)))
+    decided, submitted = approved.order_by(model.created_at.desc()).limit(MOST_TIMED).subquery().c
+    return session.scalar(select(_median(decided - submitted)).where(decided > clock.now() - TIMED_DAYS))
 
 
 def currencies_spent(actor: Actor) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from flask import Response, send_file
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from app.core import clock
 from app.core.actor import Actor
@@ -34,9 +34,15 @@ class Limits:
 LIMITS = Limits()
 
 
+_KEPT = (
+    select(Attachment)
+    .filter_by(document_id=bindparam("key"), deleted_at=None)
+    .order_by(Attachment.created_at)
+)
+
+
 def attachments_of(document: Document) -> list[Attachment]:
-    kept = select(Attachment).filter_by(document_id=document.id, deleted_at=None)
-    return list(session.scalars(kept.order_by(Attachment.created_at)))
+    return list(session.scalars(_KEPT, {"key": document.id}))
 
 
 def _editable(resource: Resource, actor: Actor, key: object) -> Document:

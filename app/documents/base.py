@@ -13,6 +13,7 @@ from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, Invalid, invalid_field
 from app.core.i18n import Label, _, _l
+from app.core.memo import remembered
 from app.core.numbering import next_in_series
 from app.crud import records, registry
 from app.crud.fields import Day, Field, Reference, Status, Text, badge
@@ -30,12 +31,19 @@ from app.workflow.progress import progress_of
 
 def usual_branch(actor: Actor) -> Branch | None:
     """Their own, or the oldest. Someone whose roles are limited gets one where those apply."""
-    usable = select(Branch).join(Branch.company).where(*registry.usable(Branch), *registry.usable(Company))
-    theirs = {
+    theirs = frozenset(
         key for pair, places in actor.limits.items() if pair[1:] == ("create",) for key in places.branches
-    }
-    first = (Branch.id.not_in(theirs), Branch.id != actor.branch_id, Branch.created_at)
-    return session.scalar(usable.order_by(*first).limit(1))
+    )
+
+    def load() -> Any:
+        usable = (
+            select(Branch.id).join(Branch.company).where(*registry.usable(Branch), *registry.usable(Company))
+        )
+        first = (Branch.id.not_in(theirs), Branch.id != actor.branch_id, Branch.created_at)
+        return session.scalar(usable.order_by(*first).limit(1))
+
+    key = remembered(("usual branch", theirs, actor.branch_id), load)
+    return key and session.get(Branch, key)
 
 
 class DocumentStatus(Status):

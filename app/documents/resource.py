@@ -1,6 +1,6 @@
 """The declaration of a document that is submitted and approved."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -53,7 +53,7 @@ COMMON_VARIABLES = {
 def _whereabouts(document: Approvable) -> list[dict[str, Any]]:
     return [
         {"step": task.name, "with": task.offered_names, "since": task.created_at}
-        for task in document.open_tasks
+        for task in (document.open_tasks if document.status == PENDING or document.is_returned else ())
     ]
 
 
@@ -91,11 +91,15 @@ class Caution:
 
     text: str
     about: Any = None  # a record to link to
-    cites: Sequence[Any] = ()  # documents besides `about` whose numbers or amounts it gives away
+    cites: Callable[[], Sequence[Any]] = tuple  # other documents whose numbers or amounts it gives away
 
     def as_seen_by(self, actor: Actor) -> "Caution":
         """Someone whose role is limited learns that there is a warning, and nothing of other places."""
-        cited = (one for one in (self.about, *self.cites) if isinstance(one, Approvable))
+        cited = (
+            one
+            for one in (self.about, *(self.cites() if actor.limits else ()))
+            if isinstance(one, Approvable)
+        )
         if all(
             (one.__tablename__, "read") not in actor.limits or actor.can(one.__tablename__, "read", one)
             for one in cited
@@ -181,6 +185,9 @@ class DocumentResource(BaseDocument):
         )
         criteria = or_(and_(own, self.model.requester_id == actor.user_id), everyones, approving)
         return [] if criteria.compare(true()) else [criteria]
+
+    def is_own(self, actor: Actor, record: Any) -> bool:
+        return record.requester_id == actor.user_id and actor.can(self.key, "read", record)
 
     def shared_by(self, actor: Actor, document: Approvable) -> bool:
         """Whether they may work on it although someone else made it."""

@@ -13,7 +13,7 @@ from app.documents.base import BaseDocument
 from app.erd import names, types
 from app.erd.design import DOCUMENT, LINE, OWN, RECORD, TEXTS, Design, Entity, Slot
 from app.erd.diagram import Column, Diagram, Problem, Table, Unreadable
-from app.erd.linking import Linking, stem_of
+from app.erd.linking import Linking, is_own_id, stem_of
 
 MOST_TABLES, MOST_COLUMNS = 60, 80
 _EVERY_TABLE_HAS = {"id", "tenant_id", "created_at", "updated_at", "deleted_at"}
@@ -32,6 +32,11 @@ _LIST_ARGUMENTS = {
     "next",
 }
 _LINE_LIKE = re.compile(r"(^|_)(line|item|detail|baris|rincian)s?(_|$)")
+_A_PART = re.compile(
+    r"(^|_)(tax|vat|ppn|pph|pajak|discount|disc|diskon|potongan|paid|dibayar|deposit|dp)(_|$)"
+)
+_WHOLE = re.compile(r"(^|_)(amount|total|subtotal|nominal|nilai|jumlah)(_|$)")
+_COUNT = re.compile("quantity|qty|kuantitas|jumlah|jml")
 _WAS = re.compile(r"\bwas: *([\w-]+);? *")
 _APPROVABLE = re.compile(r"(^|[.;] *)@?approvable\b[.;]? *", re.IGNORECASE)
 
@@ -47,14 +52,23 @@ def _tidy(note: str) -> str:
 def amount_of(entity: Entity | None) -> tuple[str, ...]:
     """The attributes whose product is a row's amount: its own amount, or its quantity and its price."""
     slots = entity.slots if entity else []
-    money = [one.attribute for one in slots if one.kind == "money"]
+    money = [one.attribute for one in slots if one.kind == "money" and not _A_PART.search(one.attribute)]
     counts = [
         one.attribute
         for one in slots
-        if re.fullmatch("quantity|qty|kuantitas|jumlah", one.attribute) and one.kind in ("integer", "number")
+        if _COUNT.fullmatch(one.attribute) and one.kind in ("integer", "number")
     ]
-    whole = [one for one in money if re.search("amount|total|nominal|nilai|jumlah", one)]
+    whole = sorted(
+        (one for one in money if _WHOLE.search(one)), key=lambda one: "total" not in one.split("_")
+    )
     return (whole[0],) if whole else (*counts[:1], money[0]) if money else ()
+
+
+def total_of(design: Design, entity: Entity) -> str:
+    """Where a document's total comes from, in the diagram's names."""
+    source = lines if amount_of(lines := design.lines_of(entity)) else entity
+    assert source is not None
+    return " × ".join(source.named(source.slot(one).name) for one in amount_of(source))
 
 
 class _Designer:
@@ -122,9 +136,9 @@ class _Designer:
                     return column
         return None
 
-    def is_provided(self, entity: Entity, column: Column) -> bool:
+    def is_provided(self, entity: Entity, table: Table, column: Column) -> bool:
         name, link = names.snake(column.name), self.linking.links.get(id(column))
-        if name in _EVERY_TABLE_HAS:
+        if name in _EVERY_TABLE_HAS or (not link and is_own_id(table, column)):
             return True
         is_standard_link = link and _A_DOCUMENT_LINKS.get(stem_of(column.name)) == link.target
         if entity.kind == DOCUMENT and (name in _A_DOCUMENT_HAS or is_standard_link):
@@ -136,7 +150,11 @@ class _Designer:
 
     def slot(self, entity: Entity, table: Table, column: Column, taken: set[str]) -> Slot:
         link = self.linking.links.get(id(column))
-        name = re.sub(r"_id$|_ID$|(?<=[a-z])I[dD]$| [iI][dD]$", "", column.name) if link else column.name
+        name = (
+            re.sub(r"_id$|_ID$|(?<=[a-z])I[dD]$| [iI][dD]$|^id_(?=[a-z])", "", column.name)
+            if link
+            else column.name
+        )
         if not names.snake(name) or len(name) > 60:
             raise Unreadable(
                 column.line, _("A name needs a Latin letter or a digit, and has 60 characters at most.")
@@ -218,7 +236,7 @@ class _Designer:
         by_column, seen = {}, set[str]()
         if len(table.columns) > MOST_COLUMNS:
             return self.refuse(table.line, _("A table can have %(n)s columns at most.", n=MOST_COLUMNS))
-        for column in (one for one in table.columns if not self.is_provided(entity, one)):
+        for column in (one for one in table.columns if not self.is_provided(entity, table, one)):
             column.required |= column is owner
             try:
                 slot = self.slot(entity, table, column, taken)
@@ -271,6 +289,11 @@ class _Designer:
         for entity in (one for one in self.design.entities if one.kind == DOCUMENT):
             if amount_of(self.design.lines_of(entity)):  # then the lines add up to it
                 entity.slots = [one for one in entity.slots if not (one.is_inherited and one.name == "total")]
+            if source := total_of(self.design, entity):
+                line = next(one.line for one in self.linking.tables if self.entities[id(one)] is entity)
+                self.remark(
+                    line, _("The total of %(name)s comes from %(source)s.", name=entity.name, source=source)
+                )
             words = names.snake(entity.name).upper().split("_")
             stem = words[0][:3] if len(words) == 1 else "".join(word[0] for word in words)[:4]
             entity.prefix = entity.prefix or next(

@@ -1,5 +1,6 @@
 """Settling what each relation means: which column it is, and whether it leads to a built-in table."""
 
+import re
 from dataclasses import dataclass, field
 
 from app.core.i18n import _
@@ -38,7 +39,14 @@ _OTHER_NAMES = {
 
 
 def stem_of(column: str) -> str:
-    return snake(column).removesuffix("_id")
+    return snake(column).removesuffix("_id").removeprefix("id_")
+
+
+def is_own_id(table: Table, column: Column) -> bool:
+    """Such as `employee_id` or `id_pasien`: a key that only counts, and that nobody types."""
+    is_sole_key = column.is_key and not column.is_foreign and sum(one.is_key for one in table.columns) == 1
+    is_counted = bool(re.search("int|serial|uuid|guid", column.type.lower()))
+    return is_sole_key and is_counted and "id" in snake(column.name).split("_")
 
 
 def built_in(name: str) -> str | None:
@@ -75,6 +83,9 @@ class Linking:
             for column in (one for one in table.columns if one.is_foreign and id(one) not in self.links):
                 if target := self._find(stem_of(column.name)):
                     self.links[id(column)] = Link(target)
+                elif stem_of(column.name) != "tenant":
+                    text = _("“%(name)s” is marked FK, but no relationship fits it.", name=column.name)
+                    self.problems.append(Problem(column.line, text, blocks=False))
 
     def _find(self, name: str) -> Table | str | None:
         exact = (one for one in self.tables if name in (one.name, one.alias))
@@ -88,16 +99,19 @@ class Linking:
         """For Mermaid: the one that is named after the parent or the relation, or a self reference's
         `parent`.
         """
-        free = [
+        if isinstance(child, str):
+            return None
+        free = [one for one in child.columns if id(one) not in self.links and not is_own_id(child, one)]
+        keys = [
             one
-            for one in getattr(child, "columns", ())
-            if id(one) not in self.links and one.name.lower() != "id"
+            for one in free
+            if stem_of(one.name) != snake(one.name) or (one.is_foreign and snake(one.name) != "id")
         ]
-        keys = [one for one in free if one.is_foreign or snake(one.name).endswith("_id")]
         word = singular(snake(parent_name.removeprefix(OWN)))
         for fits in (
             lambda stem: stem == snake(relation.label),
             lambda stem: stem == word,
+            lambda stem: len(verb := snake(relation.label)[:5]) == 5 and stem.startswith(verb),  # approved_by
             lambda stem: (
                 stem.endswith(f"_{word}") or word.endswith(f"_{stem}") or stem.startswith(f"{word}_")
             ),
@@ -129,7 +143,11 @@ class Linking:
 
     def _is_backwards(self, relation: Relation, child: Table | str, parent: Table | str) -> bool:
         if relation.column is not None:
-            return relation.column.lower() == "id" or isinstance(child, str)
+            own = (one for one in getattr(child, "columns", ()) if one.name == relation.column)
+            is_key = isinstance(child, str) or any(
+                is_own_id(child, one) and stem_of(one.name) == singular(snake(child.name)) for one in own
+            )
+            return relation.column.lower() == "id" or is_key
         has_column = self._column_for(child, relation.parent, relation)
         return isinstance(child, str) or (
             not has_column and bool(self._column_for(parent, relation.child, relation))

@@ -23,6 +23,7 @@ _ATTRIBUTE = re.compile(
     r'(?P<keys>(?:[ ,]+(?:PK|FK|UK)\b)*)(?: ?"(?P<note>[^"]*)")? ?',
     re.IGNORECASE,
 )
+_RULE = re.compile(r"required|not null|wajib|unique|unik|default(?: ?[:=] ?| )(.+)", re.IGNORECASE)
 _APPROVABLE = re.compile(r"%% ?approvable:? (.+)|class (.+) approvable", re.IGNORECASE)
 _DECORATION = re.compile(r"(%%|accTitle|accDescr|(direction|style|classDef|class) [^{|}]*$)")
 
@@ -60,10 +61,13 @@ def _relate(diagram: Diagram, found: re.Match[str], line: int) -> None:
 def _column(found: re.Match[str], line: int) -> Column:
     """Mermaid has no place for these, so a comment says `required` or `default: 5`."""
     keys, note = found["keys"].upper(), found["note"] or ""
-    default = re.search(r"\bdefault[:=] ?([^;]+);?", note)
-    note, required = re.subn(
-        r"(^|(?<=;)) ?(required|not null|wajib) ?(;|$)", "", note.replace(default[0], "") if default else note
-    )
+    default, rules, remarks = None, set(), []
+    for part in re.split(r"(?<=[;,]) ?", note):
+        if rule := _RULE.fullmatch(part.rstrip(";, ")):
+            default = default if rule[1] is None else rule[1].strip(" '")
+            rules.add(rule[0].lower())
+        else:
+            remarks.append(part)
     return Column(
         found["name"],
         found["type"],
@@ -71,10 +75,10 @@ def _column(found: re.Match[str], line: int) -> Column:
         [one.strip(" '") for one in (found["arguments"] or "").split(",") if one.strip()],
         is_key="PK" in keys or bool(found["star"]),
         is_foreign="FK" in keys,
-        required=bool(required),
-        unique="UK" in keys,
-        default=default and default[1].strip(" '"),
-        note=note.strip(" ;"),
+        required=bool(rules & {"required", "not null", "wajib"}),
+        unique="UK" in keys or bool(rules & {"unique", "unik"}),
+        default=default,
+        note=" ".join(remarks).strip(" ;,"),
     )
 
 

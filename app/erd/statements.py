@@ -12,6 +12,7 @@ from psycopg import sql
 from app.core.i18n import _
 from app.crud.registry import RESOURCES
 from app.erd.design import DOCUMENT, LINE, NOW, OWN, RECORD, TEXTS, Design, Entity, Slot
+from app.erd.designing import amount_of, total_of
 from app.migrations.protection import CURRENT_TENANT
 
 _SHARED = """id uuid PRIMARY KEY
@@ -49,6 +50,7 @@ _DOCUMENT_INDEXES = (
     "INDEX ix_{0}_by_total ON {0} (tenant_id, total, submitted_at)",
 )
 _TYPES = {"integer": "integer", "bigint": "bigint", "flag": "boolean", "day": "date", "moment": "timestamptz"}
+_ZONE = "Asia/Jakarta"  # one statement converts the rows of every tenant
 _WHOLE_DIGITS = {"integer": 9, "bigint": 18}
 
 
@@ -194,15 +196,22 @@ def _conversion(old: Slot, new: Slot) -> tuple[str, bool] | None:
     before, after = _digits(old), _digits(new)
     if before and after and after >= before:
         return f"{column}::{sql_type(new)}", new.places < old.places
+    if (old.kind, new.kind) == ("moment", "day"):
+        return f"({column} AT TIME ZONE '{_ZONE}')::date", True
     return (
-        (f"{column}::{sql_type(new)}", old.kind == "moment")
-        if {old.kind, new.kind} == {"day", "moment"}
+        (f"{column}::timestamp AT TIME ZONE '{_ZONE}'", False)
+        if (old.kind, new.kind) == ("day", "moment")
         else None
     )
 
 
 def _alter(entity: Entity, old: Slot, new: Slot, replaced: set[str]) -> Iterator[Change]:
     named, alter = entity.named(new.name), f'ALTER TABLE {entity.stored} ALTER COLUMN "{new.column}"'
+    if old.is_secret and new.unique:
+        yield Change(_("%(name)s is encrypted, so it cannot be made unique", name=named), is_refused=True)
+        return
+    if new.choices and (not old.choices or set(old.choices) - set(new.choices)):
+        yield Change(_("%(name)s allows fewer values; rows that have another keep it", name=named))
     if (sql_type(old), old.target, old.is_secret) != (
         sql_type(new),
         new.target,
@@ -233,6 +242,10 @@ def _revise(old: Entity, new: Entity, replaced: set[str]) -> Iterator[Change]:
     yield from _indexes(new, old)
 
 
+def _sources(design: Design, entity: Entity) -> tuple[object, ...]:
+    return amount_of(design.lines_of(entity)), () if amount_of(design.lines_of(entity)) else amount_of(entity)
+
+
 def changes_between(old: Design | None, new: Design) -> list[Change]:
     """It also notes in `new` the required columns that older rows may lack."""
     earlier = old.entities if old else []
@@ -249,6 +262,15 @@ def changes_between(old: Design | None, new: Design) -> list[Change]:
             if entity.stored in kept
             else [_create(entity)]
         )
+    for was in (one for one in kept.values() if old and one.kind == DOCUMENT):
+        now = next(one for one in new.entities if one.stored == was.stored)
+        if old and _sources(old, was) != _sources(new, now):
+            text = _(
+                "The total of %(name)s will come from %(source)s, in each draft at its next save",
+                name=now.name,
+                source=total_of(new, now) or "–",
+            )
+            changes.append(Change(text, loses_data=bool(total_of(old, was))))
     return changes
 
 

@@ -27,10 +27,20 @@ _SPELLINGS = {
     "choice": "enum",
 }
 _KINDS = {spelling: kind for kind, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_MONEY = re.compile(
-    "amount|price|total|cost|fee|balance|debit|credit|salary|budget|harga|biaya|nominal|nilai|saldo|gaji"
+_MONEY = {
+    "amount", "price", "total", "subtotal", "cost", "fee", "balance", "debit", "credit", "salary", "budget",
+    "harga", "biaya", "nominal", "nilai", "saldo", "gaji",
+}  # fmt: skip
+_MEASURES = {
+    "day", "days", "hour", "hours", "weight", "kg", "km", "qty", "percent", "pct", "rate", "points", "score",
+    "hari", "jam", "berat", "persen",
+}  # fmt: skip
+_SECRET = re.compile(
+    r"(^|_)(password|secret)(_|$)|(^|_)(npwp|nik|tin|tax_id|bank_account|account_number|rekening)$"
 )
-_SECRET = re.compile(r"password|secret|(^|_)(npwp|nik|tin|tax_id|bank_account|account_number|rekening)$")
+_QUOTED_TYPE = re.compile(
+    r"([a-z ]+?) ?(?:\(([0-9, ]+)\))?(?: unsigned|( with(?:out)? time zone))?", re.IGNORECASE
+)
 _NOW = {"now", "currenttimestamp", "currentdate", "today", "getdate"}
 LONGEST_TEXT, MOST_CHOICES = 4000, 200
 
@@ -54,14 +64,19 @@ def _choices(column: Column, enums: Mapping[str, list[str]]) -> list[str]:
 
 
 def _shape_number(slot: Slot, column: Column) -> None:
-    sizes, is_money = _sizes(column), slot.kind == "money" or bool(_MONEY.search(snake(column.name)))
+    sizes, words = _sizes(column), set(snake(column.name).split("_"))
+    is_roomy = folded(column.type) in ("decimal", "numeric", "number") and (sizes or [18])[0] >= 8
+    is_money = slot.kind == "money" or bool(is_roomy and words & _MONEY and not words & _MEASURES)
     slot.size, slot.places = (*sizes, 0)[:2] if sizes else (18, 2 if is_money else 4)
-    if not slot.places < slot.size <= 38 or slot.places > 6:
-        raise Unreadable(column.line, _("A number can have 38 digits, of which 6 at most are decimals."))
+    if not slot.places < slot.size <= 38 or slot.places > 8:
+        raise Unreadable(column.line, _("A number can have 38 digits, of which 8 at most are decimals."))
     slot.kind = "money" if is_money and slot.places <= 2 else "number"
 
 
 def shape(slot: Slot, column: Column, enums: Mapping[str, list[str]]) -> None:
+    if column.type not in enums and (quoted := _QUOTED_TYPE.fullmatch(column.type)):
+        column.type = quoted[1] + (quoted[3] or "")
+        column.arguments = quoted[2].replace(" ", "").split(",") if quoted[2] else column.arguments
     kind = "choice" if column.type in enums else _KINDS.get(folded(column.type) or "string")
     if kind is None or column.type.endswith("[]"):
         raise Unreadable(

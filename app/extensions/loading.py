@@ -53,6 +53,7 @@ def _share_out(resource: Any) -> None:
     give(COMPANY_ADMIN, set(resource.permissions) - {"approve"})
     give("AUDITOR", ("read", "read_all"))
     if isinstance(resource, DocumentTable):
+        give("ANALYST", ("read", "read_all"))
         give(REQUESTER, ("read", "create", "update", "submit"))
         for role in APPROVING_ROLES:
             give(role, ("read", "read_all", "approve"))

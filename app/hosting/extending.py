@@ -55,8 +55,11 @@ def generate(
                 connection, name, [script] * bool(script), len(migrations_in(root / name)) + bool(script)
             )
         except psycopg.Error as error:
+            index = error.diag.constraint_name
+            causes = (one.text for one in proposal.changes if index and index in "".join(one.afterwards))
+            cause = next(causes, error.diag.message_primary)
             raise Conflict(
-                f"Nothing was changed, because the stored rows do not allow it: {error.diag.message_primary}."
+                f"Nothing was changed, because the stored rows do not allow this: {cause}."
             ) from None
         schema.grant(connection, app_role)
         write(files)

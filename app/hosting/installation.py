@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 
 from flask import Flask
-from sqlalchemy import Connection, NullPool, create_engine, text
+from sqlalchemy import Connection, text
 from sqlalchemy.exc import ArgumentError, OperationalError, ProgrammingError
 
 from app.access.seeding import sync_permissions
@@ -46,10 +46,7 @@ def _application(config: Config, secret_key: str) -> Flask:
 @contextmanager
 def as_owner(installation: Installation) -> Iterator[Connection]:
     """A transaction of the role that owns the tables. Nodes take turns at it."""
-    url = db.psycopg_url(installation.migration_url or installation.database_url)
-    with create_engine(
-        url, poolclass=NullPool, connect_args={"prepare_threshold": None}
-    ).begin() as connection:
+    with db.unpooled(installation.migration_url or installation.database_url).begin() as connection:
         connection.execute(text("SELECT pg_advisory_xact_lock(hashtext('paraf.prepare'))"))
         yield connection
 
@@ -68,7 +65,18 @@ def prepare_database(installation: Installation) -> None:
 
 
 @contextmanager
-def opened(config: Config) -> Iterator[Installation]:
+def explained_failures() -> Iterator[None]:
+    try:
+        yield
+    except ArgumentError:
+        raise ConfigError("DATABASE_URL must look like postgresql://user:password@host/database.") from None
+    except (OperationalError, ProgrammingError) as error:
+        raise ConfigError(f"The database could not be prepared: {error.orig}") from None
+
+
+@contextmanager
+def located(config: Config) -> Iterator[Installation]:
+    """With its database running, and as yet untouched."""
     secret_key = config.secret_key or stored_secret(config.data_dir, "secret-key")
     if len(secret_key) < SHORTEST_KEY:
         raise ConfigError(f"PARAF_SECRET_KEY must have at least {SHORTEST_KEY} characters.")
@@ -78,14 +86,13 @@ def opened(config: Config) -> Iterator[Installation]:
         else:
             server = stack.enter_context(embedded.embedded_server(config.data_dir))
             url, migration_url = server.url(embedded.APP), server.url(embedded.OWNER)
-        installation = Installation(config, url, secret_key, migration_url)
-        try:
-            prepare_database(installation)
-        except ArgumentError:
-            raise ConfigError(
-                "DATABASE_URL must look like postgresql://user:password@host/database."
-            ) from None
-        except (OperationalError, ProgrammingError) as error:
-            raise ConfigError(f"The database could not be prepared: {error.orig}") from None
         stack.callback(db.disconnect)
+        yield Installation(config, url, secret_key, migration_url)
+
+
+@contextmanager
+def opened(config: Config) -> Iterator[Installation]:
+    with located(config) as installation:
+        with explained_failures():
+            prepare_database(installation)
         yield installation

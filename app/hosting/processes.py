@@ -23,14 +23,21 @@ def run_web(installation: Installation, listener: socket.socket) -> None:
         return
 
     from gunicorn.app.base import BaseApplication
+    from gunicorn.glogging import Logger
+
+    class Log(Logger):
+        def setup(self, _settings: Any) -> None:
+            self.loglevel, self.error_log.propagate = logging.WARNING, True  # to Paraf's own log
 
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": installation.config.web_workers,
         "worker_class": "gthread",
         "threads": _THREADS,
+        "keepalive": 75,  # longer than a proxy keeps an idle connection
         "graceful_timeout": 5,
         "loglevel": "warning",
+        "logger_class": Log,
         "limit_request_line": 8190,
         "control_socket_disable": True,
         "forwarded_allow_ips": "",  # PARAF_TRUSTED_PROXIES alone decides which headers to believe
@@ -61,6 +68,7 @@ def run_worker(installation: Installation, *, wait: bool = True) -> None:
         queue.run_worker(
             wait=wait,
             concurrency=2,
+            fetch_job_polling_interval=2,  # a pooler passes no notifications on
             delete_jobs="successful",
             install_signal_handlers=wait,
             additional_context={"application": installation.application},

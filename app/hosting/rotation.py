@@ -1,8 +1,6 @@
 """Checking and rotating the keys of stored data."""
 
-import os
 import secrets
-import tempfile
 
 from flask import current_app
 from sqlalchemy import Text, cast, select, update
@@ -12,16 +10,17 @@ from app.core.db import PLATFORM_ID, serialize_on, session, transaction
 from app.core.encryption import Encrypted
 from app.core.keys import id_of, key_file, master_keys
 from app.core.models import Base
+from app.hosting.secrets import replace_secret
 from app.tenants.models import Setting, Tenant
 from config import ConfigError
 
-_KEYS_IN_USE = "data_key_ids"
+KEYS_IN_USE = "data_key_ids"
 
 
 def _noted_keys() -> Setting:
-    noted = session.scalar(select(Setting).filter_by(key=_KEYS_IN_USE))
+    noted = session.scalar(select(Setting).filter_by(key=KEYS_IN_USE))
     if noted is None:
-        noted = Setting(key=_KEYS_IN_USE, value="")
+        noted = Setting(key=KEYS_IN_USE, value="")
         session.add(noted)
     return noted
 
@@ -36,19 +35,6 @@ def require_keys() -> None:
                 "Restore the secrets folder, or add the earlier secret key or data key to PARAF_DATA_KEYS."
             )
         noted.value = " ".join(sorted({*noted.value.split(), at_hand[0]}))
-
-
-def _add_key() -> None:
-    path = key_file()
-    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    descriptor, draft = tempfile.mkstemp(dir=path.parent)
-    with os.fdopen(descriptor, "w") as file:
-        file.write("\n".join([secrets.token_urlsafe(48), *master_keys()[:-1]]))
-        file.flush()
-        os.fsync(descriptor)
-    if hasattr(os, "chown"):  # so that the server can still read it after root has run this
-        os.chown(draft, path.parent.stat().st_uid, -1)
-    os.replace(draft, path)
 
 
 def _encrypt_again(tenant_id: object) -> int:
@@ -78,7 +64,7 @@ def rotate() -> int:
             )
         with transaction(PLATFORM_ID):
             serialize_on("data-keys")  # or one rotation could write over the key that another has just added
-            _add_key()
+            replace_secret(key_file(), "\n".join([secrets.token_urlsafe(48), *master_keys()[:-1]]))
     require_keys()
     with transaction(PLATFORM_ID):
         tenant_ids = session.scalars(select(Tenant.id)).all()

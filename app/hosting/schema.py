@@ -6,7 +6,7 @@ from alembic import command
 from alembic.config import Config as AlembicConfig
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, inspect, text
 
 from app.core.paths import PACKAGE
 from app.extensions.migrating import migrate_extensions
@@ -24,7 +24,7 @@ APPEND_ONLY = (
 OLDEST_POSTGRES = 15
 
 
-def alembic_config(connection: Connection) -> AlembicConfig:
+def alembic_config(connection: Connection | None) -> AlembicConfig:
     settings = AlembicConfig(attributes={"connection": connection})
     settings.set_main_option("script_location", str(PACKAGE / "migrations").replace("%", "%%"))
     return settings
@@ -46,12 +46,18 @@ def require_confined_role(connection: Connection) -> str:
     return role
 
 
+def is_known(revision: str) -> bool:
+    return any(
+        one.revision == revision for one in ScriptDirectory.from_config(alembic_config(None)).walk_revisions()
+    )
+
+
 def migrate(connection: Connection, app_role: str, extensions: Path) -> None:
     """In the caller's transaction, so a failed upgrade changes nothing."""
     settings = alembic_config(connection)
     scripts = ScriptDirectory.from_config(settings)
     current = MigrationContext.configure(connection).get_current_revision()
-    if current and current not in {script.revision for script in scripts.walk_revisions()}:
+    if current and not is_known(current):
         raise ConfigError("This database was made by a newer Paraf. Upgrade Paraf to use it.")
     behind = current != scripts.get_current_head()
     if behind:
@@ -69,10 +75,11 @@ def migrate(connection: Connection, app_role: str, extensions: Path) -> None:
 def grant(connection: Connection, app_role: str) -> None:
     quote = connection.dialect.identifier_preparer.quote
     role, schema = quote(app_role), quote(connection.scalar(text("SELECT current_schema()")) or "public")
+    append_only = set(APPEND_ONLY) & set(inspect(connection).get_table_names())  # an older backup has fewer
     for statement in (
         f"GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA {schema} TO {role}",
         f"GRANT USAGE ON ALL SEQUENCES IN SCHEMA {schema} TO {role}",
-        f"REVOKE UPDATE, DELETE, TRUNCATE ON {', '.join(APPEND_ONLY)} FROM {role}",
+        f"REVOKE UPDATE, DELETE, TRUNCATE ON {', '.join(sorted(append_only))} FROM {role}",
         f"REVOKE DELETE, TRUNCATE ON audit_heads FROM {role}",
     ):
         connection.exec_driver_sql(statement)

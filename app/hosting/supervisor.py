@@ -1,5 +1,6 @@
 """Starts the web server and a worker, keeps them running, and stops them together."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -8,17 +9,21 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from multiprocessing.connection import wait
 from typing import Any
 
 from app.core import db
+from app.hosting import embedded
 from app.hosting.installation import Installation
 from app.hosting.processes import run_web, run_worker
+from app.monitoring.metrics import shared_between_processes
 from config import ConfigError
 
 # A forked child starts at once with the application already loaded. Only Linux forks safely.
 _PROCESSES: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 _STOP_SECONDS = 10
+log = logging.getLogger(__name__)
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -48,12 +53,21 @@ def _child(work: Callable[..., None], installation: Installation, *arguments: An
 
 
 def supervise(
-    installation: Installation, listener: socket.socket, *, with_worker: bool, ready: Callable[[], None]
+    installation: Installation,
+    listener: socket.socket | None,
+    *,
+    with_worker: bool,
+    ready: Callable[[], None],
+) -> None:
+    duties: list[tuple[Any, ...]] = [(run_web, installation, listener)] * bool(listener)
+    with shared_between_processes() if installation.config.metrics_token else nullcontext():
+        _keep_running(installation, duties + [(run_worker, installation)] * with_worker, ready)
+
+
+def _keep_running(
+    installation: Installation, duties: list[tuple[Any, ...]], ready: Callable[[], None]
 ) -> None:
     db.disconnect()  # a connection must not be shared with a child
-    duties: list[tuple[Any, ...]] = [(run_web, installation, listener)]
-    if with_worker:
-        duties.append((run_worker, installation))
     running: dict[Any, tuple[Any, ...]] = {}
 
     def start(duty: tuple[Any, ...]) -> None:
@@ -67,11 +81,10 @@ def supervise(
         ready()
         while True:
             time.sleep(1)
+            if not installation.config.database_url:
+                embedded.revive(installation.config.data_dir)
             for process in [process for process in running if not process.is_alive()]:
-                print(
-                    f"{process.name} exited with status {process.exitcode}; starting it again.",
-                    file=sys.stderr,
-                )
+                log.error("%s exited with status %s; starting it again.", process.name, process.exitcode)
                 start(running.pop(process))
     finally:
         for number in (signal.SIGINT, signal.SIGTERM):

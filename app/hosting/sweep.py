@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import or_, select
+from sqlalchemy import or_, select, text
 
 from app.core.db import PLATFORM_ID, session, transaction
 from app.core.jobs import job
@@ -16,10 +16,24 @@ from app.notices.mailing import queue_digests
 from app.plans.subscriptions import turn_the_day
 from app.tenants.models import Tenant
 from app.tenants.standing import ACTIVE
+from app.web.idempotency import forget_old_answers
 from app.workflow.upkeep import fire_overdue_timers, review_tasks
 
 log = logging.getLogger(__name__)
 CHORES = (review_tasks, fire_overdue_timers, queue_digests, send_forgotten)
+_REVIVE = text("""
+    UPDATE procrastinate_jobs job SET attempts = attempts + 1, worker_id = NULL,
+        status = CAST(CASE WHEN attempts < 8 THEN 'todo' ELSE 'failed' END AS procrastinate_job_status)
+    WHERE status = 'doing' AND NOT EXISTS (
+        SELECT FROM procrastinate_workers
+        WHERE id = job.worker_id AND last_heartbeat > now() - interval '1 minute'
+    )
+""")
+_FORGET_FAILED = text("""
+    DELETE FROM procrastinate_jobs job WHERE status = 'failed' AND NOT EXISTS (
+        SELECT FROM procrastinate_events WHERE job_id = job.id AND at > now() - interval '7 days'
+    )
+""")
 
 
 def _for_each_tenant(chores: Sequence[Callable[[UUID], None]], *criteria: Any) -> None:
@@ -38,7 +52,15 @@ def sweep() -> None:
     _for_each_tenant(
         CHORES, Tenant.is_active, or_(Tenant.id == PLATFORM_ID, Tenant.subscription_status == ACTIVE)
     )
-    _for_each_tenant([seal_chain, tidy_uploads])
+    _for_each_tenant([seal_chain, tidy_uploads, forget_old_answers])
+
+
+@job("jobs.revive", cron="* * * * *")
+def revive_jobs() -> None:
+    """Queues again what a worker had in hand when it fell silent, and forgets old failures."""
+    with transaction(None):
+        session.execute(_REVIVE)
+        session.execute(_FORGET_FAILED)
 
 
 @job("audit.check_chains", cron="25 19 * * *")  # 02:25 in Jakarta on a server that keeps UTC

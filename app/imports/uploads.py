@@ -15,14 +15,13 @@ from uuid import UUID
 from flask import current_app, g
 from flask_babel import refresh
 from sqlalchemy import delete, select, update
-from sqlalchemy.exc import OperationalError
 
 from app.access.actors import act_as
 from app.access.models import ACTIVE, User
 from app.audit import trail
 from app.core import clock
 from app.core.actor import Actor
-from app.core.db import is_free, serialize_on, session, session_factory, transaction
+from app.core.db import is_free, is_outage, serialize_on, session, session_factory, transaction
 from app.core.errors import Conflict, Forbidden, Invalid, Refusal
 from app.core.i18n import _
 from app.core.jobs import enqueue, job
@@ -148,9 +147,9 @@ def work(tenant_id: UUID, key: str) -> None:
         return
     except Refusal as refusal:
         why = str(refusal)
-    except OperationalError:
-        raise  # tried again when the database is back
-    except Exception:
+    except Exception as error:
+        if is_outage(error):
+            raise  # tried again when the database is back
         log.exception("import %s failed", key)
         why = _("Something went wrong on our side, and nothing was saved. Try again.")
     with transaction(tenant_id):

@@ -53,10 +53,22 @@ def _is_for_tenants(name: str) -> bool:
     return PLATFORM.slug not in (name, standard_entries()[name][1])
 
 
+def _place_after_siblings(rows: list[dict[str, Any]], orders: dict[Any, int]) -> None:
+    """A menu that is already there was numbered before these came."""
+    added, last = {row["standard"]: row for row in rows}, dict[str | None, int]()
+    for name, (_entry, group) in standard_entries().items():
+        last[group] = orders.get(name, last.get(group, -1) + 1)
+        if name in added:
+            added[name]["sort_order"] = last[group]
+
+
 @seeds(lambda: list(standard_entries()))
 def seed_menu() -> None:
-    have: dict[Any, Any] = dict(session.execute(select(MenuItem.standard, MenuItem.id)).all())
-    if rows := [row for row in _standard_rows(have) if _is_for_tenants(row["standard"])]:
+    stored = session.execute(select(MenuItem.standard, MenuItem.id, MenuItem.sort_order)).all()
+    rows = _standard_rows({one.standard: one.id for one in stored})
+    if stored:
+        _place_after_siblings(rows, {one.standard: one.sort_order for one in stored})
+    if rows := [row for row in rows if _is_for_tenants(row["standard"])]:
         session.execute(insert(MenuItem.__table__), rows)  # type: ignore[arg-type]
 
 

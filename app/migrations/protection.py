@@ -19,3 +19,11 @@ def list_in_directory(table: str) -> None:
         f"CREATE TRIGGER directory AFTER INSERT OR DELETE ON {table}"
         " FOR EACH ROW EXECUTE FUNCTION keep_record_directory()"
     )
+
+
+def revise_on_change(table: str) -> None:
+    """For the tables that `app.core.memo` watches."""
+    op.execute(
+        f"CREATE CONSTRAINT TRIGGER revise AFTER INSERT OR UPDATE OR DELETE ON {table}"
+        " DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION revise_tenant()"
+    )

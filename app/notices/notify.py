@@ -1,16 +1,20 @@
 from collections.abc import Callable, Iterable
+from typing import Any
 from uuid import UUID
 
-from sqlalchemy import update
+from sqlalchemy import bindparam, update
 
-from app.access.grants import active_users
-from app.access.models import AT_ONCE, DAILY, User
-from app.core.db import session
+from app.access.models import ACTIVE, AT_ONCE, DAILY, User
+from app.core.db import current_tenant_id, session
 from app.core.i18n import in_all_languages
 from app.mail.outbox import mail_is_on, queue_mail
 from app.notices.models import Notification
 
 Wording = Callable[[], str]
+_NOTICES: Any = Notification.__table__
+_RETIRE = (
+    update(_NOTICES).where(_NOTICES.c.task_id == bindparam("task"), ~_NOTICES.c.is_read).values(is_read=True)
+)
 
 
 def notify(
@@ -48,12 +52,15 @@ def notify(
 def _mail_preferences(user_ids: list[int]) -> dict[int, str]:
     if not mail_is_on():
         return {}
-    wanted = active_users().where(User.id.in_(user_ids)).with_only_columns(User.id, User.mail_preference)
-    return dict(session.execute(wanted).all())
+    users = (session.get(User, key) for key in user_ids)
+    return {
+        user.id: user.mail_preference
+        for user in users
+        if user and user.status == ACTIVE and user.tenant_id == current_tenant_id()
+    }
 
 
 def retire(task_ids: list[UUID]) -> None:
     """A task that has closed no longer needs anyone's attention."""
-    if task_ids:
-        unread = update(Notification).where(Notification.task_id.in_(task_ids), ~Notification.is_read)
-        session.execute(unread.values(is_read=True))
+    for task_id in task_ids:
+        session.execute(_RETIRE, {"task": task_id})

@@ -3,10 +3,10 @@ from typing import Any
 from flask import redirect, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import expose, has_access, permission_name
-from sqlalchemy import func, select, update
+from sqlalchemy import select, update
 
 from app.core.actor import Actor
-from app.core.db import session
+from app.core.db import count_rows, session
 from app.core.i18n import _l, localized
 from app.core.permissions import PERSONAL
 from app.crud import records
@@ -18,9 +18,10 @@ from app.web.context import current_actor, local_path
 
 
 def unread_count(actor: Actor) -> int:
-    return session.scalars(
-        select(func.count()).where(Notification.user_id == actor.user_id, ~Notification.is_read)
-    ).one()
+    """Up to a thousand."""
+    return count_rows(
+        select(Notification.user_id).filter_by(user_id=actor.user_id).where(~Notification.is_read).limit(1000)
+    )
 
 
 def _mark_read(actor: Actor, notification: Notification) -> None:

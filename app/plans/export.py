@@ -23,6 +23,8 @@ _LEFT_OUT = {
     "sign_in_failures",
     "mails",
     "imports",
+    "stored_answers",
+    "revisions",
     "audit_heads",
     "ab_permission_view_role",
 }

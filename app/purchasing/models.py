@@ -3,7 +3,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
-from sqlalchemy import Index, Numeric, String, cast, func, select, text
+from sqlalchemy import BigInteger, Computed, Index, Numeric, String, Text, cast, func, select, text
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, column_property, declared_attr, mapped_column, relationship
 
@@ -41,7 +41,24 @@ class WithSupplier:
         return self.supplier
 
 
-class PurchaseRequest(Totalled, Closable, Approvable):
+class Compared(Approvable):
+    """Under row-level security no index serves a comparison of decimals, so its total is also in cents."""
+
+    __abstract__ = True
+
+    cents: Mapped[int] = mapped_column(
+        BigInteger, Computed("(total * 100)::bigint", persisted=True), deferred=True, info=DERIVED
+    )
+
+    @classmethod
+    def constraints(cls) -> tuple[object, ...]:
+        return (
+            *super().constraints(),
+            Index(f"ix_{cls.__tablename__}_cents", "tenant_id", "cents", "submitted_at"),
+        )
+
+
+class PurchaseRequest(Totalled, Closable, Compared):
     __tablename__ = "purchase_requests"
 
     needed_by: Mapped[date | None]
@@ -71,7 +88,7 @@ class RequestLine(Line):
         return max(self.quantity - self.ordered_quantity, ZERO)
 
 
-class PurchaseOrder(WithSupplier, Discounted, Closable, Approvable):
+class PurchaseOrder(WithSupplier, Discounted, Closable, Compared):
     __tablename__ = "purchase_orders"
 
     needed_by: Mapped[date | None]
@@ -91,6 +108,10 @@ class OrderLine(DiscountedLine):
     __tablename__ = "purchase_order_lines"
     belongs_to = ("purchase_orders", "PurchaseOrder")
 
+    # For its index, which `lower()` could not use.
+    item_name: Mapped[str] = mapped_column(
+        Text, Computed("lower(description)", persisted=True), deferred=True, info=DERIVED
+    )
     product_id: Mapped[UUID | None] = reference("products")
     product: Mapped[Product | None] = relationship(foreign_keys=product_id)
     request_line_id: Mapped[UUID] = reference("purchase_request_lines")
@@ -236,3 +257,6 @@ class SupplierCreditLine(DiscountedLine):
     @property
     def withholding_code(self) -> str | None:
         return self.source_line.withholding_code
+
+
+Index("ix_purchase_order_lines_item_name", OrderLine.tenant_id, OrderLine.item_name)

@@ -8,7 +8,7 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, or_, select
 
 from app.core.db import session
 from app.core.formatting import format_list, format_money
@@ -33,32 +33,44 @@ class Split:
     skipped: list[Node]
 
 
-def _neighbours(request: PurchaseRequest) -> tuple[Any, ...]:
-    """Criteria for the requester's other live requests within the company's number of days."""
+# The requester's other live requests within the company's number of days.
+_NEIGHBOURS = (
+    PurchaseRequest.id != bindparam("key"),
+    PurchaseRequest.requester_id == bindparam("requester"),
+    PurchaseRequest.company_id == bindparam("company"),
+    PurchaseRequest.currency == bindparam("currency"),
+    or_(PurchaseRequest.status == PENDING, PurchaseRequest.status == APPROVED),
+    PurchaseRequest.submitted_at.between(bindparam("since"), bindparam("until")),
+)
+_THEIR_SUM = select(func.sum(PurchaseRequest.total)).where(*_NEIGHBOURS)
+_THE_NEWEST = (
+    select(PurchaseRequest.total, PurchaseRequest.number)
+    .where(*_NEIGHBOURS)
+    .order_by(PurchaseRequest.submitted_at.desc())
+    .limit(_MOST_COMPARED)
+)
+
+
+def _around(request: PurchaseRequest) -> dict[str, Any]:
     assert request.submitted_at is not None
     window = timedelta(days=configuration(request.company_id).split_days)
-    return (
-        PurchaseRequest.id != request.id,
-        PurchaseRequest.requester_id == request.requester_id,
-        PurchaseRequest.company_id == request.company_id,
-        PurchaseRequest.currency == request.currency,
-        PurchaseRequest.status.in_((PENDING, APPROVED)),
-        PurchaseRequest.submitted_at.between(request.submitted_at - window, request.submitted_at + window),
-    )
+    return {
+        "key": request.id,
+        "requester": request.requester_id,
+        "company": request.company_id,
+        "currency": request.currency,
+        "since": request.submitted_at - window,
+        "until": request.submitted_at + window,
+    }
 
 
 def combined_total(request: PurchaseRequest) -> Decimal:
-    return request.total + (
-        session.scalar(select(func.sum(PurchaseRequest.total)).where(*_neighbours(request))) or 0
-    )
+    return request.total + (session.scalar(_THEIR_SUM, _around(request)) or 0)
 
 
 def find_split(request: PurchaseRequest, version: FlowVersion) -> Split | None:
     """Asks the flow itself, so that it holds for any tiers."""
-    newest = select(PurchaseRequest.total, PurchaseRequest.number).where(*_neighbours(request))
-    others = sorted(
-        session.execute(newest.order_by(PurchaseRequest.submitted_at.desc()).limit(_MOST_COMPARED))
-    )
+    others = sorted(session.execute(_THE_NEWEST, _around(request)).all(), key=lambda other: other[0])
 
     @functools.cache
     def route(total: Decimal) -> dict[str, Node]:
@@ -98,10 +110,9 @@ def split_warning(request: PurchaseRequest, version: FlowVersion) -> Iterator[Ca
                 total=format_money(split.total, request.currency),
                 steps=format_list([node.name for node in split.skipped]),
             ),
-            cites=session.scalars(
-                select(PurchaseRequest).where(
-                    PurchaseRequest.number.in_(split.numbers), *_neighbours(request)
-                )
+            cites=lambda: session.scalars(
+                select(PurchaseRequest).where(PurchaseRequest.number.in_(split.numbers), *_NEIGHBOURS),
+                _around(request),
             ).all(),
         )
 

@@ -1,11 +1,12 @@
 """What an approver should know about a request or an order."""
 
+import functools
 from collections.abc import Iterator
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import exists, func, select
+from sqlalchemy import bindparam, false, func, or_, select, true, union_all
 from sqlalchemy.dialects.postgresql import distinct_on
 from sqlalchemy.orm import contains_eager, lazyload, selectinload
 
@@ -20,67 +21,85 @@ from app.workflow.approvable import APPROVED, PENDING
 
 DUPLICATE_WINDOW = timedelta(days=30)
 _MOST_COMPARED = 20
+_ANY_ORDER = select(PurchaseOrder.id).filter_by(supplier_id=bindparam("supplier"), status=APPROVED).limit(1)
 
 
 def _contents(document: Any) -> list[tuple[str, Decimal]]:
     return sorted((line.description.casefold(), line.quantity) for line in document.lines)
 
 
+@functools.cache
+def _same_total(model: Any) -> Any:
+    """The newest, and those with the same title or supplier."""
+    recent = select(model.id).where(
+        model.id != bindparam("id"),
+        model.company_id == bindparam("company"),
+        or_(model.status == PENDING, model.status == APPROVED),
+        model.cents == bindparam("cents"),
+        model.submitted_at > bindparam("since"),
+    )
+    newest = recent.order_by(model.submitted_at.desc())
+    alike = or_(func.lower(model.title) == bindparam("title"), model.supplier_id == bindparam("supplier"))
+    likeliest = newest.where(alike).limit(1).add_columns(true().label("is_alike"))
+    return union_all(likeliest, newest.limit(_MOST_COMPARED).add_columns(false()))
+
+
+def _duplicate_of(document: Any) -> Any:
+    model, values = (
+        document.__mapper__.class_,
+        {"id": document.id, "company": document.company_id, "cents": int(document.total * 100)},
+    )
+    values |= {"since": document.submitted_at - DUPLICATE_WINDOW, "title": document.title.lower()}
+    found = session.execute(_same_total(model), {**values, "supplier": document.supplier_id}).all()
+    if alike := next((one for one in found if one.is_alike), None):
+        return session.get(model, alike.id)
+    if not found:
+        return None
+    newest = select(model).where(model.id.in_([one.id for one in found])).order_by(model.submitted_at.desc())
+    others = session.scalars(newest.options(selectinload(model.lines)))
+    return next((other for other in others if _contents(other) == _contents(document)), None)
+
+
 def likely_duplicates(document: Any) -> Iterator[Caution]:
     """A recent one with the same total, and the same title, supplier or items. Anyone's counts."""
-    model = type(document)
-    recent = select(model).where(
-        model.id != document.id,
-        model.company_id == document.company_id,
-        model.status.in_((PENDING, APPROVED)),
-        model.total == document.total,
-        model.submitted_at > document.submitted_at - DUPLICATE_WINDOW,
-    )
-    alike = func.lower(model.title) == document.title.lower()
-    if document.supplier_id:
-        alike |= model.supplier_id == document.supplier_id
-    likeliest_first = recent.order_by(alike.desc().nulls_last(), model.submitted_at.desc())
-    for other in session.scalars(likeliest_first.options(selectinload(model.lines)).limit(_MOST_COMPARED)):
-        same_supplier = document.supplier_id and other.supplier_id == document.supplier_id
-        if (
-            same_supplier
-            or other.title.casefold() == document.title.casefold()
-            or _contents(other) == _contents(document)
-        ):
-            text = _(
-                "May be a duplicate of %(number)s (%(day)s, %(name)s), which has the same total.",
-                number=other.number,
-                day=format_date(other.document_date),
-                name=str(other.requester),
-            )
-            yield Caution(text, other)
-            return
+    if other := _duplicate_of(document):
+        text = _(
+            "May be a duplicate of %(number)s (%(day)s, %(name)s), which has the same total.",
+            number=other.number,
+            day=format_date(other.document_date),
+            name=str(other.requester),
+        )
+        yield Caution(text, other)
 
 
 def first_order(document: Any) -> Iterator[Caution]:
-    ordered_before = exists().where(
-        PurchaseOrder.supplier_id == document.supplier_id, PurchaseOrder.status == APPROVED
-    )
-    if document.supplier and not session.scalar(select(ordered_before)):
+    if document.supplier and not session.scalar(_ANY_ORDER, {"supplier": document.supplier_id}):
         yield Caution(_("This would be the first order from %(supplier)s.", supplier=str(document.supplier)))
 
 
-def _last_ordered(document: Any, item: Any, values: set[Any]) -> dict[tuple[Any, str | None], OrderLine]:
-    """The newest approved order line for each item: per unit, and under None in any unit."""
-    if not values:
-        return {}
+@functools.cache
+def _newest_lines(by_product: bool) -> Any:
+    item: Any = OrderLine.product_id if by_product else OrderLine.item_name
     unit = func.lower(OrderLine.unit)
-    newest = (
+    return (
         select(item, unit, OrderLine)
         .join(OrderLine.document)
-        .where(
-            item.in_(values), PurchaseOrder.status == APPROVED, PurchaseOrder.currency == document.currency
-        )
+        .where(item.in_(bindparam("items", expanding=True)))
+        .where(PurchaseOrder.status == APPROVED, PurchaseOrder.currency == bindparam("currency"))
         .ext(distinct_on(item, unit))
         .order_by(item, unit, PurchaseOrder.decided_at.desc())
         .options(contains_eager(OrderLine.document), lazyload(OrderLine.request_line))
     )
-    rows = sorted(session.execute(newest), key=lambda row: row[2].document.decided_at)
+
+
+def _last_ordered(
+    document: Any, by_product: bool, items: set[Any]
+) -> dict[tuple[Any, str | None], OrderLine]:
+    """The newest approved order line for each item: per unit, and under None in any unit."""
+    if not items:
+        return {}
+    found = session.execute(_newest_lines(by_product), {"items": list(items), "currency": document.currency})
+    rows = sorted(found, key=lambda row: row[2].document.decided_at)
     return {(key, per): line for key, own_unit, line in rows for per in (own_unit, None)}
 
 
@@ -90,12 +109,8 @@ def _percent_above(price: Decimal, earlier: Decimal) -> Decimal:
 
 def high_prices(document: Any) -> Iterator[Caution]:
     """An item is known by its product or, lacking one, by its description. Units, if given, must match."""
-    by_product = _last_ordered(
-        document, OrderLine.product_id, {line.product_id for line in document.lines} - {None}
-    )
-    by_name = _last_ordered(
-        document, func.lower(OrderLine.description), {one.description.lower() for one in document.lines}
-    )
+    by_product = _last_ordered(document, True, {line.product_id for line in document.lines} - {None})
+    by_name = _last_ordered(document, False, {one.description.lower() for one in document.lines})
     threshold = configuration(document.company_id).price_warning if by_product or by_name else 0
     for line in document.lines:
         unit = line.unit and line.unit.lower()

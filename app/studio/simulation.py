@@ -172,7 +172,9 @@ def simulate(
     if len(moves) > MOST_MOVES:
         raise Invalid(_("A simulation can have at most %(n)s moves.", n=MOST_MOVES))
     fields = [
-        questions.field_of_type(TYPE_NAMES[one.type], name, str(one.label))
+        questions.field_of_type(
+            TYPE_NAMES[one.type], name, str(one.label), signed=name not in ("total", "round")
+        )
         for name, one in kind.variables.items()
     ]
     variables = parse_values(fields, given, source)

@@ -8,8 +8,9 @@ from typing import Any
 
 from sqlalchemy import exists, select
 
+from app.core import memo
 from app.core.actor import Actor
-from app.core.db import current_tenant_id, session
+from app.core.db import session
 from app.core.errors import Conflict, invalid_field
 from app.core.formatting import format_number
 from app.core.i18n import Label, _, _l
@@ -23,6 +24,8 @@ from app.tax.models import TaxRate
 from app.tenants.countries import country_field
 from app.tenants.models import Company
 
+memo.watch(TaxRate.__tablename__)
+_LIVE = select(TaxRate.__table__).filter_by(deleted_at=None).order_by(TaxRate.code, TaxRate.valid_from)
 STANDARD_CODE = "PPN"
 STANDARD_CODES = {"ID": STANDARD_CODE, "PH": "VAT"}
 
@@ -70,16 +73,11 @@ def seed_tax_rates() -> None:
         for code, name, day, rate, (top, bottom), faktur in SHIPPED_RATES[country]
         if code not in known
     )
-    session.info.pop("tax_rates", None)
 
 
 def _all_rates() -> list[TaxRate]:
-    """Read once per session: every line of a document asks."""
-    known = session.info.setdefault("tax_rates", {})
-    if current_tenant_id() not in known:
-        rates = select(TaxRate).where(TaxRate.deleted_at.is_(None)).order_by(TaxRate.code, TaxRate.valid_from)
-        known[current_tenant_id()] = session.scalars(rates).all()
-    return known[current_tenant_id()]
+    """Copies that belong to no session."""
+    return memo.remembered("tax rates", lambda: [TaxRate(**row) for row in session.execute(_LIVE).mappings()])
 
 
 def rates_on(day: date, country: str | None = None) -> dict[str, TaxRate]:
@@ -172,9 +170,6 @@ class TaxRates(Resource):
             and _is_used(record.code)
         ):
             raise Conflict(_("%(code)s is in use, so its last rate cannot be deleted.", code=record.code))
-
-    def before_write(self, actor: Actor) -> None:
-        session.info.pop("tax_rates", None)
 
 
 TAX_RATES = TaxRates()

@@ -5,7 +5,7 @@ from sqlalchemy import Index, String, Text, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.core import clock
+from app.core import clock, memo
 from app.core.db import PLATFORM_ID
 from app.core.encryption import Encrypted
 from app.core.models import (
@@ -117,3 +117,8 @@ class Setting(Record):
 
     def __str__(self) -> str:
         return self.key
+
+
+memo.watch(Setting.__tablename__)
+for _model in (Tenant, Company, Branch):
+    memo.recall_by_key(_model)

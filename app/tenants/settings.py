@@ -12,6 +12,7 @@ from app.core.actor import Actor, Level
 from app.core.db import serialize_on, session
 from app.core.errors import Forbidden, Invalid, invalid_field
 from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _, _l
+from app.core.memo import remembered
 from app.core.money import CURRENCIES
 from app.core.permissions import ORGANIZATION
 from app.crud.fields import Choice, Field, Integer, Number, Reference, Source, Text
@@ -181,6 +182,10 @@ class Configuration:
 
 
 def configuration(company_id: UUID | None = None) -> Configuration:
+    return remembered(("settings", company_id), lambda: _stored_configuration(company_id))
+
+
+def _stored_configuration(company_id: UUID | None) -> Configuration:
     stored = session.execute(
         select(Setting.key, Setting.value)
         .where(Setting.key.in_(OPTIONS), or_(Setting.company_id.is_(None), Setting.company_id == company_id))

@@ -15,6 +15,7 @@ from werkzeug.routing import Rule
 
 from app.core.db import session
 from app.core.money import plain
+from app.web import idempotency
 
 CONTENT_SECURITY_POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
@@ -61,9 +62,12 @@ class Application(Flask):
     json_provider_class = ExactJson
     session_interface = Cookies()
 
+    def _answer(self) -> Response:
+        return self.make_response(super().dispatch_request())
+
     def dispatch_request(self) -> Response:
         """Commits here, not after the response is built, so that a failed commit gets an error page."""
-        response = self.make_response(super().dispatch_request())
+        response = idempotency.at_most_once(self._answer) if idempotency.is_keyed() else self._answer()
         if response.status_code < 400:
             session.commit()
         return response

@@ -1,14 +1,15 @@
 """Turns every failure into a translated page or JSON body that shows nothing of the internals."""
 
 import logging
+from collections.abc import Callable
+from typing import Any
 
-from flask import Flask, current_app, g, jsonify, redirect, render_template, request, url_for
+from flask import Flask, current_app, g, jsonify, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
-from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from app.core.db import session
+from app.core.db import is_outage, session
 from app.core.errors import Forbidden, Invalid, NotSignedIn, Refusal, TooLarge
 from app.core.formatting import format_size
 from app.core.i18n import _
@@ -25,6 +26,18 @@ def _respond(status: int, message: str, fields: dict[str, str] | None = None) ->
     navigable = g.get("sign_in") and not g.get("is_held_back") and status < 500
     layout = "layout/app.html" if navigable else "layout/public.html"
     return render_template("error.html", layout=layout, status=status, message=message), status
+
+
+def _even_in_an_outage(handle: Callable[[Any], ResponseReturnValue]) -> Callable[[Any], ResponseReturnValue]:
+    """A refusal is logged in the database, and its page has the navigation."""
+
+    def guarded(error: Any) -> ResponseReturnValue:
+        try:
+            return handle(error)
+        except Exception as second:
+            return _unexpected(second)
+
+    return guarded
 
 
 def _refused(refusal: Refusal) -> ResponseReturnValue:
@@ -58,10 +71,13 @@ def _http_error(error: HTTPException) -> ResponseReturnValue:
 
 
 def _unexpected(error: Exception) -> ResponseReturnValue:
-    log.error("%s %s failed", request.method, request.url_rule, exc_info=error)
     session.remove()
-    if isinstance(error, OperationalError):
-        return _respond(503, _("The database is not answering. Try again in a moment."))
+    if is_outage(error):
+        log.error("%s %s: %s", request.method, request.url_rule, getattr(error, "orig", error))
+        response = make_response(_respond(503, _("The database is not answering. Try again in a moment.")))
+        response.retry_after = 2
+        return response
+    log.error("%s %s failed", request.method, request.url_rule, exc_info=error)
     if current_app.testing:
         raise error
     return _respond(500, _("Something went wrong on our side, and nothing was saved. Try again."))
@@ -77,7 +93,7 @@ def refuse_unreadable_requests() -> None:
 
 
 def handle_errors(application: Flask) -> None:
-    application.register_error_handler(Refusal, _refused)
-    application.register_error_handler(CSRFError, _csrf_failed)
-    application.register_error_handler(HTTPException, _http_error)
+    application.register_error_handler(Refusal, _even_in_an_outage(_refused))
+    application.register_error_handler(CSRFError, _even_in_an_outage(_csrf_failed))
+    application.register_error_handler(HTTPException, _even_in_an_outage(_http_error))
     application.register_error_handler(Exception, _unexpected)

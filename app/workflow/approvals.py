@@ -3,16 +3,17 @@
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import joinedload
 
 from app.access.actors import actor_for
 from app.access.models import ACTIVE
-from app.core import clock
+from app.core import clock, memo
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, Forbidden, invalid_field
 from app.core.i18n import _, _l
-from app.core.lookup import fetch
+from app.core.lookup import fetch, parse_key
 from app.crud import registry
 from app.crud.fields import Choice, LongText, Source, parse_values
 from app.workflow import history, instances, questions, tasks
@@ -33,6 +34,13 @@ from app.workflow.models import (
 from app.workflow.versions import current_version
 
 MOST_ROUNDS = 50
+_DOCUMENT_OF_TASK = select(Task.document_type, Task.document_id).where(Task.id == bindparam("key"))
+_TASK_AFRESH = (
+    select(Task, memo.REVISION.scalar_subquery())
+    .where(Task.id == bindparam("key"))
+    .options(joinedload(Task.instance, innerjoin=True))
+    .execution_options(populate_existing=True)
+)
 DECISION_FIELDS = (
     Choice(
         "decision",
@@ -169,9 +177,11 @@ def _take_back(actor: Actor, document: Approvable, action: str, status: str, *al
 
 def locked_task(task_id: object) -> tuple[Task, Any]:
     """A task and its document, as they stand once the document is locked."""
-    task = fetch(Task, task_id)
-    document = KINDS[task.document_type].lock(task.document_id)
-    session.refresh(task)
+    key = {"key": parse_key(Task, task_id)}
+    named = session.execute(_DOCUMENT_OF_TASK, key).first() or fetch(Task, task_id)  # which says why not
+    document = KINDS[named.document_type].lock(named.document_id)
+    task, revision = session.execute(_TASK_AFRESH, key).one()
+    memo.note_revision(revision)
     return task, document
 
 
@@ -203,7 +213,6 @@ def decide(actor: Actor, task_id: object, raw: dict[str, Any], *, typed: bool = 
     stored = questions.to_store(asked, answers)
     history.note(document, action, actor, task, comment, second=seat.principal, answers=stored)
     instance = task.instance
-    session.refresh(instance)
     if decision != "approve":
         tasks.close(other for other in tasks.open_tasks(document.id) if other is not task)
     elif 1 + sum(event.task_id == task.id for event in decisions) < task.quorum:

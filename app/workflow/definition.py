@@ -3,8 +3,9 @@
 import copy
 import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
+from weakref import WeakValueDictionary
 
 from SpiffWorkflow.bpmn.parser.BpmnParser import BpmnParser
 from SpiffWorkflow.bpmn.parser.TaskParser import TaskParser
@@ -84,3 +85,13 @@ class Definition:
 @functools.lru_cache(maxsize=128)
 def definition_of(bpmn: str, dmn: str | None) -> Definition:
     return Definition(bpmn, dmn)
+
+
+_by_checksum: WeakValueDictionary[str, Definition] = WeakValueDictionary()
+
+
+def definition_by_checksum(checksum: str | None, source: Callable[[], tuple[str, str | None]]) -> Definition:
+    """Spares fetching the files of one that is still parsed."""
+    if not checksum:
+        return definition_of(*source())
+    return _by_checksum.get(checksum) or _by_checksum.setdefault(checksum, definition_of(*source()))

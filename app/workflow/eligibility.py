@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import Select, select
-from sqlalchemy.orm import contains_eager
 
 from app.access import sod
 from app.access.actors import actor_for
@@ -14,6 +14,7 @@ from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _
+from app.core.memo import remembered_for_now
 from app.crud import registry
 from app.workflow.approvable import Approvable
 from app.workflow.models import APPROVAL, FORWARDED, REASSIGNED, Delegation, DocumentEvent, Task
@@ -38,20 +39,32 @@ def barred_ids(document: Approvable, decisions: Sequence[DocumentEvent]) -> list
     return sorted({*document.contributor_ids, *approver_ids(decisions), *unfit})
 
 
+def _approvers(task: Task) -> Select[User]:
+    return active_users().where(User.id.in_(users_who_can(task.document_type, "approve", task.branch_id)))
+
+
 def approvers_for(task: Task) -> Select[User]:
     """Those who may approve this kind of document, in any role, and have had no part in this one."""
-    return active_users().where(
-        User.id.in_(users_who_can(task.document_type, "approve", task.branch_id)),
-        User.id.not_in(task.barred_ids),
-    )
+    return _approvers(task).where(User.id.not_in(task.barred_ids))
 
 
 def holders_of(task: Task) -> list[User]:
-    return list(
-        session.scalars(
-            approvers_for(task).where(User.id.in_(users_holding(task.role_code or "", task.branch_id)))
-        )
-    )
+    def load() -> Sequence[int]:
+        holding = User.id.in_(users_holding(task.role_code or "", task.branch_id))
+        return session.scalars(_approvers(task).where(holding).with_only_columns(User.id)).all()
+
+    keys = remembered_for_now(("holders", task.document_type, task.role_code, task.branch_id), load)
+    return [session.get_one(User, key) for key in keys if key not in task.barred_ids]
+
+
+def delegations_in_force() -> Sequence[Any]:
+    """The ids of each delegator and delegate, the oldest first."""
+
+    def load() -> Sequence[Any]:
+        pairs = select(Delegation.delegator_id, Delegation.delegate_id).where(Delegation.in_force())
+        return session.execute(pairs.order_by(Delegation.created_at)).all()
+
+    return remembered_for_now("delegations", load)
 
 
 def may_stand_in(user: User, task: Task) -> bool:
@@ -95,21 +108,15 @@ def seats_at(task: Task) -> list[Seat]:
         return [assigned] if assigned else []
     principals = {user.id: user for user in ([assigned.user] if assigned else holders_of(task))}
     seats = {key: Seat(user) for key, user in principals.items()}
-    delegations = (
-        select(Delegation)
-        .join(Delegation.delegate)
-        .where(Delegation.delegator_id.in_(principals), Delegation.in_force())
-        .options(contains_eager(Delegation.delegate))
-        .order_by(Delegation.created_at)
-    )
-    for one in session.scalars(delegations) if principals else ():
-        if one.delegate_id not in seats and may_stand_in(one.delegate, task):
-            seats[one.delegate_id] = Seat(one.delegate, principals[one.delegator_id])
+    for delegator, delegate in delegations_in_force():
+        if delegator in principals and delegate not in seats:
+            user = session.get_one(User, delegate)
+            seats |= {delegate: Seat(user, principals[delegator])} if may_stand_in(user, task) else {}
     return list(seats.values())
 
 
 def require_seat(actor: Actor, task: Task, document: Approvable, decisions: Sequence[DocumentEvent]) -> Seat:
-    """Asks the database, with the document locked: the actor's roles may be older than that lock."""
+    """Looks again, with the document locked: the actor's roles may be older than that lock."""
     if not actor.has_module_of(task.document_type):
         raise actor.refusal(task.document_type, "approve")
     if task.kind == APPROVAL:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, or_, select
 from sqlalchemy.orm import joinedload
 
 from app.access.models import User
@@ -13,6 +13,12 @@ from app.workflow.approvable import Document
 from app.workflow.models import DocumentEvent, Task
 
 DECISIONS = ("approve", "confirm", "reject", "revise")
+_DECISIONS_IN_ROUND = (
+    select(DocumentEvent)
+    .filter_by(document_id=bindparam("document"), round=bindparam("n"))
+    .where(or_(*(DocumentEvent.action == one for one in DECISIONS)))
+    .order_by(DocumentEvent.position)
+)
 
 
 def note(
@@ -53,10 +59,7 @@ def note(
 
 
 def decisions_in_round(document: Document) -> list[DocumentEvent]:
-    made = select(DocumentEvent).filter_by(document_id=document.id, round=document.round_number)
-    return list(
-        session.scalars(made.where(DocumentEvent.action.in_(DECISIONS)).order_by(DocumentEvent.position))
-    )
+    return list(session.scalars(_DECISIONS_IN_ROUND, {"document": document.id, "n": document.round_number}))
 
 
 def events_of(document: Document) -> list[DocumentEvent]:

@@ -3,17 +3,17 @@
 import logging
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
+from datetime import timedelta
 from typing import Any
 from uuid import UUID
 
 from sqlalchemy import select
-from sqlalchemy.exc import OperationalError
 
 from app.access.actors import admin_ids
 from app.audit import trail
 from app.core import clock
 from app.core.actor import Actor
-from app.core.db import session, transaction
+from app.core.db import is_outage, session, transaction
 from app.core.errors import Conflict, Refusal
 from app.core.i18n import Label, _, _l, in_all_languages, localized
 from app.core.jobs import enqueue, job
@@ -26,6 +26,7 @@ from app.workflow.models import DONE, ENDED, OPEN, RUNNING, FlowInstance, FlowVe
 from app.workflow.verdict import OBJECTIONS
 
 log = logging.getLogger(__name__)
+QUEUED_AHEAD = timedelta(minutes=15)  # the sweep queues later timers, of which most are never needed
 Answer = tuple[UUID, Mapping[str, Any]]
 
 
@@ -51,12 +52,15 @@ def open_incident(instance: FlowInstance) -> Incident | None:
 def advance(instance: FlowInstance, document: Any, answer: Answer | None = None) -> bool:
     """Moves on a locked document's flow. False if it failed: the answer is then kept for the retry."""
     kind, definition = KINDS[instance.kind], instance.flow_version.definition
-    run = None
-    if instance.state is not None:
-        run = Run.load(definition, instance.state)
-        if answer:
-            run.answer(*answer)
-            instance.state = run.dump()
+    saved = instance.state
+
+    def answered() -> Run | None:
+        loaded = None if saved is None else Run.load(definition, saved)
+        if loaded and answer:
+            loaded.answer(*answer)
+        return loaded
+
+    run = answered()
     try:
         with session.begin_nested():
             run = run or Run.start(definition, kind.variables_of(document, definition))
@@ -68,9 +72,11 @@ def advance(instance: FlowInstance, document: Any, answer: Answer | None = None)
             kind.settle(instance, run, document)
             instance.state, instance.path = run.dump(), run.path()
             _set_alarm(instance, run)
-    except OperationalError:
-        raise
     except Exception as error:
+        if is_outage(error):
+            raise
+        if answer and (untouched := answered()):
+            instance.state = untouched.dump()
         _report(instance, document, error, run.current if run else None)
         return False
     _close_incident(instance)
@@ -121,7 +127,7 @@ def fire_timers(tenant_id: UUID, instance_id: str) -> None:
 
 def _set_alarm(instance: FlowInstance, run: Run) -> None:
     moment = run.next_timer() if instance.status == RUNNING else None
-    if moment and moment != instance.wake_at:
+    if moment and moment != instance.wake_at and moment < clock.now() + QUEUED_AHEAD:
         enqueue(fire_timers, at=moment, instance_id=str(instance.id))
     instance.wake_at = moment
 

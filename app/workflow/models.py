@@ -22,11 +22,11 @@ from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.access.models import User
-from app.core import clock
+from app.core import clock, memo
 from app.core.i18n import Localized, localized
 from app.core.models import MOMENT, MONEY, MasterRecord, TenantRow, reference
 from app.tenants.models import Branch, Company
-from app.workflow.definition import Definition, definition_of
+from app.workflow.definition import Definition, definition_by_checksum
 from app.workflow.kinds import KINDS
 
 RUNNING, ENDED = "running", "ended"
@@ -60,7 +60,7 @@ class FlowVersion(TenantRow):
 
     @property
     def definition(self) -> Definition:
-        return definition_of(self.bpmn, self.dmn)
+        return definition_by_checksum(self.checksum, lambda: (self.bpmn, self.dmn))
 
     def __str__(self) -> str:
         return f"{KINDS[self.kind].label} v{self.number}"
@@ -72,6 +72,8 @@ class FlowInstance(TenantRow):
     __tablename__ = "flow_instances"
     __table_args__ = (
         Index("uq_flow_instances_round", "tenant_id", "document_id", "round", unique=True),
+        Index("ix_flow_instances_newest", "tenant_id", "created_at"),
+        Index("ix_flow_instances_running", "tenant_id", "kind", postgresql_where=text("status = 'running'")),
         Index("ix_flow_instances_version", "tenant_id", "flow_version_id", "standing"),
         Index(
             "ix_flow_instances_wake_at", "tenant_id", "wake_at", postgresql_where=text("wake_at IS NOT NULL")
@@ -119,6 +121,7 @@ class Task(TenantRow):
         Index(
             "ix_tasks_open_by_assignee", "tenant_id", "assignee_id", postgresql_where=text("status = 'open'")
         ),
+        Index("ix_tasks_open_by_due", "tenant_id", "due_at", postgresql_where=text("status = 'open'")),
         Index("ix_tasks_closed", "tenant_id", "closed_at"),
         Index("ix_tasks_document", "tenant_id", "document_id"),
     )
@@ -179,7 +182,15 @@ class DocumentEvent(TenantRow):
     """A line of a document's history. Approvals are counted from these, and they can only be added to."""
 
     __tablename__ = "document_events"
-    __table_args__ = (Index("ix_document_events_document", "tenant_id", "document_id", "position"),)
+    __table_args__ = (
+        Index("ix_document_events_document", "tenant_id", "document_id", "position"),
+        Index(
+            "ix_document_events_on_tasks",
+            "tenant_id",
+            "created_at",
+            postgresql_where=text("task_id IS NOT NULL"),
+        ),
+    )
     audited = False
 
     position: Mapped[int] = mapped_column(BigInteger, Identity())
@@ -260,3 +271,7 @@ class Incident(TenantRow):
 
     def __str__(self) -> str:
         return self.document_label
+
+
+memo.watch(Delegation.__tablename__, deadlines=(Delegation.starts_at, Delegation.ends_at))
+memo.recall_by_key(FlowVersion, without=("bpmn", "dmn"))

@@ -38,9 +38,11 @@ def asked_by(task: Task) -> tuple[Question, ...]:
     return node.questions if node else ()
 
 
-def field_of_type(kind: str, name: str, label: str, *, required: bool = False) -> Field:
+def field_of_type(kind: str, name: str, label: str, *, required: bool = False, signed: bool = False) -> Field:
     if kind == "text":
         return Text(name, label, required=required, length=500)
+    if kind == "number" and signed:
+        return Number(name, label, required=required, signed=True, places=4)
     return {"number": Number, "date": Day, "flag": YesOrNo}[kind](name, label, required=required)
 
 

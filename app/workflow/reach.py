@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, and_, false, or_, select
+from sqlalchemy import ARRAY, ColumnElement, Text, and_, any_, false, literal, or_
 
 from app.access import sod
 from app.access.actors import actor_for
-from app.access.grants import active_users
-from app.access.models import User
+from app.access.models import ACTIVE, User
 from app.core.actor import Actor
 from app.core.db import session
+from app.workflow.eligibility import delegations_in_force
 from app.workflow.kinds import KINDS
-from app.workflow.models import APPROVAL, FORWARDED, OPEN, Delegation, Task
+from app.workflow.models import APPROVAL, FORWARDED, OPEN, Task
 
 Criteria = ColumnElement[bool]
 
@@ -36,7 +36,9 @@ def _among(column: Any, held: dict[str, object], actor: Actor) -> Criteria:
     """`held` maps the column's values to their keys in the actor's limits."""
     limited = {value: actor.limits[key] for value, key in sorted(held.items()) if key in actor.limits}
     here_and_there = (and_(column == value, places.criteria(Task)) for value, places in limited.items())
-    return or_(column.in_(sorted(held.keys() - limited.keys())), *here_and_there)
+    everywhere = sorted(held.keys() - limited.keys())
+    # One array, so that the statement's text is the same for everyone.
+    return or_(column == any_(literal(everywhere, ARRAY(Text))) if everywhere else false(), *here_and_there)
 
 
 def _held(actor: Actor, action: str) -> dict[str, object]:
@@ -52,12 +54,9 @@ def _by_role(actor: Actor) -> Criteria:
 
 
 def _delegated(actor: Actor) -> Criteria:
-    delegators = select(Delegation.delegator_id).where(
-        Delegation.delegate_id == actor.user_id, Delegation.in_force()
-    )
-    principals = [
-        actor_for(user) for user in session.scalars(active_users().where(User.id.in_(delegators))).all()
-    ]
+    delegators = {delegator for delegator, delegate in delegations_in_force() if delegate == actor.user_id}
+    users = (session.get_one(User, key) for key in sorted(delegators))
+    principals = [actor_for(user) for user in users if user.status == ACTIVE]
     if not principals:
         return false()
     theirs = (
@@ -72,22 +71,27 @@ def _delegated(actor: Actor) -> Criteria:
     )
 
 
+def _reach_of(actor: Actor) -> Reach:
+    kinds = list(filter(actor.has_module_of, KINDS))
+    waiting = and_(Task.status == OPEN, *([Task.document_type.in_(kinds)] if len(kinds) < len(KINDS) else []))
+    free, by_role, delegated = and_(waiting, _not_barred(actor)), _by_role(actor), _delegated(actor)
+    return Reach(
+        mine=and_(
+            waiting,
+            Task.assignee_id == actor.user_id,
+            or_(
+                and_(Task.kind != APPROVAL, _among(Task.document_type, _held(actor, "submit"), actor)),
+                and_(Task.kind == APPROVAL, _not_barred(actor)),
+            ),
+        ),
+        by_role=and_(free, by_role),
+        delegated=and_(free, delegated, ~by_role),
+    )
+
+
 def reach_of(actor: Actor) -> Reach:
     """Worked out once per request: the navigation, the list and its tabs all ask."""
     known = session.info.setdefault("reach", {})
     if actor not in known:
-        waiting = and_(Task.status == OPEN, Task.document_type.in_(list(filter(actor.has_module_of, KINDS))))
-        free = and_(waiting, _not_barred(actor))
-        known[actor] = Reach(
-            mine=and_(
-                waiting,
-                Task.assignee_id == actor.user_id,
-                or_(
-                    and_(Task.kind != APPROVAL, _among(Task.document_type, _held(actor, "submit"), actor)),
-                    and_(Task.kind == APPROVAL, _not_barred(actor)),
-                ),
-            ),
-            by_role=and_(free, _by_role(actor)),
-            delegated=and_(free, _delegated(actor), ~_by_role(actor)),
-        )
+        known[actor] = _reach_of(actor)
     return known[actor]

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from app.core import clock
+from app.core import clock, memo
 from app.core.actor import Actor
 from app.core.i18n import Label, _, _l, in_all_languages
 from app.core.lookup import fetch
@@ -116,13 +116,15 @@ class ApprovalFlow(FlowKind):
 
     def lock(self, document_id: UUID) -> Any:
         registry.RESOURCES[self.key].before_deciding()
-        return fetch(self.model, document_id, lock=True)
+        document = fetch(self.model, document_id, lock=True)
+        memo.look_again()
+        return document
 
     def link(self, document_id: UUID) -> str:
         return f"/{registry.RESOURCES[self.key].path}/show/{document_id}"
 
     def settle(self, instance: FlowInstance, run: Run, document: Approvable) -> None:
-        decisions = history.decisions_in_round(document)
+        decisions = [] if instance.state is None else history.decisions_in_round(document)
         objection = next((event for event in decisions if event.action in verdict.OBJECTIONS), None)
         if not decisions:
             verdict.pass_preparation(run)
@@ -220,7 +222,7 @@ def _mirror_tasks(
     instance: FlowInstance, run: Run, document: Approvable, decisions: Sequence[DocumentEvent]
 ) -> None:
     waiting = {one.id: one for one in run.waiting()}
-    rows = {task.engine_task_id: task for task in tasks.open_tasks(document.id)}
+    rows = {task.engine_task_id: task for task in (tasks.open_tasks(document.id) if instance.state else ())}
     tasks.close(task for key, task in rows.items() if key not in waiting)
     barred = barred_ids(document, decisions)
     for key, one in waiting.items():

@@ -3,6 +3,9 @@
 Never store this as jsonb. Task data is saved as differences that depend on the order of keys.
 """
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -31,8 +34,7 @@ class _WithoutSpecs(converters.BpmnWorkflowConverter):
         return workflow
 
 
-def _serializer(definition: Definition) -> Any:
-    """A new one each time: it keeps a flag while it works, so threads cannot share it."""
+def _new_serializer() -> Any:
     registry = BpmnWorkflowSerializer.configure(
         {
             BpmnWorkflow: _WithoutSpecs,
@@ -45,13 +47,26 @@ def _serializer(definition: Definition) -> Any:
     registry.register(
         date, lambda day: {"value": day.isoformat()}, lambda saved: date.fromisoformat(saved["value"])
     )
-    registry.definition = definition
     return BpmnWorkflowSerializer(registry)
 
 
+_own = threading.local()  # it keeps a flag while it works, so threads cannot share one
+
+
+@contextmanager
+def _serializer(definition: Definition) -> Iterator[Any]:
+    """One that has failed is not used again."""
+    serializer = vars(_own).pop("serializer", None) or _new_serializer()
+    serializer.registry.definition = definition
+    yield serializer
+    _own.serializer = serializer
+
+
 def dump(definition: Definition, workflow: Any) -> bytes:
-    return _serializer(definition).serialize_json(workflow, use_gzip=True)
+    with _serializer(definition) as serializer:
+        return serializer.serialize_json(workflow, use_gzip=True)
 
 
 def load(definition: Definition, state: bytes) -> Any:
-    return _serializer(definition).deserialize_json(state, use_gzip=True)
+    with _serializer(definition) as serializer:
+        return serializer.deserialize_json(state, use_gzip=True)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from app.access.actors import admin_ids
 from app.access.grants import roles_by_code
@@ -19,14 +19,22 @@ from app.workflow.diagram import REQUESTER_LANE
 from app.workflow.eligibility import assignment_lapsed, seats_at
 from app.workflow.models import CANCELLED, OPEN, FlowInstance, Task
 
+_OPEN_TASKS = (
+    select(Task)
+    .filter_by(document_id=bindparam("document"), status=OPEN)
+    .order_by(Task.created_at)
+    .execution_options(populate_existing=True)
+)
+
 
 def open_tasks(document_id: UUID) -> list[Task]:
-    waiting = select(Task).filter_by(document_id=document_id, status=OPEN).order_by(Task.created_at)
-    return list(session.scalars(waiting.execution_options(populate_existing=True)))
+    return list(session.scalars(_OPEN_TASKS, {"document": document_id}))
 
 
 def open_task(instance: FlowInstance, document: Approvable, **facts: Any) -> Task:
     task = Task(
+        id=uuid4(),
+        offered_ids=[],
         instance_id=instance.id,
         document_type=instance.kind,
         document_id=document.id,
@@ -40,7 +48,8 @@ def open_task(instance: FlowInstance, document: Approvable, **facts: Any) -> Tas
         **facts,
     )
     session.add(task)
-    session.flush()
+    if task.assignee_id:  # an unsaved row loads no reference
+        session.flush()
     return task
 
 
@@ -79,6 +88,7 @@ def offer(task: Task, document: Approvable) -> None:
         history.note(document, "resumed", task=task)
     elif not people and not task.is_parked:
         history.note(document, "parked", task=task)
+        session.flush()
         tell_admins(
             lambda: _("Nobody can decide on %(number)s", number=task.number),
             lambda: _(
@@ -88,6 +98,9 @@ def offer(task: Task, document: Approvable) -> None:
             ),
             task,
         )
-    tell({user.id for user in people} - set(task.offered_ids), lambda: str(task), task, document)
+    newcomers = {user.id for user in people} - set(task.offered_ids)
     task.offered_ids, task.offered_names = [user.id for user in people], [str(user) for user in people[:3]]
     task.is_parked = not people
+    if newcomers:
+        session.flush()
+        tell(newcomers, lambda: str(task), task, document)

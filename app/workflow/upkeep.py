@@ -49,6 +49,12 @@ def _review_soon(_sender: Any) -> None:
 
 def fire_overdue_timers(tenant_id: UUID) -> None:
     with transaction(tenant_id):
-        overdue = session.scalars(select(FlowInstance.id).where(FlowInstance.wake_at < clock.now())).all()
+        soon = FlowInstance.wake_at < clock.now() + instances.QUEUED_AHEAD
+        overdue = []
+        for key, moment in session.execute(select(FlowInstance.id, FlowInstance.wake_at).where(soon)).all():
+            if moment and moment >= clock.now():
+                enqueue(instances.fire_timers, at=moment, instance_id=str(key))
+            else:
+                overdue.append(key)
     for instance_id in overdue:
         instances.fire_timers(tenant_id, str(instance_id))

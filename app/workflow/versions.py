@@ -12,6 +12,7 @@ from app.access.default_roles import APPROVER, COMPANY_ADMIN
 from app.core.db import serialize_on, session
 from app.core.errors import Conflict, Invalid
 from app.core.i18n import _, _l, in_all_languages
+from app.core.memo import remembered
 from app.core.money import plain
 from app.core.numbering import next_in_series
 from app.core.paths import WORKFLOWS
@@ -122,18 +123,23 @@ def publish(kind: str, bpmn: str, dmn: str | None = None, **facts: Any) -> FlowV
     return version
 
 
-def find_current(kind: str, company_id: UUID | None = None) -> FlowVersion | None:
-    """The company's own newest version if it has one, otherwise the tenant's."""
-    newest = session.scalar(
-        select(FlowVersion)
+def _current_id(kind: str, company_id: UUID | None) -> UUID | None:
+    newest = session.execute(
+        select(FlowVersion.id, FlowVersion.follows_tenant)
         .where(
             FlowVersion.kind == kind,
             or_(FlowVersion.company_id.is_(None), FlowVersion.company_id == company_id),
         )
         .order_by(FlowVersion.company_id.nulls_last(), FlowVersion.number.desc())
         .limit(1)
-    )
-    return find_current(kind) if newest and newest.follows_tenant and company_id else newest
+    ).first()
+    return newest and (_current_id(kind, None) if newest.follows_tenant and company_id else newest.id)
+
+
+def find_current(kind: str, company_id: UUID | None = None) -> FlowVersion | None:
+    """The company's own newest version if it has one, otherwise the tenant's."""
+    key = remembered(("flow", kind, company_id), lambda: _current_id(kind, company_id))
+    return session.get(FlowVersion, key) if key else None
 
 
 def is_current(version: FlowVersion) -> bool:

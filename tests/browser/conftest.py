@@ -4,10 +4,9 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from app.hosting import embedded
 from tests.support.browsing import Screen
 from tests.support.firms import PASSWORD
-from tests.support.server import environment, running
+from tests.support.server import running
 
 DESKTOP, PHONE = {"width": 1366, "height": 800}, {"width": 390, "height": 844}
 expect.set_options(timeout=15_000)
@@ -21,16 +20,6 @@ def chromium():
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         yield playwright.chromium.launch(executable_path=program, args=quiet)
-
-
-@pytest.fixture(scope="package")
-def server_settings(installation, postgres):
-    return environment(
-        PARAF_DATA_DIR=postgres.data_dir,
-        PARAF_SECRET_KEY=installation.secret_key,
-        DATABASE_URL=installation.database_url,
-        PARAF_MIGRATION_DATABASE_URL=postgres.url(embedded.OWNER),
-    )
 
 
 @pytest.fixture(scope="package")

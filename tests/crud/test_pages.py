@@ -4,7 +4,9 @@ import re
 
 import pytest
 
+from app.crud.registry import RESOURCES
 from tests.support.firms import OPERATOR, Firm, Pages, text_of
+from tests.support.flows import bpmn, decided
 from tests.support.furnished import furnish
 from tests.support.queries import counted_queries
 
@@ -14,7 +16,7 @@ RAW = re.compile(r"[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}|\bNone\b|<app\.|object at
 @pytest.fixture(scope="module")
 def furnished(application):
     firm = Firm(application)
-    furnish(firm)
+    firm.records = furnish(firm)
     firm.draft()
     return firm
 
@@ -58,26 +60,42 @@ def test_every_link_that_a_person_is_shown_opens_and_shows_nothing_raw(
     assert visited > 12
 
 
-def test_lists_and_forms_take_few_queries_however_many_rows(firm):
-    for number in range(8):
-        category = firm.owner.add("categories", name=f"C{number}")["id"]
-        firm.owner.add("products", sku=f"P{number}", name="P", category=category)
-        firm.submitted(by=firm.hire(f"requester{number}", "REQUESTER", "CLERK"))
-    firm.set_roles("owner", "APPROVER")
-    pages = firm.pages("owner")
-    for path in (
-        "/products/",
-        "/products/add",
-        "/users/",
-        "/role-assignments/",
-        "/purchase-requests/",
-        "/inbox/",
-        "/audit-log/",
-    ):
-        with counted_queries() as statements:
-            assert len(pages.get(path).data) < 100_000
-        assert 0 < len(statements) <= 15, (path, statements)
+@pytest.fixture(scope="module")
+def crowded(furnished):
+    """More than a page of the lists whose rows point at most."""
+    for number in range(26):
+        category = furnished.owner.add("categories", name=f"C{number}")["id"]
+        furnished.owner.add("products", sku=f"P{number}", name="P", category=category)
+    furnished.use_flow(bpmn("start > APPROVER", *decided("APPROVER")))
+    for number in range(26):
+        requester = furnished.hire(f"requester{number}", "REQUESTER", "CLERK") if number < 8 else None
+        furnished.submitted(by=requester)
+    return furnished
+
+
+def test_every_list_and_form_takes_few_queries_and_little_html(crowded, application):
+    """After a first visit.
+
+    Until then a process knows nothing of the tenant, and asks up to nine things more.
+    """
+    accounts = ("manager", "owner", "requester", "buyer", "accountant", "warehouse", "sales", "analyst")
+    visitors = [*map(crowded.pages, accounts), Pages(application, OPERATOR)]
+    paths = ["/inbox/", "/inbox/?tab=done"]
+    for one in (one for one in RESOURCES.values() if one.has_pages):
+        paths += [f"/{one.path}/", f"/{one.path}/add", f"/{one.path}/edit/{crowded.records.get(one.key)}"]
+    measured = {}
+    for path in filter(lambda path: application.url_map.bind("").test(path.partition("?")[0]), paths):
+        if visitor := next((one for one in visitors if one.get(path).status_code == 200), None):
+            with counted_queries() as statements:
+                size = len(visitor.get(path).data)
+            measured[path] = len(statements), size
+    assert len(measured) > 100
+    assert {path: cost for path, cost in measured.items() if cost[0] > 15 or cost[1] > 100_000} == {}
+
+
+def test_lists_of_the_api_take_few_queries_even_at_first(crowded, superuser):
     for path in ("products/", "users/", "roles/", "purchase-requests/", "tasks/"):
+        superuser.execute("UPDATE revisions SET revision = gen_random_uuid()")
         with counted_queries() as statements:
-            firm.owner.get(path)
-        assert 0 < len(statements) <= 10, (path, statements)
+            (crowded.manager if path in ("tasks/", "purchase-requests/") else crowded.owner).get(path)
+        assert 0 < len(statements) <= 18, (path, statements)

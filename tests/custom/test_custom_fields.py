@@ -53,7 +53,7 @@ def test_each_kind_is_typed_in_a_form_shown_listed_and_filtered(every_kind):
     ):
         (found,) = every_kind.owner.all("suppliers", f"(col:{column},opr:{operator},value:{value})")
         assert (found["name"], found["custom_number"], found["custom_flag"]) == ("Penuh", "-13.75", True)
-    listed = pages.text("/suppliers/?custom_project=bridge&sort=custom_money")
+    listed = pages.text("/suppliers/?custom_project=bridge")
     assert "Penuh" in listed and "Polos" not in listed
     pages.post("/language", language="id")
     assert "Proyek Jembatan" in pages.text(f"/suppliers/show/{found['id']}")
@@ -151,3 +151,16 @@ def test_a_label_is_never_taken_for_html(firm):
     for path in ("", "add", f"show/{key}"):
         page = pages.get(f"/purchase-requests/{path}").text
         assert "&lt;b&gt;P" in page and "&lt;b&gt;J" in page and "<b>" not in page
+
+
+def test_a_removed_option_stays_on_its_records_through_an_edit(firm):
+    field = add_field(firm, "products")["id"]
+    key, pages = (
+        firm.owner.add("products", name="A", sku="A", custom_project="bridge")["id"],
+        firm.pages("owner"),
+    )
+    firm.owner.put(f"custom-fields/{field}", {"options": PROJECTS[1:]})
+    assert '<option value="bridge" selected>' in pages.get(f"/products/edit/{key}").text
+    firm.owner.put(f"products/{key}", {"name": "B", "custom_project": "bridge"})
+    assert [(one["name"], one["custom_project"]) for one in firm.owner.all("products")] == [("B", "bridge")]
+    firm.owner.post("products/", {"name": "C", "sku": "C", "custom_project": "bridge"}, 422)

@@ -188,3 +188,55 @@ def test_the_exported_model_reads_back(read, notation):
     assert sorted((one.child, one.parent) for one in again.relations) == sorted(
         (one.child, one.parent) for one in model.relations
     )
+
+
+@pytest.mark.parametrize(
+    ("columns", "source"),
+    [
+        (
+            "qty int; unit_price decimal(15,2); discount_amount decimal(15,2)",
+            "order_lines.qty × order_lines.unit_price",
+        ),
+        ("tax_amount money; amount money; line_total money", "order_lines.line_total"),
+        ("total_days decimal; coffee decimal; nilai decimal(5,2); total_weight float", None),
+    ],
+)
+def test_a_total_comes_from_the_amount_and_says_so(read, columns, source):
+    text = f"orders [note: 'approvable'] {{ a int }}\norder_lines {{ order_id int [ref: > orders.id]; {columns} }}"
+    assert [one.message for one in read(text).problems] == [
+        f"The total of orders comes from {source}."
+    ] * bool(source)
+
+
+def test_keys_and_comments_as_people_write_them_in_mermaid(read):
+    proposal = read("""erDiagram
+        EMPLOYEE ||--o{ EMPLOYEE : manages
+        POLI ||--o{ EMPLOYEE : has
+        USER ||--o{ POLI : creates
+        USER |o--o{ POLI : approves
+        EMPLOYEE {
+            int employee_id PK
+            int manager_id FK
+            int id_poli FK
+            int days "NOT NULL, Default 12, per year"
+            string secretary "unique"
+        }
+        POLI { int id_poli PK int approved_by FK int created_by FK }
+    """)
+    found = slots(proposal)
+    employee, poli = (one.stored for one in proposal.design.entities)
+    assert {name: one.target for name, one in found.items() if one.target} == {
+        "EMPLOYEE.manager": employee,
+        "EMPLOYEE.poli": poli,
+        "POLI.approved_by": "paraf.users",
+        "POLI.created_by": "paraf.users",
+    }
+    days, secretary = found["EMPLOYEE.days"], found["EMPLOYEE.secretary"]
+    assert (len(found), days.required, days.default, days.hint) == (6, True, "12", "per year")
+    assert (secretary.unique, secretary.is_secret) == (True, False)
+
+
+def test_types_as_a_database_exports_them(read):
+    text = 'a { b "character varying(100)"; c "int unsigned"; d "timestamp(6)"; e decimal(10,8) }'
+    found = [(one.kind, one.size) for one in slots(read(text)).values()]
+    assert found == [("text", 100), ("integer", 0), ("moment", 0), ("number", 10)]

@@ -109,3 +109,21 @@ def test_hand_written_code_and_translations_survive(cars):
     models.write_text(models.read_text().replace("String(12)", "String(13)"))
     with pytest.raises(Conflict, match="has been edited"):
         cars.generate(BEFORE)
+
+
+def test_a_time_becomes_its_day_in_jakarta(cars):
+    cars.generate(
+        BEFORE.replace("seats int", "seats int; seen timestamp [default: '2026-03-04T05:00+07:00']")
+    )
+    cars.generate(BEFORE.replace("seats int", "seats int; seen date"))
+    assert str(cars.first("seen")[0]) == "2026-03-04"
+
+
+def test_another_source_for_a_total_must_be_confirmed_and_a_secret_cannot_become_unique(cars):
+    loans = BEFORE + "loans [note: 'approvable'] { total money; nik varchar }\n"
+    cars.generate(loans)
+    assert not propose(
+        loans.replace("nik varchar", "nik varchar [unique]"), "fleet", cars.folder.parent
+    ).is_sound
+    changes = cars.generate(loans + "loan_lines { loan_id int [ref: > loans.id]; fee money }").changes
+    assert [one.text.split()[-8] for one in changes if one.loses_data] == ["loan_lines.fee,"]

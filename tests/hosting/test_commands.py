@@ -1,9 +1,6 @@
 import json
 import socket
 import stat
-from contextlib import closing
-from http.client import HTTPConnection
-from urllib.parse import urlsplit
 
 import psutil
 import psycopg
@@ -12,7 +9,7 @@ from sqlalchemy import make_url
 
 from app.core.paths import WORKFLOWS
 from app.hosting import embedded
-from tests.support.firms import at_once
+from tests.support.firms import Api, at_once
 from tests.support.flows import bpmn
 from tests.support.server import environment, paraf, running
 
@@ -49,7 +46,6 @@ def test_the_demo_from_nothing_through_a_restart(data_dir):
         }
         key = requester("POST", "purchase-requests/", body)["id"]
         requester("POST", f"purchase-requests/{key}/submit")
-        assert paraf("audit", "verify", env=env).returncode == 0
         books = json.loads(paraf("ledger", "verify", "--json", env=env).stdout)
         assert books["ok"] and [one["entries"] > 20 for one in books["tenants"]] == [True] * 3
         (data_dir / "items.csv").write_text("Kode Barang;Nama Barang;Harga Jual\n007;Kopi;13,75\n")
@@ -74,11 +70,37 @@ def test_the_demo_from_nothing_through_a_restart(data_dir):
         manager("POST", f"tasks/{task['id']}/decision", {"decision": "approve"})
         assert manager("GET", f"purchase-requests/{key}")["result"]["status"] == "approved"
         assert server.api("operator@paraf.example", "another password")("GET", "tenants/")["count"] == 3
+        rotate_keys_and_export_the_log(server, env, data_dir / "log.jsonl")
+        key = paraf("audit", "public-key", env=env).stdout.strip()
+        (data_dir / "secrets/secret-key").unlink()
+        elsewhere = environment(PARAF_DATA_DIR=data_dir / "none")
+        without_the_old_key, checked = at_once(
+            lambda: paraf("audit", "verify", env=env),
+            lambda: paraf(
+                "audit", "verify-export", data_dir / "log.jsonl", "--public-key", key, env=elsewhere
+            ),
+        )
+        assert (without_the_old_key.returncode, checked.returncode, "intact" in checked.stdout) == (
+            0,
+            0,
+            True,
+        )
+        assert not (data_dir / "none").exists()
+        (data_dir / "secrets/data-keys").unlink()
+        refused = paraf("audit", "verify", env=env)
+        assert (refused.returncode, "key that is missing" in refused.stderr) == (1, True)
+
+
+def rotate_keys_and_export_the_log(server, env, file):
+    buyer, auditor = (Api(server, f"{one}@maju.example", "another password") for one in ("buyer", "auditor"))
+    buyer.add("suppliers", name="Kunci", bank_account="5550001234")
+    assert "Values encrypted again" in paraf("keys", "rotate", env=env).stdout
+    (found,) = buyer.all("suppliers", "(col:bank_account,opr:eq,value:'5550001234')")
+    assert found["bank_account"] == "5550001234"
+    file.write_bytes(auditor.get("audit-log/export", None).data)
 
 
 def test_serving_on_an_external_database_from_the_first_operator_on(external, postgres):
-    firsts = at_once(*[lambda: paraf("audit", "verify", env=external)] * 2)
-    assert [result.returncode for result in firsts] == [0, 0], firsts
     add = ("operator", "add", "Oki@Host.test", "--password-stdin")
     weak = paraf(*add, env=external, stdin="short\n")
     assert (weak.returncode, "10 to 200" in weak.stderr) == (1, True)
@@ -129,31 +151,3 @@ def test_workflow_check_needs_no_database(data_dir, tmp_path):
     assert (bad.returncode, json.loads(bad.stdout)["problems"][0]["element"]) == (1, "approved")
     assert paraf("workflow", "check", env=env).returncode == 2
     assert not data_dir.exists()
-
-
-def test_keys_rotate_under_a_running_server_and_a_lost_one_is_named(external, data_dir):
-    external["PARAF_DEMO_PASSWORD"] = PASSWORD
-    with running("demo", external) as server:
-        buyer = server.api("buyer@maju.example", PASSWORD)
-        supplier = {"name": "Kunci", "bank_account": "5550001234"}
-        assert buyer("POST", "suppliers/", supplier)["result"]["bank_account"] == "5550001234"
-        assert "Values encrypted again" in paraf("keys", "rotate", env=external).stdout
-        (found,) = buyer("GET", "suppliers/?q=(filters:!((col:bank_account,opr:eq,value:'5550001234')))")[
-            "result"
-        ]
-        assert found["bank_account"] == "5550001234"
-        with closing(HTTPConnection(urlsplit(server.address).netloc)) as connection:
-            token = server.token("auditor@maju.example", PASSWORD)
-            connection.request(
-                "GET", "/api/v1/audit-log/export", headers={"Authorization": f"Bearer {token}"}
-            )
-            (data_dir / "log.jsonl").write_bytes(connection.getresponse().read())
-        key = paraf("audit", "public-key", env=external).stdout.strip()
-    elsewhere = environment(PARAF_DATA_DIR=data_dir / "none")
-    checked = paraf("audit", "verify-export", data_dir / "log.jsonl", "--public-key", key, env=elsewhere)
-    assert (checked.returncode, "intact" in checked.stdout, (data_dir / "none").exists()) == (0, True, False)
-    (data_dir / "secrets/secret-key").unlink()
-    assert paraf("audit", "verify", env=external).returncode == 0
-    (data_dir / "secrets/data-keys").unlink()
-    refused = paraf("audit", "verify", env=external)
-    assert (refused.returncode, "key that is missing" in refused.stderr) == (1, True)

@@ -26,6 +26,15 @@ def environment(**settings):
     return {**inherited, "PARAF_BCRYPT_ROUNDS": "4", **{name: str(value) for name, value in settings.items()}}
 
 
+def settings_of(installation):
+    return environment(
+        PARAF_DATA_DIR=installation.config.data_dir,
+        PARAF_SECRET_KEY=installation.secret_key,
+        DATABASE_URL=installation.database_url,
+        PARAF_MIGRATION_DATABASE_URL=installation.migration_url,
+    )
+
+
 def paraf(*arguments, env, stdin=""):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],

@@ -60,8 +60,10 @@ class Reference(Field):
         if key is not None and (record := session.get(model, key)):
             return record
         if self.lookup and isinstance(raw, str) and raw.isprintable():
-            named = func.lower(getattr(model, self.lookup)) == raw.lower()
-            return session.scalar(select(model).where(named, *registry.not_deleted(model)))
+            column, live = getattr(model, self.lookup), select(model).where(*registry.not_deleted(model))
+            # As it is spelled first: under row-level security `lower()` uses no index.
+            exact = session.scalar(live.where(column == raw))
+            return exact or session.scalar(live.where(func.lower(column) == raw.lower()))
         return None
 
     def convert(self, raw: Any, source: Source) -> Any:

@@ -1,0 +1,81 @@
+"""A program: opens a restored installation as of the day of its backup, and finishes what was waiting.
+
+It runs apart from the tests, since a process can load only one set of extensions.
+python -m tests.support.reopen BACKUP PASSWORD
+"""
+
+import json
+import sys
+import zipfile
+from datetime import datetime
+from pathlib import Path
+
+from sqlalchemy import select, text
+
+from app.access.models import User
+from app.audit import checkpoints
+from app.core import clock
+from app.core.db import PLATFORM_ID, session, transaction
+from app.crud.registry import RESOURCES
+from app.hosting.installation import opened
+from app.ledger.verify import verify
+from app.tenants.models import Tenant
+from app.workflow.models import APPROVAL, OPEN, Task
+from config import load_config
+from tests.support.firms import APPROVE, Api
+
+
+def approve_everything(application, tenant_id, password):
+    people, approved = {}, 0
+    while True:
+        with transaction(tenant_id):
+            task = session.scalar(
+                select(Task).filter_by(status=OPEN, kind=APPROVAL, is_parked=False).limit(1)
+            )
+            if task is None:
+                return approved
+            email = session.get(User, task.offered_ids[0]).email
+        people[email] = people.get(email) or Api(application, email, password)
+        people[email].post(f"tasks/{task.id}/decision", APPROVE)
+        approved += 1
+
+
+def lost_rows(manifest, tenant_ids):
+    """An upgrade may add rows. It replaces some of the permissions that built-in roles have."""
+    counts = dict.fromkeys({one.table for one in RESOURCES.values()} & manifest["tables"].keys(), 0)
+    for tenant_id in tenant_ids:
+        with transaction(tenant_id):
+            for table in counts:
+                own = "id" if table == "tenants" else "tenant_id"
+                counts[table] += session.scalar(
+                    text(f"SELECT count(*) FROM {table} WHERE {own} = '{tenant_id}'")
+                )
+    return [table for table, count in counts.items() if count < manifest["tables"][table]["rows"]]
+
+
+def main(backup, password):
+    manifest = json.loads(zipfile.ZipFile(backup).read("manifest.json"))
+    with (
+        clock.set_to(datetime.fromisoformat(manifest["made"])),
+        opened(load_config()) as installation,
+        installation.application.app_context(),
+    ):
+        with transaction(PLATFORM_ID):
+            tenant_ids = session.scalars(select(Tenant.id)).all()
+        found = {"lost": lost_rows(manifest, tenant_ids), "approved": 0, "problems": [], "accounts": []}
+        for tenant_id in tenant_ids:
+            found["approved"] += approve_everything(installation.application, tenant_id, password)
+            with transaction(tenant_id):
+                found["problems"] += [] if tenant_id == PLATFORM_ID else verify()[1]
+                found["problems"] += filter(None, [checkpoints.verify().problem])
+                found["problems"] += session.scalars(
+                    text("SELECT document_label FROM incidents WHERE status = 'open'")
+                )
+                found["accounts"] += filter(
+                    None, session.scalars(select(RESOURCES["suppliers"].model.bank_account))
+                )
+    print(json.dumps(found))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2])
