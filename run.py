@@ -83,6 +83,7 @@ def main(arguments: list[str]) -> None:
     else:
         command = [str(PYTHON), "-P", "-m", "app", *arguments]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or every start would compile Paraf again
     if os.name == "nt":
         sys.exit(subprocess.call(command, env=environment))
     os.execve(PYTHON, command, environment)

@@ -4,40 +4,7 @@ A copy's audit entries are of the right size and order, but their hashes do not 
 per account and month, so copies add none.
 """
 
-from app.core.models import Base
-
-_PEOPLE = {"ab_user", "ab_role"}
-_ID_STEP = 1000
-
-
-def _columns(connection, table):
-    found = connection.execute(
-        "SELECT column_name, udt_name FROM information_schema.columns WHERE table_name = %s"
-        " AND is_generated = 'NEVER' AND is_identity = 'NO' ORDER BY ordinal_position",
-        [table],
-    )
-    return dict(found.fetchall())
-
-
-def _copy(connection, table, times, where, value_of):
-    columns = _columns(connection, table)
-    names = ", ".join(f'"{name}"' for name in columns)
-    values = ", ".join(value_of(table, name, kind) or f'"{name}"' for name, kind in columns.items())
-    connection.execute(
-        "SET session_replication_role = replica"
-    )  # no triggers, so any order of tables will do
-    connection.execute(
-        f"INSERT INTO {table} ({names}) SELECT {values} FROM generate_series(1, {times}) n, {table}"
-        f" WHERE {where} ORDER BY n DESC"
-    )
-
-
-def _new_key(name):
-    return f"md5({name}::text || n)::uuid"
-
-
-def _target(table, name):
-    return Base.metadata.tables[table].c[name].info.get("references")
+from tests.support.copying import copying, target_of
 
 
 def multiply_documents(connection, tenant_id, times):
@@ -48,8 +15,8 @@ def multiply_documents(connection, tenant_id, times):
     (entries,) = connection.execute(f"SELECT sequence FROM audit_heads WHERE {own}").fetchone()
 
     def value_of(table, name, kind):
-        if name in ("id", "document_id", "public_code", "task_id") or _target(table, name) in tables:
-            return _new_key(name)
+        if name in ("id", "document_id", "public_code", "task_id") or target_of(table, name) in tables:
+            return f"md5({name}::text || n)::uuid"
         if name in ("number", "journal_number"):
             return f"{name} || '-' || n"
         if name == "sequence":
@@ -59,28 +26,10 @@ def multiply_documents(connection, tenant_id, times):
         is_past = kind == "timestamptz" and name != "wake_at"
         return f"{name} - interval '730 days' * n / {times}" if is_past else None
 
+    connection.execute(
+        "SET session_replication_role = replica"
+    )  # no triggers, so any order of tables will do
     for table in tables:
-        _copy(connection, table, times, own, value_of)
+        rows = f"generate_series(1, {times}) n, {table} WHERE {own} ORDER BY n DESC"
+        connection.execute(copying(connection, table, value_of, rows))
     connection.execute(f"UPDATE audit_heads SET sequence = sequence * {times + 1} WHERE {own}")
-
-
-def multiply_tenant(connection, tenant_id, times):
-    def value_of(table, name, kind):
-        if kind == "uuid" and name != "engine_task_id":
-            return _new_key(name)
-        if kind == "_int4":
-            return f"array(SELECT one + n * {_ID_STEP} FROM unnest({name}) one)"
-        if kind == "int4" and (name in ("id", "role_id") or _target(table, name) in _PEOPLE):
-            return f"{name} + n * {_ID_STEP}"
-        is_global = (table, name) in {
-            ("tenants", "slug"),
-            ("tenants", "name"),
-            ("ab_user", "email"),
-            ("ab_user", "username"),
-        }
-        return f"'n' || n || {name}" if is_global else None
-
-    _copy(connection, "tenants", times, f"id = '{tenant_id}'", value_of)
-    for table in Base.metadata.tables.values():
-        if "tenant_id" in table.c and table.name != "sign_ins":
-            _copy(connection, table.name, times, f"tenant_id = '{tenant_id}'", value_of)

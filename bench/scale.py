@@ -14,9 +14,10 @@ from app.access.models import User
 from app.audit import trail
 from app.core import db
 from app.tenants.models import Tenant
-from bench.cloning import multiply_documents, multiply_tenant
+from bench.cloning import multiply_documents
 from bench.load import Client, cycle, medians, timed
 from bench.site import new_site
+from tests.support.copying import Copier
 from tests.support.server import running
 from tests.support.trade import Trade
 
@@ -101,7 +102,9 @@ def with_tenants(stack, count):
     firm, teams = site.firm(), []
     fill(firm, 30)
     with site.superuser() as connection:
-        multiply_tenant(connection, firm.id, count - 1)
+        copier = Copier(connection, firm.id, firm.slug)
+        for _ in range(count - 1):
+            copier.copy()
     with site.installation.application.app_context():
         with db.transaction(db.PLATFORM_ID):
             keys = db.session.scalars(select(Tenant.id).where(Tenant.id != db.PLATFORM_ID)).all()

@@ -12,6 +12,7 @@ from app.core import db
 from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
 from config import Config
+from tests.support.extensions import write_extensions
 from tests.support.firms import OPERATOR, PASSWORD, Firm
 from tests.support.server import settings_of
 
@@ -37,7 +38,7 @@ class Site:
 
 
 @contextmanager
-def new_site():
+def new_site(with_extensions=False):
     with (
         tempfile.TemporaryDirectory(prefix="paraf-") as folder,
         embedded.embedded_server(Path(folder)) as server,
@@ -48,6 +49,8 @@ def new_site():
             "k" * 40,
             server.url(embedded.OWNER),
         )
+        if with_extensions:
+            write_extensions(made.config.extensions)
         prepare_database(made)
         with made.application.app_context(), db.transaction(db.PLATFORM_ID):
             save_operator(OPERATOR, "Operator", PASSWORD)

@@ -19,8 +19,9 @@ from app.hosting.installation import Installation, prepare_database
 from app.hosting.processes import run_worker
 from config import Config, SmtpServer
 from tests.support.cluster import cluster
+from tests.support.copying import Copier
 from tests.support.extensions import write_extensions
-from tests.support.firms import OPERATOR, PASSWORD, Api, Firm, at_once
+from tests.support.firms import OPERATOR, PASSWORD, Api, CopiedFirm, Firm, at_once
 from tests.support.mailbox import Mailbox
 from tests.support.redis import Redis
 from tests.support.server import SHARED, environment, settings_of
@@ -107,20 +108,28 @@ def operator(application):
     return Api(application, OPERATOR)
 
 
+@pytest.fixture(scope="session")
+def new_firm(application, postgres):
+    model = Firm(application)
+    with psycopg.connect(postgres.url(embedded.SUPERUSER), autocommit=True) as connection:
+        copier = Copier(connection, model.id, model.slug)
+        yield lambda: CopiedFirm(application, copier)
+
+
 @pytest.fixture
-def firm(application):
+def firm(new_firm):
     """A new tenant with the tiered flows. Its people are added when a test first names them."""
-    return Firm(application)
+    return new_firm()
 
 
 @pytest.fixture(scope="module")
-def shared_firm(application):
-    return Firm(application)
+def shared_firm(new_firm):
+    return new_firm()
 
 
 @pytest.fixture
-def other_firm(application):
-    return Firm(application)
+def other_firm(new_firm):
+    return new_firm()
 
 
 @pytest.fixture
@@ -180,8 +189,8 @@ def trade(firm):
 
 
 @pytest.fixture(scope="module")
-def shared_trade(application):
-    return Trade(Firm(application))
+def shared_trade(new_firm):
+    return Trade(new_firm())
 
 
 @pytest.fixture

@@ -4,13 +4,13 @@ from typing import Any
 
 from blinker import Signal
 from markupsafe import Markup
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from app.access import sod
 from app.access.authority import require_authority_over, require_within_own
 from app.access.grants import pairs_of
 from app.access.holdings import of_role
-from app.access.models import RoleAssignment
+from app.access.models import RoleAssignment, SodException
 from app.audit import trail
 from app.core import clock
 from app.core.actor import Actor, Level
@@ -57,7 +57,8 @@ def require_not_held(wanted: RoleAssignment) -> RoleAssignment | None:
 
 
 def _end_with_its_exception(assignment: RoleAssignment) -> None:
-    unexcused = (one for one in sod.clashes(assignment.user_id) if not one.is_excused)
+    has_any = session.scalar(select(exists().where(SodException.user_id == assignment.user_id)))
+    unexcused = (one for one in (sod.clashes(assignment.user_id) if has_any else ()) if not one.is_excused)
     assignment.expires_at = min((one.exception.ends_at for one in unexcused if one.exception), default=None)
 
 

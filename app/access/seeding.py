@@ -31,7 +31,9 @@ def seed_roles() -> None:
         if role is None:
             name = in_all_languages(default.name)["en"]
             is_taken = any(other.name.lower() == name.lower() for other in existing.values())
-            role = Role(code=code, name=f"{name} ({code})" if is_taken else name, is_system_role=True)
+            role = Role(
+                code=code, name=f"{name} ({code})" if is_taken else name, is_system_role=True, permissions=[]
+            )
             session.add(role)
         before, after = pairs_of(role), default.permissions()
         if role.is_system_role and before != after:

@@ -13,7 +13,7 @@ from app.core.i18n import _
 from app.crud.registry import RESOURCES
 from app.erd.design import DOCUMENT, LINE, NOW, OWN, RECORD, TEXTS, Design, Entity, Slot
 from app.erd.designing import amount_of, total_of
-from app.migrations.protection import CURRENT_TENANT
+from app.migrations import CURRENT_TENANT
 
 _SHARED = """id uuid PRIMARY KEY
     tenant_id uuid NOT NULL REFERENCES tenants (id)

@@ -11,7 +11,6 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import psycopg
-from alembic import command
 from psycopg import sql
 from sqlalchemy import Connection
 
@@ -108,7 +107,7 @@ def _clear(cursor: Cursor) -> None:
 def _build(
     connection: Connection, cursor: Cursor, archive: zipfile.ZipFile, manifest: dict[str, Any]
 ) -> None:
-    command.upgrade(schema.alembic_config(connection), manifest["schema"])
+    schema.upgrade(connection, manifest["schema"])
     for name, count in manifest["extensions"].items():
         folder = f"extensions/{name}/migrations/"
         scripts = (
@@ -177,7 +176,7 @@ def restore(installation: Installation, file: Path) -> dict[str, Any]:
     with db.unpooled(installation.database_url).connect() as connection:
         app_role = schema.require_confined_role(connection)
     with _unpacked(file) as (archive, manifest), as_owner(installation) as connection:
-        if manifest["format"] > FORMAT or not schema.is_known(manifest["schema"]):
+        if manifest["format"] > FORMAT or manifest["schema"] not in schema.REVISIONS:
             raise ConfigError("This backup was made by a newer Paraf. Upgrade Paraf to restore it.")
         keys = _key_files(installation.config, archive, manifest)
         cursor = connection.connection.driver_connection.cursor()  # type: ignore[union-attr]

@@ -1,11 +1,8 @@
 """Bringing the database up to this version, and refusing a role that could not keep tenants apart."""
 
 from pathlib import Path
+from typing import Any
 
-from alembic import command
-from alembic.config import Config as AlembicConfig
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, inspect, text
 
 from app.core.paths import PACKAGE
@@ -24,10 +21,22 @@ APPEND_ONLY = (
 OLDEST_POSTGRES = 15
 
 
-def alembic_config(connection: Connection | None) -> AlembicConfig:
-    settings = AlembicConfig(attributes={"connection": connection})
+# Each file starts with its revision. Alembic is large, so it is imported only when there is work for it.
+REVISIONS = sorted(path.name[:4] for path in (PACKAGE / "migrations/versions").glob("[0-9]*.py"))
+
+
+def alembic_config(connection: Connection) -> Any:
+    from alembic.config import Config
+
+    settings = Config(attributes={"connection": connection})
     settings.set_main_option("script_location", str(PACKAGE / "migrations").replace("%", "%%"))
     return settings
+
+
+def upgrade(connection: Connection, revision: str = "head") -> None:
+    from alembic import command
+
+    command.upgrade(alembic_config(connection), revision)
 
 
 def require_confined_role(connection: Connection) -> str:
@@ -46,22 +55,14 @@ def require_confined_role(connection: Connection) -> str:
     return role
 
 
-def is_known(revision: str) -> bool:
-    return any(
-        one.revision == revision for one in ScriptDirectory.from_config(alembic_config(None)).walk_revisions()
-    )
-
-
 def migrate(connection: Connection, app_role: str, extensions: Path) -> None:
     """In the caller's transaction, so a failed upgrade changes nothing."""
-    settings = alembic_config(connection)
-    scripts = ScriptDirectory.from_config(settings)
-    current = MigrationContext.configure(connection).get_current_revision()
-    if current and not is_known(current):
+    is_built = connection.scalar(text("SELECT to_regclass('alembic_version')"))
+    current = is_built and connection.scalar(text("SELECT version_num FROM alembic_version"))
+    if current and current not in REVISIONS:
         raise ConfigError("This database was made by a newer Paraf. Upgrade Paraf to use it.")
-    behind = current != scripts.get_current_head()
-    if behind:
-        command.upgrade(settings, "head")
+    if behind := current != REVISIONS[-1]:
+        upgrade(connection)
     if (
         migrate_extensions(connection, extensions)
         or behind

@@ -2,8 +2,8 @@
 
 from alembic import op
 
-# After a commit the setting reads as '', not as null.
-CURRENT_TENANT = "nullif(current_setting('paraf.tenant', true), '')::uuid"
+from app.migrations import CURRENT_TENANT as CURRENT_TENANT
+
 IN_PLATFORM = f"{CURRENT_TENANT} = '00000000-0000-0000-0000-000000000000'"
 
 

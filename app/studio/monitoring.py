@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import exists, func, select
+from sqlalchemy.orm import aliased
 
 from app.core import clock
 from app.core.db import session
@@ -53,7 +54,13 @@ def counts_by_state(version: FlowVersion | None = None) -> list[dict[str, Any]]:
 def outdated_runs(most: int) -> list[FlowInstance]:
     """The oldest that run on a version which has been replaced for their company."""
     found: list[FlowInstance] = []
-    for kind in (kind for kind in KINDS.values() if kind.needs_approval):
+    used = select(FlowInstance.flow_version_id).filter_by(status=RUNNING)
+    later = aliased(FlowVersion)
+    followed = exists().where(later.kind == FlowVersion.kind, later.number > FlowVersion.number)
+    doubtful = select(FlowVersion.kind).where(FlowVersion.id.in_(used), followed)
+    for kind in (
+        KINDS[key] for key in session.scalars(doubtful.distinct()).all() if KINDS[key].needs_approval
+    ):
         model = RESOURCES[kind.key].model
         running = (
             select(FlowInstance)

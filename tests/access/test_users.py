@@ -7,7 +7,7 @@ import pytest
 from app.access import seeding
 from app.access.default_roles import DEFAULT_ROLES
 from app.core import clock
-from tests.support.firms import OPERATOR, PASSWORD, Api, Pages, accept_invitation, at_once
+from tests.support.firms import OPERATOR, PASSWORD, Api, Firm, Pages, accept_invitation, at_once
 
 
 def invite(firm, account="new", **more):
@@ -152,7 +152,8 @@ def test_nobody_can_take_a_colleagues_name(firm):
     assert firm.user("manager")["full_name"] == firm.name("manager")
 
 
-def test_what_the_operator_changes_is_in_the_tenants_own_log(firm, operator, application):
+def test_what_the_operator_changes_is_in_the_tenants_own_log(operator, application):
+    firm = Firm(application)
     operator.put(f"tenant-users/{firm.user('owner')['id']}", {"full_name": "Renamed"})
     for active in (False, True):
         operator.put(f"tenants/{firm.id}", {"is_active": active})

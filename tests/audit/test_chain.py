@@ -106,6 +106,8 @@ def test_verify_names_the_first_bad_entry(firm, other_firm, superuser, tampering
     assert verdict(firm).first_bad == 7
     assert cause in verdict(firm).problem
     assert verdict(other_firm).problem is None
+    # A chain whose head was moved back takes no more entries, and later tests write to every tenant's.
+    superuser.execute("UPDATE audit_heads SET sequence = sequence + 9999 WHERE tenant_id = %s", [firm.id])
 
 
 def test_the_page_verifies_too(firm, superuser):

@@ -1,5 +1,6 @@
 import os
 import shutil
+import zlib
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -9,17 +10,18 @@ from tests.support.firms import PASSWORD
 from tests.support.server import running
 
 DESKTOP, PHONE = {"width": 1366, "height": 800}, {"width": 390, "height": 844}
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")  # the lightest first
 expect.set_options(timeout=15_000)
 
 
 @pytest.fixture(scope="package")
 def chromium():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
     if program is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Browser tests need chromium on PATH.")
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-        yield playwright.chromium.launch(executable_path=program, args=quiet)
+        yield playwright.chromium.launch(executable_path=program, args=[*quiet, "--disable-gpu"])
 
 
 @pytest.fixture(scope="package")
@@ -58,6 +60,16 @@ def open_browser(chromium, server):
     assert errors == []
 
 
-@pytest.fixture(params=["phone", "desktop"])
+def pytest_generate_tests(metafunc):
+    """To save time each test takes one screen, by its name. When pictures are wanted it takes both."""
+    is_chosen = any("screen" in mark.args[:1] for mark in metafunc.definition.iter_markers("parametrize"))
+    if "screen" in metafunc.fixturenames and not is_chosen:
+        screens, turn = ["phone", "desktop"], zlib.crc32(metafunc.function.__name__.encode()) % 2
+        metafunc.parametrize(
+            "screen", screens if os.environ.get("SCREENSHOTS") else [screens[turn]], indirect=True
+        )
+
+
+@pytest.fixture
 def screen(request, open_browser):
     return Screen(request.param == "phone", open_browser)

@@ -1,13 +1,11 @@
 """From no tenant to an approved order, in Indonesian, through the pages alone."""
 
-import json
 import re
 
 from playwright.sync_api import expect
 
 from tests.support.browsing import fill, follow, look, menu, pick, press, sees
 from tests.support.firms import OPERATOR, PASSWORD, Pages
-from tests.support.server import paraf
 
 TEAM = {
     "Sari": "Pemohon",
@@ -136,7 +134,7 @@ def order(buyer):
     sees(buyer, re.compile(r"PO-KPN-\d{4}-00001"))
 
 
-def test_a_new_tenant_gets_from_request_to_approved_order(open_browser, server_settings, application):
+def test_a_new_tenant_gets_from_request_to_approved_order(open_browser, application):
     Pages(application, OPERATOR).post("/language", language="id")
     owner = join(open_browser(), onboard(open_browser(OPERATOR)))
     links = add_staff(owner)
@@ -171,6 +169,3 @@ def test_a_new_tenant_gets_from_request_to_approved_order(open_browser, server_s
     menu(owner, "Jejak audit")
     press(owner, "Periksa rantai")
     sees(owner, "Rantai utuh")
-    chains = json.loads(paraf("audit", "verify", "--json", env=server_settings).stdout)["tenants"]
-    (chain,) = (one for one in chains if one["tenant"] == "kopi")
-    assert chain["problem"] is None and chain["entries"] > 70

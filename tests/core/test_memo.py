@@ -42,6 +42,7 @@ def test_an_uncommitted_change_is_seen_by_its_own_transaction_alone(firm):
 
 def test_signing_in_keeps_what_is_remembered(firm, superuser):
     query = f"SELECT revision FROM revisions WHERE tenant_id = '{firm.id}'"
+    firm.staff("requester")
     before = superuser.execute(query).fetchone()
     firm.pages("owner")
     assert superuser.execute(query).fetchone() == before is not None

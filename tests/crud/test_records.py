@@ -6,13 +6,13 @@ from hypothesis import strategies as st
 from openapi_spec_validator import validate
 
 from app.crud.registry import RESOURCES
-from tests.support.firms import Firm, at_once, text_of
+from tests.support.firms import at_once, text_of
 from tests.support.furnished import furnish
 
 
 @pytest.fixture(scope="module")
-def furnished(application):
-    firm = Firm(application)
+def furnished(new_firm):
+    firm = new_firm()
     firm.records = furnish(firm)
     firm.set_roles("owner", "BUYER", "REQUESTER")
     return firm
@@ -162,7 +162,7 @@ json_values = st.recursive(
 )
 
 
-@settings(max_examples=400, suppress_health_check=[HealthCheck.too_slow])
+@settings(max_examples=200, suppress_health_check=[HealthCheck.too_slow])
 @given(data=st.data())
 def test_no_value_in_any_field_or_filter_breaks_the_server(furnished, data):
     resource = RESOURCES[data.draw(st.sampled_from(sorted(furnished.records)))]

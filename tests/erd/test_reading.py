@@ -202,7 +202,7 @@ def test_the_exported_model_reads_back(read, notation):
     ],
 )
 def test_a_total_comes_from_the_amount_and_says_so(read, columns, source):
-    text = f"orders [note: 'approvable'] {{ a int }}\norder_lines {{ order_id int [ref: > orders.id]; {columns} }}"
+    text = f"orders [note: 'approvable'] {{ a int }}\norder_lines {{ o int [ref: > orders.id]; {columns} }}"
     assert [one.message for one in read(text).problems] == [
         f"The total of orders comes from {source}."
     ] * bool(source)

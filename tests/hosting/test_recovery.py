@@ -19,6 +19,7 @@ from tests.support.firms import PASSWORD
 from tests.support.server import ROOT, environment, paraf
 
 PASSWORDS = {"0001": "rahasia-demo-1"}  # that one is of its demo
+ENCRYPTED_ACCOUNTS = {"0001": [], "0006": ["1234509876", "5550001234", "99887766"]}
 RELEASES = sorted((Path(__file__).parent / "releases").glob("*.zip"))
 
 
@@ -54,7 +55,7 @@ def test_nothing_is_lost_to_kills_nor_to_a_backup_taken_meanwhile(data_dir):
 
 @pytest.mark.parametrize("backup", RELEASES, ids=lambda path: path.stem)
 def test_a_database_of_each_release_opens_and_its_flows_go_on(backup, external):
-    assert restored_and_reopened(backup, external)["accounts"]
+    assert restored_and_reopened(backup, external)["accounts"] == ENCRYPTED_ACCOUNTS[backup.stem]
 
 
 def changed(tmp_path, **members):

@@ -70,9 +70,10 @@ class Visitor:
             return self.api.call(
                 route.method, address.removeprefix("/api/v1/"), {} if route.method != "GET" else None
             )
-        return self.pages.client.open(
-            address, method=route.method, data={"csrf_token": self.token} if route.method != "GET" else None
-        )
+        # A refusal's page is the same on every route and slow to draw, so most are asked for as JSON.
+        accepted = {"Accept": "text/html" if "/show/" in address else "application/json"}
+        form = {"csrf_token": self.token} if route.method != "GET" else None
+        return self.pages.client.open(address, method=route.method, data=form, headers=accepted)
 
 
 @pytest.fixture(scope="module")
@@ -202,25 +203,29 @@ def test_lists_searches_and_pickers_show_nothing_of_another_tenant(application, 
     }
     assert own <= set(addresses)
 
-    def takes(address, query):
+    def spellings(address):
+        """Pickers and list pages are searched too, and the pages' deleted records are asked for."""
+        if "/options/" in address:
+            return [f"{address}?search={term}"]
         is_list_page = address.endswith("/") and not address.startswith("/api/")
-        return is_list_page or ("/options/" in address and "search" in query)
+        return [address, f"{address}?search={term}&deleted=yes"] if is_list_page else [address]
 
-    def showing_the_victim(visitor, addresses):
-        return {
-            address
-            for address in addresses
-            for query in ("", f"?search={term}", "?deleted=yes")
-            if not query or takes(address, query)
-            if victim.slug.encode() in visitor.open(get, address + query).data
-        }
+    def showing_the_victim(visitor, address):
+        """None if they are not let in."""
+        first, *others = spellings(address)
+        if (answer := visitor.open(get, first)).status_code != 200:
+            return None
+        return any(
+            victim.slug.encode() in one.data for one in (answer, *(visitor.open(get, one) for one in others))
+        )
 
     for neighbour in neighbours:
-        allowed = [address for address in addresses if neighbour.open(get, address).status_code == 200]
-        assert showing_the_victim(neighbour, allowed) == set()
-        addresses = [address for address in addresses if address not in allowed]
+        shown = {address: showing_the_victim(neighbour, address) for address in addresses}
+        assert [address for address in addresses if shown[address]] == []
+        addresses = [address for address in addresses if shown[address] is None]
     assert not own & set(addresses)
-    assert showing_the_victim(Visitor(application, victim.email("requester")), own) == own
+    insider = Visitor(application, victim.email("requester"))
+    assert all(showing_the_victim(insider, address) for address in own)
 
 
 def test_a_write_cannot_name_another_tenants_record(firm, victim):

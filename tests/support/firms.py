@@ -186,9 +186,13 @@ class Firm:
 
     def joining(self, token):
         """Accepts an invitation and signs in to the API."""
+        trail.set_origin(channel="api")
+        return self.signed_in(account_links.accept(token, PASSWORD))
+
+    def signed_in(self, user):
         api = Api(self.application)
         trail.set_origin(channel="api")
-        sign_in = sign_ins.begin(account_links.accept(token, PASSWORD))
+        sign_in = sign_ins.begin(user)
         api.headers["Authorization"] = "Bearer " + tokens.issue(sign_in, refreshable=False)["access_token"]
         return api
 
@@ -331,3 +335,23 @@ class ServedFirm(Firm):
     def invited(self, account, link):
         accept_invitation(self.application, link)
         return Api(self.application, self.email(account))
+
+
+class CopiedFirm(Firm):
+    """Like a new `Firm`, but its audit chain starts empty."""
+
+    def __init__(self, application, copier):
+        self.application, (self.id, self.slug) = application, copier.copy()
+        with self.inside():
+            self.people = {"owner": self.signed_in(user_with_email(self.email("owner")))}
+
+
+def first_let_in(visitors, path):
+    """The first who can open a page, and the page. They are asked first next time."""
+    for visitor in visitors:
+        if (page := visitor.get(path)).status_code == 200:
+            visitors.insert(0, visitors.pop(visitors.index(visitor)))
+            return visitor, page
+        if page.status_code != 403:
+            break
+    return None, None

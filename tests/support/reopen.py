@@ -69,7 +69,7 @@ def main(backup, password):
                 found["problems"] += [] if tenant_id == PLATFORM_ID else verify()[1]
                 found["problems"] += filter(None, [checkpoints.verify().problem])
                 found["problems"] += session.scalars(
-                    text("SELECT document_label FROM incidents WHERE status = 'open'")
+                    text("SELECT document_label FROM incidents WHERE created_at >= :made"), manifest
                 )
                 found["accounts"] += filter(
                     None, session.scalars(select(RESOURCES["suppliers"].model.bank_account))

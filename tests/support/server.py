@@ -83,9 +83,9 @@ class Server:
 
 
 @contextmanager
-def running(command, env, *options):
+def running(command, env, *options, program=COMMAND):
     with subprocess.Popen(
-        [*COMMAND, command, "--port", "0", *options], cwd=ROOT, env=env, stdout=subprocess.PIPE, text=True
+        [*program, command, "--port", "0", *options], cwd=ROOT, env=env, stdout=subprocess.PIPE, text=True
     ) as process:
         try:
             addresses = (re.search(r"running at (\S+)/", line) for line in process.stdout)
