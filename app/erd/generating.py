@@ -48,7 +48,6 @@ class Proposal:
     problems: list[Problem]
     design: Design | None = None
     changes: list[Change] = field(default_factory=list)
-    is_new: bool = True
 
     @property
     def is_sound(self) -> bool:
@@ -89,7 +88,7 @@ def propose(
     )
     if any(one.blocks for one in problems):
         return Proposal(problems)
-    return Proposal(problems, design, changes_between(earlier, design), earlier is None)
+    return Proposal(problems, design, changes_between(earlier, design))
 
 
 def _checksum(text: str) -> str:

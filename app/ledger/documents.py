@@ -58,6 +58,15 @@ def void(actor: Actor, document: Document, reason: str) -> None:
     history.note(document, "void", actor, comment=reason)
 
 
+POST = Action(
+    "post",
+    _l("Post"),
+    post,
+    done=_l("Posted."),
+    permission="post",
+    offered=lambda actor, document: document.status == DRAFT,
+    style="primary",
+)
 VOID = Action(
     "void",
     _l("Void"),
@@ -95,15 +104,7 @@ class _InTheBooks(BaseDocument):
 class PostedDocument(_InTheBooks):
     permissions = ("read", "create", "update", "post", "void")
     actions: Sequence[Action] = (
-        Action(
-            "post",
-            _l("Post"),
-            post,
-            done=_l("Posted."),
-            permission="post",
-            offered=lambda actor, document: document.status == DRAFT,
-            style="primary",
-        ),
+        POST,
         Action(
             "cancel",
             _l("Cancel document"),

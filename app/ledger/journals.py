@@ -1,6 +1,7 @@
 """Journal entries as people write, post and void them."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from flask import jsonify, request
@@ -25,7 +26,7 @@ from app.documents.base import line_problem
 from app.ledger import posting
 from app.ledger.accounts import uncontrolled, usual_company, why_not_postable
 from app.ledger.chart import account_for
-from app.ledger.documents import REASON
+from app.ledger.documents import POST, REASON
 from app.ledger.models import AUTOMATIC, CLOSING, MANUAL, OPENING, REVERSAL, ZERO, JournalEntry, JournalLine
 from app.ledger.register import address_of_source
 from app.tenants.settings import configuration
@@ -175,15 +176,7 @@ class Journals(Resource):
         Money("total", _l("Total"), listed=True, readonly=True),
     )
     actions = (
-        Action(
-            "post",
-            _l("Post"),
-            post,
-            done=_l("Posted."),
-            permission="post",
-            offered=lambda actor, entry: entry.status == DRAFT,
-            style="primary",
-        ),
+        replace(POST, run=post),
         Action(
             "void",
             _l("Void"),

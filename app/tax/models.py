@@ -8,21 +8,23 @@ from sqlalchemy.orm import Mapped, mapped_column
 from app.core.models import MasterRecord
 
 
+def _one_for_each_day(table: str) -> Index:
+    present = text("deleted_at IS NULL")
+    columns = ("tenant_id", "code", "valid_from")
+    return Index(
+        f"uq_{table}_valid_from",
+        *columns,
+        unique=True,
+        postgresql_where=present,
+        info={"field": "valid_from"},
+    )
+
+
 class TaxRate(MasterRecord):
     """What a tax code means from one date on. PPN of 12% on 11/12 of the price keeps both figures."""
 
     __tablename__ = "tax_rates"
-    __table_args__ = (
-        Index(
-            "uq_tax_rates_valid_from",
-            "tenant_id",
-            "code",
-            "valid_from",
-            unique=True,
-            postgresql_where=text("deleted_at IS NULL"),
-            info={"field": "valid_from"},
-        ),
-    )
+    __table_args__ = (_one_for_each_day("tax_rates"),)
 
     code: Mapped[str] = mapped_column(String(20))
     name: Mapped[str] = mapped_column(String(60))
@@ -47,17 +49,7 @@ class WithholdingRate(MasterRecord):
     """Income tax that a buyer keeps back from a supplier, from one date on."""
 
     __tablename__ = "withholding_rates"
-    __table_args__ = (
-        Index(
-            "uq_withholding_rates_valid_from",
-            "tenant_id",
-            "code",
-            "valid_from",
-            unique=True,
-            postgresql_where=text("deleted_at IS NULL"),
-            info={"field": "valid_from"},
-        ),
-    )
+    __table_args__ = (_one_for_each_day("withholding_rates"),)
 
     code: Mapped[str] = mapped_column(String(20))
     name: Mapped[str] = mapped_column(String(100))
