@@ -46,6 +46,8 @@ def _suits_a_cluster(item):
 
 
 def pytest_collection_modifyitems(config, items):
+    """The slow folders go first, so that the processes end together."""
+    items.sort(key=lambda item: item.path.parent.name not in ("browser", "hosting", "isolation", "ledger"))
     if config.getoption("cluster"):
         items[:] = filter(_suits_a_cluster, items)
 
@@ -104,7 +106,10 @@ def app_role(postgres, installation):
 
 
 @pytest.fixture
-def operator(application):
+def operator(application, superuser):
+    superuser.execute(
+        "UPDATE ab_user SET language = 'en' WHERE email = %s", [OPERATOR]
+    )  # some tests switch it
     return Api(application, OPERATOR)
 
 

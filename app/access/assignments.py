@@ -18,7 +18,7 @@ from app.core.db import session
 from app.core.errors import Conflict, invalid_field
 from app.core.i18n import _, _l
 from app.core.permissions import ACCESS, SUBJECTS, Category, permissions_in
-from app.crud.fields import Moment, Reference, badge
+from app.crud.fields import Deadline, Moment, Reference, badge
 from app.crud.resource import Resource
 
 # An admin could appoint an account of their own making, so the owner hears of each.
@@ -62,7 +62,7 @@ def _end_with_its_exception(assignment: RoleAssignment) -> None:
     assignment.expires_at = min((one.exception.ends_at for one in unexcused if one.exception), default=None)
 
 
-class Expiry(Moment):
+class Expiry(Deadline):
     def show(self, value: Any, record: Any) -> str:
         moment = super().show(value, record)
         return Markup("{} {}").format(moment, badge(_("Expired"), "bad")) if record.expired else moment
@@ -105,7 +105,12 @@ class RoleAssignments(GivenToUser):
         Reference(
             "branch", _l("Only in branch"), listed=True, fixed=True, hint=_l("Leave empty for every branch.")
         ),
-        Expiry("expires_at", _l("Ends"), listed=True, hint=_l("Leave empty for no end.")),
+        Expiry(
+            "expires_at",
+            _l("Ends"),
+            listed=True,
+            hint=_l("Through this day, or add a time such as 17:00. Leave empty for no end."),
+        ),
         Reference("granted_by", _l("Granted by"), listed=True, beneath="created_at", readonly=True),
         Moment("created_at", _l("Granted"), listed=True, readonly=True),
     )

@@ -7,15 +7,18 @@ from typing import Any
 from flask import Response, flash, redirect, send_file, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import expose, has_access, permission_name
+from sqlalchemy import and_, select
 
+from app.access.audit_wording import changes_in, details_of
+from app.access.models import User
 from app.audit import checkpoints, export, trail
 from app.audit.models import AuditEntry
 from app.core.actor import Actor
+from app.core.db import words_in
 from app.core.i18n import Label, _, _l, language
 from app.core.permissions import OVERSIGHT
 from app.crud import registry
 from app.crud.api import ResourceApi
-from app.crud.custom import PREFIX
 from app.crud.fields import Choice, Computed, Flag, Integer, Moment, Status, Text
 from app.crud.openapi import documented
 from app.crud.resource import Resource
@@ -66,16 +69,6 @@ ACTIONS = {
 _TONES = {"refuse": "bad", "self_grant": "waiting", "approve": "good", "reject": "bad", "revise": "waiting"}
 
 
-def _declared_fields(table: str | None) -> list[Any]:
-    for resource in registry.RESOURCES.values():
-        if resource.table == table:
-            return list(resource.all_fields())
-        for field in resource.fields:
-            if field.widget == "lines" and field.line_model.__table__.name == table:
-                return list(field.fields)
-    return []
-
-
 def _record_kinds() -> dict[str, Label]:
     return _record_kinds_in(language())
 
@@ -89,39 +82,6 @@ def _record_kinds_in(_language: str) -> dict[str, Label]:
             if field.widget == "lines":
                 kinds[field.line_model.__table__.name] = f"{resource.name}: {field.label}"
     return dict(sorted(kinds.items(), key=lambda kind: str(kind[1])))
-
-
-def _with_added_values(values: dict[str, Any]) -> dict[str, Any]:
-    added = {PREFIX + name: value for name, value in (values.get("custom") or {}).items()}
-    return {name: value for name, value in values.items() if name != "custom"} | added
-
-
-def _changes(entry: AuditEntry) -> list[tuple[Label, str, str]]:
-    """Rows of (field, before, after), with references by name and choices in the reader's language."""
-    fields = {field.column_name: field for field in _declared_fields(entry.resource_type)}
-    old, new = (_with_added_values(values or {}) for values in (entry.old_values, entry.new_values))
-
-    def shown(name: str, value: Any) -> str:
-        field = fields.get(name)
-        if value is None:
-            return ""
-        if isinstance(value, bool):
-            return _("Yes") if value else _("No")
-        if isinstance(value, list):
-            return ", ".join(shown(name, item) for item in value)
-        if field is not None and field.widget == "reference":
-            return str(field.find(value) or value)
-        return str(field.options().get(value, value) if isinstance(field, Choice) else value)
-
-    return [
-        (
-            fields[name].label if name in fields else name,
-            shown(name, old.get(name)),
-            shown(name, new.get(name)),
-        )
-        for name in {**old, **new}
-        if (name in fields or not name.endswith(("_id", "_ids", "_fk"))) and old.get(name) != new.get(name)
-    ]
 
 
 class AuditLog(Resource):
@@ -159,7 +119,15 @@ class AuditLog(Resource):
     )
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        return {"changes": _changes(record)}
+        return {"changes": changes_in(record), "details": details_of(record)}
+
+    def matching(self, term: str) -> list[Any]:
+        """Also what a person of this name did."""
+        if not (words := super().matching(term)):
+            return []
+        return [
+            and_(*words) | AuditEntry.user_id.in_(select(User.id).where(*words_in(term, [User.full_name])))
+        ]
 
 
 def _exported() -> Response:

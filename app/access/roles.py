@@ -1,6 +1,7 @@
 """Roles and their permissions."""
 
 import itertools
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,8 +46,16 @@ class Permissions(Choices):
     def options(self) -> dict[str, str]:
         return {slug: describe_permission(*pair) for slug, pair in grantable().items()}
 
-    def matrix(self) -> tuple[list[Any], dict[str, Any]]:
-        return list(subjects_in(Category.ERP, Category.COMPANY)), ACTION_LABELS
+    def matrix(self) -> tuple[list[Any], dict[str, Any], dict[str, Any]]:
+        """The rows, the actions that have a column, and the rare ones, which share one."""
+        subjects = list(subjects_in(Category.ERP, Category.COMPANY))
+        uses = Counter(action for subject in subjects for action in subject.actions)
+        rare = {action: label for action, label in ACTION_LABELS.items() if uses[action] < 3}
+        return (
+            subjects,
+            {action: label for action, label in ACTION_LABELS.items() if action not in rare},
+            rare,
+        )
 
     def read(self, record: Any) -> list[str]:
         held = pairs_of(record)

@@ -15,7 +15,7 @@ from app.core.db import session
 from app.core.errors import Conflict, Forbidden, invalid_field
 from app.core.i18n import _, _l
 from app.core.permissions import ACCESS
-from app.crud.fields import Choice, Flag, Moment, Reference, Text
+from app.crud.fields import Choice, Deadline, Flag, Reference, Text
 from app.crud.resource import Resource
 
 LONGEST_EXCEPTION = timedelta(days=366)
@@ -28,6 +28,7 @@ class _Checked(Resource):
     order = ("created_at", "asc")
     search = ("reason",)
     list_template = "access/rules.html"
+    under_entry = "sod_rules"
 
     def before_write(self, actor: Actor) -> None:
         sod.lock_access()
@@ -107,6 +108,7 @@ class SodExceptions(_Checked):
     permissions = ("read", "create", "delete")
     restorable = previews = in_menu = False
     order = ("ends_at", "desc")
+    show_template = "access/exception.html"
     fields = (
         Reference("user", _l("User"), lookup="email", listed=True),
         Reference(
@@ -118,7 +120,7 @@ class SodExceptions(_Checked):
         ),
         Reference("role_a", _l("Role"), lookup="code", listed=True),
         Reference("role_b", _l("Together with"), lookup="code", listed=True),
-        Moment(
+        Deadline(
             "ends_at",
             _l("Ends"),
             listed=True,

@@ -98,6 +98,12 @@ class Actor:
                     permission=describe_permission(subject, action),
                 )
             )
+        if self.level is Level.OWNER:
+            advice = _(
+                "You need the permission “%(permission)s”. Give yourself or a colleague a role that has it.",
+                permission=describe_permission(subject, action),
+            )
+            return Forbidden(advice)
         return missing_permission(subject, action)
 
 

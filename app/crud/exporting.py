@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from flask import Response
+from flask import Response, request
 
 from app.audit import trail
 from app.core.errors import Invalid
@@ -47,9 +47,19 @@ def table_of(resource: Resource, statement: Any) -> Table:
     return Table(columns, query=loaded, row_of=lambda row: Row([cell_of(one, row[0]) for one in fields]))
 
 
+def note_export(name: str, kind: str) -> None:
+    """Which filters narrowed it, but not their values: a search can be for a whole account number."""
+    trail.record(
+        "export",
+        report=name,
+        format=kind,
+        filters=[key[:40] for key, value in request.args.items() if value and key != "format"][:20],
+    )
+
+
 def exported(table: Table, name: str, kind: str) -> Response:
     if kind not in FORMATS:
         raise Invalid(_("Choose one of: %(options)s.", options=", ".join(FORMATS)))
     content = table.as_csv() if kind == "csv" else table.as_xlsx()
-    trail.record("export", report=name, format=kind)
+    note_export(name, kind)
     return download(content, f"{name}.{kind}")

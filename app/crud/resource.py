@@ -33,10 +33,18 @@ class Action:
     style: str = ""
     locks: bool = True  # False if the verb must lock something else first
     asks: Sequence[Field] = ()  # input, which `run` gets as keyword arguments
+    obstacle: Callable[[Any], str] = lambda record: ""  # why `run` would refuse, told before it asks
 
     @property
     def method_name(self) -> str:
         return f"do_{self.name.replace('-', '_')}"
+
+
+def local(fields: Sequence[Field], actor: Actor, record: Any) -> list[Field]:
+    """Without those that belong to another country than the record's or, for a new one, the person's."""
+    place = record if hasattr(record, "country") else getattr(record, "company", None)
+    here = ("", (place or actor).country)
+    return [field for field in fields if field.country in here or (record and field.read(record))]
 
 
 class Resource:
@@ -68,6 +76,7 @@ class Resource:
     takes_added_fields: ClassVar[bool] = True
     has_pages: ClassVar[bool] = True
     in_menu: ClassVar[bool] = True
+    under_entry: ClassVar[str] = ""  # the resource whose menu entry is marked on its pages
     show_template: ClassVar[str] = "crud/show.html"
     form_template: ClassVar[str] = "crud/form.html"
     list_template: ClassVar[str] = "crud/list.html"
@@ -126,7 +135,7 @@ class Resource:
             raise Invalid(" ".join(f"{one.label}: {problems[one.name]}" for one in lacking), problems)
 
     def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
-        return [field for field in self.inputs(adding=record is None) if field.shown]
+        return [field for field in local(self.inputs(adding=record is None), actor, record) if field.shown]
 
     def absent_routes(self) -> set[str]:
         """The generated pages and API routes that this resource has no use for."""

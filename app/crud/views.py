@@ -18,7 +18,7 @@ from app.crud.forms import MENDABLE, Form, in_sections
 from app.crud.importing.importer import importer_for
 from app.crud.listing import ResourceInterface
 from app.crud.paging import Page
-from app.crud.resource import Action, Resource
+from app.crud.resource import Action, Resource, local
 from app.web.context import current_actor, local_path, note_refusal
 
 
@@ -116,7 +116,7 @@ class ResourceView(ModelView):
         return self.page(
             resource.show_template,
             record=record,
-            sections=in_sections(resource.all_fields()),
+            sections=in_sections(local(resource.all_fields(), actor, record)),
             actions=actions,
             **resource.page_context(actor, record),
         )
@@ -251,6 +251,8 @@ class ResourceView(ModelView):
                 return redirect(self.address(made))
             except MENDABLE as refusal:
                 form.refuse(refusal)
+        else:
+            form.message = action.obstacle(record)
         texts = {"heading": f"{action.label}: {record}", "intro": action.confirm, "button": action.label}
         return self.page("crud/dialog.html", form=form, way_back=self.address(record), **texts), form.status
 

@@ -169,21 +169,31 @@ def _onboard(firm: Firm) -> str:
 def _add_master_data(firm: Firm, owner: Actor) -> None:
     company = session.scalars(select(Company)).one()
     records.create(
-        BRANCHES, owner, {"company": company.id, "code": "GDG", "name": firm.warehouse, "kind": "warehouse"}
+        BRANCHES,
+        owner,
+        {
+            "company": company.id,
+            "code": "GDG",
+            "name": firm.warehouse,
+            "kind": "warehouse",
+            "address": _address(firm, 40),
+        },
     )
     records.create(
         SETTINGS, owner, {"key": "invoice_footer", "value": f"{firm.bank} 5550100200, {company.name}"}
     )
     for number, (name, contact, phone, terms) in enumerate(firm.suppliers, 1):
-        paid_to = {
+        details = {
             "bank_name": firm.bank,
             "bank_account": f"555020030{number}",
             "tax_id": _tax_id(firm, number),
+            "address": _address(firm, 20 + number),
+            "postal_code": "1600" if firm.country == "PH" else None,
         }
         records.create(
             SUPPLIERS,
             owner,
-            {"name": name, "contact_person": contact, "phone": phone, "payment_terms": terms, **paid_to},
+            {"name": name, "contact_person": contact, "phone": phone, "payment_terms": terms, **details},
         )
     for name in dict.fromkeys(product[2] for product in firm.products):
         records.create(CATEGORIES, owner, {"name": name})
@@ -216,9 +226,7 @@ def _add_customers_and_budget(firm: Firm, owner: Actor) -> None:
             owner,
             {
                 "name": name,
-                "address": f"Jl. Niaga No. {number}"
-                if firm.country == "ID"
-                else f"{number} Narra Street, Pasig City",
+                "address": _address(firm, number),
                 **details,
             },
         )
@@ -228,6 +236,10 @@ def _add_customers_and_budget(firm: Firm, owner: Actor) -> None:
         records.create(
             BUDGET_LIST, owner, {"name": "Perangkat TI", "account": "1501", "amount": 75_000_000, **span}
         )
+
+
+def _address(firm: Firm, number: int) -> str:
+    return f"{number} Narra Street, Pasig City" if firm.country == "PH" else f"Jl. Niaga No. {number}"
 
 
 def _tax_id(firm: Firm, number: int) -> str:

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from app.catalog.models import Product
 from app.core import clock
 from app.core.db import session
+from app.core.money import round_money
 from app.crud import records
 from app.crud.registry import RESOURCES
 from app.demo.firms import Firm
@@ -48,7 +49,10 @@ class Trade:
         return document
 
     def settle(self, key: str, document: Any, part: int = 1) -> Any:
-        line = {"item": document.id, "settled": document.transaction.balance // part}
+        line = {
+            "item": document.id,
+            "settled": round_money(document.transaction.balance / part, document.currency),
+        }
         return self.make("accountant", key, "submit", bank_account=self.firm.bank, lines=[line])
 
     def open_books(self) -> None:

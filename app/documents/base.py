@@ -268,11 +268,10 @@ class BaseDocument(Resource):
 
     def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
         fields: list[Any] = [self.field(name) for name in self.totals]
-        always = ("subtotal", "tax_total", "total")
         return [
             (one.label, one.display(document))
             for one in fields
-            if one and (one.name in always or one.read(document))
+            if one and (one.name == "total" or one.read(document))
         ]
 
     def live_totals(self, actor: Actor, form: Any, stored: Any) -> dict[str, Any]:

@@ -77,15 +77,23 @@ def grid(
     )
 
 
-def ruled(columns: Sequence[Column], rows: Sequence[Sequence[str]], bold: Collection[int] = ()) -> Any:
+def ruled(
+    columns: Sequence[Column],
+    rows: Sequence[Sequence[str]],
+    bold: Collection[int] = (),
+    more: Sequence[Any] = (),
+) -> Any:
+    """`more` is further table style, in which the heading is row 0."""
     head = [para(column.label, 8, bold=True, color=MUTED, right=column.numeric) for column in columns]
     body = [
         [_cell(cell, column, index in bold) for cell, column in zip(row, columns, strict=True)]
         for index, row in enumerate(rows)
     ]
     style = [FLUSH[0], ("BACKGROUND", (0, 0), (-1, 0), TINT), ("LINEBELOW", (0, 0), (-1, -1), 0.5, RULE)]
-    style += [(side, (0, 0), (-1, -1), 5) for side in ("TOPPADDING", "BOTTOMPADDING")]
-    return grid([head, *body], [column.share for column in columns], style, repeatRows=1, splitInRow=1)
+    style += [(side, (0, 0), (-1, -1), 4) for side in ("TOPPADDING", "BOTTOMPADDING")]
+    return grid(
+        [head, *body], [column.share for column in columns], [*style, *more], repeatRows=1, splitInRow=1
+    )
 
 
 def one_line(text: str | None) -> str:

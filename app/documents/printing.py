@@ -11,7 +11,7 @@ from app.crud import registry
 from app.documents.paper import Column, one_line
 from app.documents.printout import Printout
 
-_SHARES = {"quantity": 0.14, "unit_price": 0.18, "discount": 0.13, "tax_code": 0.1}
+_SHARES = {"quantity": 0.13, "unit_price": 0.16, "discount": 0.13, "tax_code": 0.12}
 
 
 def plain_text(field: Any, record: Any) -> str:
@@ -25,7 +25,7 @@ def _party_block(document: Any, party: Any) -> list[str]:
             str(document.payee_name),
             _("The supplier's details have changed since this order was submitted."),
         ]
-    tax_id = registry.resource_for(type(party)).field("tax_id").display(party)
+    tax_id = document.has_amount and registry.resource_for(type(party)).field("tax_id").display(party)
     lines = [
         party.name,
         one_line(party.address),
@@ -65,7 +65,7 @@ def printout_of(resource: Any, document: Any) -> Printout:
     for name in ("discount", "tax_code"):
         if lines.child(name) and (name == "tax_code" or any(line.discount for line in document.lines)):
             figures.insert(-1, lines.child(name))
-    columns = [Column(str(field.label), _SHARES.get(field.name, 0.2), field.numeric) for field in figures]
+    columns = [Column(str(field.label), _SHARES.get(field.name, 0.18), field.numeric) for field in figures]
     party = getattr(document, "party", None)
     return Printout(
         heading=str(resource.name),

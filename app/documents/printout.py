@@ -58,24 +58,24 @@ def tax_line(company: Company) -> str | None:
     return company.tax_id and f"{name} {format_tax_id(company.tax_id)}"
 
 
-def _letterhead(company: Company, heading: str, document: Document) -> Any:
+def _letterhead(company: Company, printout: Printout, document: Document) -> Any:
     place = [
         regions.cities().get(company.city or ""),
         regions.provinces().get(company.province or ""),
         company.postal_code,
     ]
     lines = [
-        one_line(company.address),
-        ", ".join(filter(None, place)),
+        ", ".join(filter(None, (one_line(company.address), *place))),
         " · ".join(filter(None, (company.phone and format_phone(company.phone), company.email))),
         tax_line(company),
     ]
     left = [para(company.name, 14, bold=True), *(para(line, 8.5, color=MUTED) for line in lines if line)]
     right = [
-        para(heading.upper(), 12, bold=True, color=BRAND, right=True),
+        para(printout.heading.upper(), 12, bold=True, color=BRAND, right=True),
         para(document.number, 10, bold=True, right=True),
-        para(str(document.statuses[document.status]), color=MUTED, right=True),
     ]
+    if printout.shows_trail:  # a customer's copy has no use for "Posted"
+        right.append(para(str(document.statuses[document.status]), color=MUTED, right=True))
     return grid([[left, right]], (0.6, 0.4))
 
 
@@ -92,20 +92,17 @@ def _particulars(printout: Printout) -> Any:
 def _sums(printout: Printout, document: Document) -> Any:
     words = amount_in_words(document.total, document.currency, language())
     spelled = [para(_("In words"), 8, color=MUTED), para(words[0].upper() + words[1:], bold=True)]
-    last = len(printout.totals) - 1
+    grand = [label in (_("Total"), printout.totals[-1][0]) for label, _value in printout.totals]
     rows = [
         [
             spelled if index == 0 else "",
-            para(label, bold=index == last),
-            para(value, bold=index == last, right=True),
+            para(label, bold=grand[index]),
+            para(value, bold=grand[index], right=True),
         ]
         for index, (label, value) in enumerate(printout.totals)
     ]
-    return grid(
-        rows,
-        (0.58, 0.14, 0.28),
-        [*FLUSH[:2], ("SPAN", (0, 0), (0, -1)), ("LINEABOVE", (1, -1), (-1, -1), 0.5, RULE)],
-    )
+    rules = [("LINEABOVE", (1, index), (-1, index), 0.5, RULE) for index, one in enumerate(grand) if one]
+    return grid(rows, (0.5, 0.27, 0.23), [*FLUSH[:2], ("SPAN", (0, 0), (0, -1)), *rules])
 
 
 def _trail(document: Document, timezone: str) -> list[Any]:
@@ -181,10 +178,13 @@ def render(document: Document, printout: Printout, verify_address: str) -> bytes
 
     label, notes = printout.notes
     story = [
-        _letterhead(document.company, printout.heading, document),
+        _letterhead(document.company, printout, document),
         HRFlowable(width="100%", thickness=1.2, color=BRAND, spaceBefore=6, spaceAfter=10),
-        para(document.title, 11, bold=True),
-        Spacer(0, 4),
+        *(
+            []
+            if document.title in printout.party[:1]
+            else [para(document.title, 11, bold=True), Spacer(0, 4)]
+        ),
         _particulars(printout),
         Spacer(0, 6),
         *([ruled(printout.columns, printout.rows)] if printout.columns else []),

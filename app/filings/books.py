@@ -106,7 +106,7 @@ def _trade_journal(side: str, actor: Actor, company: Company, first: date, last:
             one.total_amount - one.discount_amount + one.tax_amount,
         )
         words = (
-            one.their_number,
+            *[one.their_number] * (side == "supplier"),
             tax_id_of(one.party),
             str(one.party),
             one_line(one.party.address),
@@ -125,7 +125,7 @@ def _trade_journal(side: str, actor: Actor, company: Company, first: date, last:
     texts = {
         "number": _l("Number"),
         "date": _l("Date"),
-        "their_number": _l("Supplier's invoice number") if side == "supplier" else _l("Document"),
+        **({"their_number": _l("Supplier's invoice number")} if side == "supplier" else {}),
         "tin": "TIN",
         "name": _l("Name"),
         "address": _l("Address"),

@@ -64,6 +64,7 @@ def _by_supplier(company: Company, quarter: date, supplier: Supplier | None) -> 
 
 
 def table(actor: Actor, company: Company, quarter: date, supplier: Supplier | None) -> Table:
+    found = _by_supplier(company, quarter, supplier)
     months = (format_month(quarter + relativedelta(months=offset)) for offset in range(3))
     columns = [
         Column("supplier", _l("Supplier")),
@@ -83,10 +84,20 @@ def table(actor: Actor, company: Company, quarter: date, supplier: Supplier | No
                 supplier=payee.id,
             ),
         )
-        for payee, by_code in _by_supplier(company, quarter, supplier).items()
+        for payee, by_code in found.items()
         for code, amounts in sorted(by_code.items())
     ]
-    return Table(columns, rows, currency_of(company))
+    table = Table(columns, rows, currency_of(company))
+    if lacking := [
+        payee.name for payee in found if not (payee.tax_id and payee.address and payee.postal_code)
+    ]:
+        table.notes.append(
+            _(
+                "The certificate needs a TIN, address and ZIP code. Complete: %(names)s.",
+                names=", ".join(lacking[:10]),
+            )
+        )
+    return table
 
 
 def _band(title: str) -> Any:

@@ -59,9 +59,9 @@ def vat_summary(actor: Actor, company: Company, month: date) -> Table:
     output, paid = (totals.get(kind, (ZERO, None, ZERO)) for kind in names)
     balance = _("VAT to pay") if output[2] >= paid[2] else _("VAT to carry forward")
     head = [
-        Row((names[OUTPUT], None, None, None, *output), style=HEADING),
-        Row((names[INPUT], None, None, None, *paid), style=HEADING),
-        Row((balance, None, None, None, None, None, abs(output[2] - paid[2])), style=TOTAL),
+        Row((names[OUTPUT], None, None, None, None, *output), style=HEADING),
+        Row((names[INPUT], None, None, None, None, *paid), style=HEADING),
+        Row((balance, None, None, None, None, None, None, abs(output[2] - paid[2])), style=TOTAL),
     ]
 
     def row_of(row: Any) -> Row:
@@ -70,6 +70,7 @@ def vat_summary(actor: Actor, company: Company, month: date) -> Table:
         cells = (
             transaction.transaction_number,
             entry.day,
+            _("Output") if entry.kind == OUTPUT else _("Input"),
             str(transaction.party),
             theirs,
             entry.base,
@@ -81,6 +82,7 @@ def vat_summary(actor: Actor, company: Company, month: date) -> Table:
     columns = [
         Column("number", _l("Number")),
         Column("date", _l("Date")),
+        Column("kind", _l("Kind")),
         Column("name", _l("Party")),
         Column("faktur", _l("Faktur number")) if company.country == "ID" else Column("code", _l("Code")),
         Column("base", _l("Tax base"), MONEY),

@@ -45,7 +45,7 @@ TAX_REPORTS = Reports(
                 Reference("supplier", _l("Supplier"), target=Supplier, lookup="supplier_code"),
             ),
             country="PH",
-            downloads={"2307": Download(_l("Form 2307"), form_2307.export)},
+            downloads={"2307": Download(_l("Print certificates"), form_2307.export)},
         ),
         **{
             name: Report(title, build, (_PHILIPPINE, *months_fields()), country="PH")

@@ -194,7 +194,9 @@ REPORTS = {
         (Choice("permission", _l("Permission"), PERMISSIONS.options, required=True),),
     ),
     "latest-activity": Report(_l("Latest activity"), latest_activity),
-    "conflicts": Report(_l("Conflicts of duties"), conflicts),
+    "conflicts": Report(
+        _l("Conflicts of duties"), conflicts, when_empty=_l("Nobody holds conflicting duties")
+    ),
     "permissions": Report(_l("All permissions"), all_permissions),
 }
 

@@ -21,7 +21,7 @@ from app.core.errors import Conflict, Forbidden, Invalid
 from app.core.i18n import _, _l
 from app.core.permissions import OVERSIGHT
 from app.crud import records
-from app.crud.fields import Computed, Day, LongText, Moment, Reference, Text
+from app.crud.fields import Computed, Day, Deadline, LongText, Reference, Text
 from app.documents.resource import Caution, DocumentResource, DocumentStatus, Whereabouts
 from app.governance.models import AccessRequest
 from app.workflow import history
@@ -94,7 +94,11 @@ class AccessRequests(DocumentResource):
         Day("document_date", _l("Date"), listed=True, readonly=True),
         DocumentStatus(),
         Whereabouts(),
-        Moment("expires_at", _l("Ends"), hint=_l("Leave empty for no end.")),
+        Deadline(
+            "expires_at",
+            _l("Ends"),
+            hint=_l("Through this day, or add a time such as 17:00. Leave empty for no end."),
+        ),
         Reference("only_company", _l("Only in company"), hint=_l("Leave empty for every company.")),
         Reference("only_branch", _l("Only in branch"), hint=_l("Leave empty for every branch.")),
         LongText("reason", _l("Why it is needed"), length=1000),

@@ -1,7 +1,9 @@
 from typing import Any
+from urllib.parse import quote
 
+from app.access.actors import actor_for
 from app.access.models import SodException
-from app.access.sod_rules import exception_made
+from app.access.sod_rules import SOD_EXCEPTIONS, exception_made
 from app.core.i18n import _
 from app.core.permissions import PERSONAL
 from app.crud.install import add_menu_entry, install
@@ -16,13 +18,20 @@ from app.notices.notify import notify
 from app.reports.views import install_reports
 
 
+def _where_to_check(exception: SodException) -> str:
+    reviewer = actor_for(exception.reviewer)
+    if reviewer.can(SOD_EXCEPTIONS.key, "read"):
+        return f"/{SOD_EXCEPTIONS.path}/show/{exception.id}"
+    return f"/audit-log/?search={quote(exception.user.email)}" if reviewer.can("audit_log", "read") else "/"
+
+
 @exception_made.connect
 def _tell_reviewer(exception: SodException) -> None:
     notify(
         [exception.reviewer_id],
         lambda: _("You are asked to check the work of %(name)s", name=str(exception.user)),
         lambda: f"{exception.role_a} + {exception.role_b}: {exception.reason}",
-        "/",
+        _where_to_check(exception),
     )
 
 

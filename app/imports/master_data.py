@@ -31,6 +31,7 @@ from app.crud.importing.reading import (
 from app.crud.importing.records import RecordImporter
 from app.crud.importing.references import by_column, key_of
 from app.crud.sheets.cells import Cell, text_of
+from app.documents.base import usual_branch
 from app.ledger.posting import lock_books
 from app.sales.customers import CUSTOMERS
 from app.tax.rates import as_percent, rates_on, shares_on, standard_code
@@ -145,6 +146,8 @@ class ProductImporter(RecordImporter):
             and row.values.pop("stock_quantity", row.record.stock_quantity) != row.record.stock_quantity
         ):
             run.noted["stock"].append(row.record.sku)
+        if not row.record and row.values.get("stock_quantity"):
+            run.noted["opening"].append(row.values.get("sku", ""))
         if isinstance(unknown := row.values.get("category"), Unknown) and (
             row.record or "name" in row.values
         ):
@@ -155,6 +158,12 @@ class ProductImporter(RecordImporter):
     def notes(self, run: Run) -> Iterable[str]:
         if names := run.noted["categories"]:
             yield _("New categories (%(n)s): %(names)s.", n=len(names), names=", ".join(names[:20]))
+        if opened := run.noted["opening"]:
+            yield _(
+                "Opening stock is posted at %(place)s, at the purchase price. Products: %(n)s.",
+                place=str(usual_branch(run.actor)),
+                n=format_number(len(opened)),
+            )
         if skipped := run.noted["stock"]:
             yield _(
                 "The stock of products that exist is left as it is (%(n)s differ). A count changes it.",

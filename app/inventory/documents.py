@@ -50,8 +50,13 @@ def stock_fields(*own: Field, lines: Lines) -> tuple[Field, ...]:
     )
 
 
+class _CountedProduct(Reference):
+    def caption(self, record: Any) -> str:
+        return f"{super().caption(record)} ({record.unit})"
+
+
 def _product_field() -> Field:
-    return Reference("product", _l("Product"), lookup="sku", offered=lambda: [Product.is_stocked])
+    return _CountedProduct("product", _l("Product"), lookup="sku", offered=lambda: [Product.is_stocked])
 
 
 def _check_products(lines: Sequence[Any]) -> None:
@@ -76,8 +81,8 @@ class Transfers(PostedDocument):
     prefix = "TR"
     facts = ("document_date", "branch", "destination", "requester", "notes")
     fields = stock_fields(
-        branch_field(_l("From")),
-        Reference("destination", _l("To")),
+        branch_field(_l("From warehouse")),
+        Reference("destination", _l("To warehouse")),
         lines=Lines(
             "lines",
             _l("Lines"),

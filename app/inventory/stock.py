@@ -113,18 +113,41 @@ def require_held(product: Product, branch: Branch, quantity: Decimal, since: dat
     level = level_of(product, branch)
     changes = [change for _key, change in moved_after(since, branch.id, [product.id])] if since else []
     if quantity > (least := min(accumulate(changes, operator.sub, initial=level.quantity))):
-        names = {"place": branch.name, "product": str(product)}
-        names.update(held=format_number(least), wanted=format_number(quantity))
         raise Conflict(
-            _("%(place)s has only %(held)s of %(product)s, and this needs %(wanted)s.", **names)
+            shortage(product, branch, least, quantity)
             if least == level.quantity
             else _(
                 "On or after this date %(place)s had only %(held)s of %(product)s, and this needs"
                 " %(wanted)s.",
-                **names,
+                **_amounts(product, branch, least, quantity),
             )
         )
     return level
+
+
+def _amounts(product: Product, branch: Branch, held: Decimal, wanted: Decimal) -> dict[str, str]:
+    sizes = {"held": f"{format_number(held)} {product.unit}", "wanted": format_number(wanted)}
+    return {"place": branch.name, "product": str(product), **sizes}
+
+
+def shortage(product: Product, branch: Branch, held: Decimal, wanted: Decimal) -> str:
+    """Names the company's warehouses that have enough."""
+    enough = (
+        select(Branch.name)
+        .join(StockLevel, StockLevel.branch_id == Branch.id)
+        .where(
+            StockLevel.product_id == product.id,
+            StockLevel.quantity >= wanted,
+            Branch.company_id == branch.company_id,
+        )
+    )
+    message = _(
+        "%(place)s has only %(held)s of %(product)s, and this needs %(wanted)s.",
+        **_amounts(product, branch, held, wanted),
+    )
+    if places := session.scalars(enough.order_by(Branch.name).limit(3)).all():
+        message += " " + _("There is enough at %(places)s.", places=", ".join(places))
+    return message
 
 
 def take_out(

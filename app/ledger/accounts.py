@@ -126,7 +126,7 @@ class BankAccounts(Resource):
     name = _l("Bank or cash account")
     plural = _l("Bank and cash")
     purpose = _l("What your companies pay from and are paid into.")
-    add_label = _l("Add account")
+    add_label = _l("Add bank or cash account")
     search = ("name", "bank_name")
     show_template = "ledger/account.html"
     fields = (

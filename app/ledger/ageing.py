@@ -104,7 +104,7 @@ def ageing(name: str, actor: Actor, company: Company, day: date, **chosen: Any) 
 
 _ASKS = (
     company_field(KEY),
-    Day("day", _l("On"), required=True, default=lambda actor: clock.today(actor.timezone)),
+    Day("day", _l("As of"), required=True, default=lambda actor: clock.today(actor.timezone)),
 )
 AGEING = Reports(
     KEY,

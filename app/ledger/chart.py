@@ -20,11 +20,11 @@ TYPE_LABELS = {
 # In the order of the statements.
 GROUPS = {
     "cash": (ASSET, _l("Cash and bank")),
-    "current_asset": (ASSET, _l("Other current assets")),
+    "current_asset": (ASSET, _l("Receivables, inventory and prepayments")),
     "fixed_asset": (ASSET, _l("Fixed assets")),
     "current_liability": (LIABILITY, _l("Current liabilities")),
     "long_liability": (LIABILITY, _l("Long-term liabilities")),
-    "equity": (EQUITY, _l("Equity")),
+    "equity": (EQUITY, _l("Capital and retained earnings")),
     "revenue": (REVENUE, _l("Revenue")),
     "cost_of_sales": (EXPENSE, _l("Cost of sales")),
     "operating_expense": (EXPENSE, _l("Operating expenses")),

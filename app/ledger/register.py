@@ -84,10 +84,15 @@ def settled_by(transaction: Transaction) -> list[Any]:
     ]
 
 
-def require_unsettled(document: Any) -> None:
+def why_not_voidable(document: Any) -> str:
     transaction = transaction_of(document)
-    if transaction and (live := [one.number for one in settled_by(transaction) if one.is_final]):
-        raise Conflict(_("Void %(numbers)s first.", numbers=", ".join(live)))
+    live = [one.number for one in settled_by(transaction) if one.is_final] if transaction else []
+    return _("Void %(numbers)s first.", numbers=", ".join(live)) if live else ""
+
+
+def require_unsettled(document: Any) -> None:
+    if obstacle := why_not_voidable(document):
+        raise Conflict(obstacle)
 
 
 @voided.connect
@@ -144,6 +149,8 @@ class PaymentStatus(Status):
 
     def show(self, value: Any, record: Any) -> str:
         transaction = record if self.model is Transaction else record.transaction
+        if transaction.transaction_type == ADJUSTMENT and value == "paid":
+            return ""
         return badge(_("Refund due"), "attention") if transaction.balance < 0 else super().show(value, record)
 
     def expression(self) -> Any:
@@ -207,7 +214,7 @@ class Transactions(Resource):
         Money("discount_amount", _l("Discount")),
         Money("tax_amount", _l("Tax")),
         Money("withheld_amount", _l("Withheld")),
-        Money("final_amount", _l("Total"), listed=True),
+        Money("final_amount", _l("After withholding"), listed=True),
         Money("balance", _l("Still to pay"), listed=True),
         LongText("notes", _l("Notes")),
     )

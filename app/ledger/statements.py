@@ -34,6 +34,7 @@ from app.workflow.approvable import DRAFT
 
 KEY = "ledger_reports"
 _BEGINNING = date(1970, 1, 1)
+_CURRENT_ASSETS = ("cash", "current_asset")
 _STATEMENT = (Column("account", _l("Account")), Column("amount", _l("Amount"), MONEY))
 
 
@@ -198,7 +199,9 @@ def balance_sheet(actor: Actor, company: Company, last: date) -> Table:
         last=f"{last:%Y-%m}",
     )
     rows = [
-        *statement.sections(*_groups(ASSET)),
+        *statement.sections(*_CURRENT_ASSETS),
+        Row((_("Total current assets"), -statement.result(*_CURRENT_ASSETS)), style=TOTAL),
+        *statement.sections("fixed_asset"),
         Row((_("Total assets"), statement.of(ASSET)), style=TOTAL),
         *statement.sections(*_groups(LIABILITY)),
         Row((_("Total liabilities"), liabilities), style=TOTAL),

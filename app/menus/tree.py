@@ -7,13 +7,14 @@ from types import SimpleNamespace
 from typing import Any
 from uuid import uuid4
 
-from flask import request
+from flask import request, url_for
 from sqlalchemy import insert, select
 
 from app.core.actor import Actor, Level
 from app.core.db import session
 from app.core.permissions import MODULES, PLATFORM
 from app.core.seeds import seeds
+from app.crud.registry import RESOURCES
 from app.menus.models import MenuItem
 from app.menus.standard import label_of, standard_entries
 
@@ -137,7 +138,8 @@ def menu_for(actor: Actor) -> list[Node]:
     known = (one for one in items if one.standard is None or one.standard in standard_entries())
     shown = [item for item in known if _is_shown(item, actor)]
     nodes = _pruned(_nested(shown))
-    here = request.script_root + request.path
+    under = getattr(RESOURCES.get(request.blueprint or ""), "under_entry", "")
+    here = url_for(f"{under}.list") if under else request.script_root + request.path
     above = (
         node
         for node in walk(nodes)

@@ -16,6 +16,7 @@ from app.crud.views import ResourceView
 from app.onboarding import wizard
 from app.onboarding.forms import FORMS
 from app.onboarding.models import FINISHED, Onboarding
+from app.plans.catalogue import active_plans
 from app.web.context import current_actor, json_body
 from app.workflow import instances
 from app.workflow.progress import drawing_of
@@ -48,6 +49,18 @@ def _summary(onboarding: Onboarding, name: str) -> list[tuple[Any, str]]:
         for field in FORMS[name].fields
     ]
     return [(label, text) for label, text in shown if text]
+
+
+def _plan_too_small(onboarding: Onboarding) -> str | None:
+    given = onboarding.answers
+    plan = next((one for one in active_plans() if one.name == given.get("plan", {}).get("plan")), None)
+    if plan is None or given.get("approval", {}).get("team_size", 0) <= plan.max_users + 1:
+        return None
+    return _(
+        "The team is larger than %(plan)s allows: %(n)s users besides the owner.",
+        plan=str(plan),
+        n=plan.max_users,
+    )
 
 
 class OnboardingView(ResourceView):
@@ -113,6 +126,7 @@ class OnboardingView(ResourceView):
             form=form or (_form_for(onboarding, name) if name else None),
             summaries=[(node, _summary(onboarding, node.options["form"])) for node in done],
             incident=incident,
+            warning=_plan_too_small(onboarding) if name == "review" else None,
             drawing=drawing_of(
                 instance.flow_version,
                 instance,

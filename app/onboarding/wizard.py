@@ -121,6 +121,7 @@ def answer(
     given = {field.name: field.to_json(values[field.name]) for field in FORMS[name].fields}
     onboarding.answers = {**onboarding.answers, name: given}
     onboarding.name = onboarding.answers.get("tenant", {}).get("name")
+    instance.document_label = str(onboarding)[:200]
     _pass(onboarding, instance, waiting)
     return onboarding
 

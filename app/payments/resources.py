@@ -159,7 +159,7 @@ class CustomerReceipts(Settling):
     model = CustomerReceipt
     key = "customer_receipts"
     icon = "hand-holding-dollar"
-    name = _l("Payment receipt")
+    name = _l("Customer receipt")
     plural = _l("Customer receipts")
     purpose = _l(
         "What customers paid. A refund, for an invoice that was credited after payment, needs approval."
@@ -191,7 +191,12 @@ class CustomerReceipts(Settling):
         return [("prepaid_tax", document.withheld_total)]
 
     def printout(self, document: Any) -> Printout:
-        return replace(super().printout(document), signed_by=(_("Received by"),), shows_trail=False)
+        return replace(
+            super().printout(document),
+            heading=_("Payment receipt"),
+            signed_by=(_("Received by"),),
+            shows_trail=False,
+        )
 
 
 PAYMENTS, CUSTOMER_RECEIPTS = Payments(), CustomerReceipts()

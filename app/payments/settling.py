@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from flask import flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import String, cast, func, select
+from sqlalchemy import Select, String, cast, func, select
 
 from app.access.default_roles import FINANCE_APPROVER
 from app.core import clock
@@ -103,15 +103,13 @@ class Settling(ApprovedDocument):
 
     def available(self, item: Transaction, document: Any = None) -> Decimal:
         """Its balance, less what others that await approval would settle."""
+        others = self.pending_on(item.id).where(self.model.id.is_distinct_from(document and document.id))
+        return item.balance - session.scalars(others).one()
+
+    def pending_on(self, item_id: Any) -> Select[Decimal]:
         line = self.declared("lines").line_model
-        others = (
-            line.item_id == item.id,
-            self.model.status == PENDING,
-            self.model.id.is_distinct_from(document and document.id),
-        )
-        return item.balance - (
-            session.scalar(select(func.sum(line.settled)).join(line.document).where(*others)) or ZERO
-        )
+        waiting = select(func.coalesce(func.sum(line.settled), 0)).join(line.document)
+        return waiting.where(line.item_id == item_id, self.model.status == PENDING)
 
     def withheld_from(self, item: Transaction, settled: Decimal, typed: Decimal) -> Decimal:
         return typed
@@ -251,7 +249,9 @@ class SettlingView(DocumentView):
         resource, actor = self.resource, current_actor()
         items = select(Transaction).where(*resource.open_items(actor))
         if not (key := request.args.get("item") or request.args.get("all_like")):
-            return self.parties(items)
+            return self.parties(
+                items.where(Transaction.balance != resource.pending_on(Transaction.id).scalar_subquery())
+            )
         first = fetch(Transaction, key)
         alike = items.filter_by(
             company_id=first.company_id, supplier_id=first.supplier_id, customer_id=first.customer_id

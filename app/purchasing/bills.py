@@ -133,6 +133,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
     without_source = _l("Without an order")
     may_predate_source = True  # a mismatch, since the date is the supplier's
     paid_through, pay_label = "payments", _l("Pay")
+    submit_label = _l("Post or submit")
     prefix = "BILL"
     approver = FINANCE_APPROVER
     search = ("number", "title", "faktur_number")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -17,6 +18,7 @@ from app.core.i18n import _, _l
 from app.core.permissions import PURCHASING
 from app.crud.fields import Computed, Day, Lines, LongText, Reference
 from app.documents.base import line_problem
+from app.documents.printout import Printout
 from app.documents.resource import Caution, DocumentResource
 from app.inventory.stock import share_of
 from app.ledger.models import ZERO
@@ -34,6 +36,7 @@ from app.purchasing.requests import heading_fields
 from app.tenants.settings import configuration
 from app.trade import fields, pricing
 from app.trade.closing import CLOSE
+from app.trade.progress import Progress
 from app.workflow.approvable import APPROVED
 from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
@@ -111,6 +114,12 @@ def _take_from_requests(order: PurchaseOrder) -> None:
         order.add_contributors(*source.document.contributor_ids)
 
 
+TO_RECEIVE = PurchaseOrder.closed_at.is_(None) & PurchaseOrder.lines.any(
+    OrderLine.received_quantity < OrderLine.quantity
+)
+_TO_BILL = PurchaseOrder.lines.any(OrderLine.billed_quantity < OrderLine.received_quantity)
+
+
 class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
     model = PurchaseOrder
     key = "purchase_orders"
@@ -143,6 +152,7 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
     fields = (
         *heading_fields(_l("Buyer")),
         Reference("supplier", _l("Supplier"), lookup="supplier_code", listed=True, filtered=True),
+        Progress(to_receive=(_l("To receive"), TO_RECEIVE), to_bill=(_l("Awaiting a bill"), _TO_BILL)),
         Day("needed_by", _l("Deliver by")),
         Computed(
             "payment_terms",
@@ -236,6 +246,11 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
         context = super().page_context(actor, record)
         return {**context, "warnings": context["warnings"] or list(warnings.payee_change(record))}
+
+    def printout(self, document: Any) -> Printout:
+        printout, place = super().printout(document), str(self.declared("branch").label)
+        facts = [(_("Deliver to") if label == place else label, value) for label, value in printout.facts]
+        return replace(printout, facts=facts)
 
     def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
         yield from super().line_notes(actor, line)

@@ -26,6 +26,7 @@ from app.purchasing.models import (
     ReceiptLine,
     ReturnLine,
 )
+from app.purchasing.orders import TO_RECEIVE
 from app.tenants.settings import configuration
 from app.trade import fields
 from app.trade.closing import require_not_closed
@@ -69,15 +70,12 @@ class Receipts(_Arrivals):
     name = _l("Goods receipt")
     plural = _l("Goods receipts")
     purpose = _l("What arrived against an order, or the services that were done. A part is fine.")
-    add_label = follow_label = _l("Receive")
+    add_label = follow_label = _l("Receive goods")
     prefix = "GR"
     fields = _fields(ReceiptLine, _l("Supplier's delivery note"))
 
     def open_sources(self) -> Select[Any]:
-        awaited = PurchaseOrder.lines.any(OrderLine.received_quantity < OrderLine.quantity)
-        return select(PurchaseOrder).where(
-            PurchaseOrder.status == APPROVED, PurchaseOrder.closed_at.is_(None), awaited
-        )
+        return select(PurchaseOrder).where(PurchaseOrder.status == APPROVED, TO_RECEIVE)
 
     def following(self, source: Any) -> dict[str, Any]:
         return {

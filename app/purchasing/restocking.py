@@ -117,7 +117,15 @@ LOW_STOCK = Reports(
     _l("Low stock"),
     INVENTORY,
     "arrow-trend-down",
-    {"list": Report(_l("Low stock"), low_stock, purpose=_PURPOSE, template="inventory/low_stock.html")},
+    {
+        "list": Report(
+            _l("Low stock"),
+            low_stock,
+            purpose=_PURPOSE,
+            when_empty=_l("Nothing is running low"),
+            template="inventory/low_stock.html",
+        )
+    },
     placed=False,
 )
 

@@ -1,7 +1,7 @@
 """A report as a PDF."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from reportlab.lib.pagesizes import A4, landscape
@@ -9,7 +9,7 @@ from reportlab.lib.units import mm
 from reportlab.platypus import SimpleDocTemplate, Spacer
 
 from app.core.i18n import _, language
-from app.crud.tables import TEXT, Table
+from app.crud.tables import HEADING, TEXT, TOTAL, Row, Table
 from app.documents import paper
 
 MOST_PRINTED = 3000
@@ -26,6 +26,17 @@ def build_pdf(story: list[Any], title: str, size: tuple[float, float] = A4) -> b
     template = SimpleDocTemplate(output, pagesize=size, title=title, lang=language(), **margins)
     template.build(story, onFirstPage=number_page, onLaterPages=number_page)
     return output.getvalue()
+
+
+def _outline(rows: Sequence[Row]) -> Iterator[Any]:
+    """Totals are tinted, and what stands under a heading is indented."""
+    above = ""
+    for place, row in enumerate(rows, 1):
+        if row.style == TOTAL:
+            yield "BACKGROUND", (0, place), (-1, place), paper.TINT
+        elif not row.style and above == HEADING:
+            yield "LEFTPADDING", (0, place), (0, place), 18
+        above = row.style or above
 
 
 def as_pdf(table: Table, above: Sequence[str]) -> bytes:
@@ -48,8 +59,9 @@ def as_pdf(table: Table, above: Sequence[str]) -> bytes:
         Spacer(0, 10),
     ]
     for start in range(0, max(len(rows), 1), _ROWS_AT_ONCE):
-        bold = {index for index, row in enumerate(rows[start : start + _ROWS_AT_ONCE]) if row.style}
-        story.append(paper.ruled(columns, texts[start : start + _ROWS_AT_ONCE], bold))
+        part = slice(start, start + _ROWS_AT_ONCE)
+        bold = {index for index, row in enumerate(rows[part]) if row.style}
+        story.append(paper.ruled(columns, texts[part], bold, list(_outline(rows[part]))))
     return build_pdf(
         [*story, Spacer(0, 8), *(paper.para(note, 8, color=paper.MUTED) for note in table.notes)],
         above[0],

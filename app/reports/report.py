@@ -34,6 +34,7 @@ class Report:
     asks: Sequence[Field] = ()
     _: KW_ONLY
     purpose: Label = ""
+    when_empty: Label = _l("Nothing found")
     country: str | None = None  # offered only where a company is there
     downloads: Mapping[str, Download] = field(default_factory=dict)
     template: str = "reports/report.html"
@@ -104,14 +105,14 @@ class CompanyChoice(Choice):
     """By id or code. The first is the default."""
 
     subject: str = ""
-    country: str | None = None
+    located_in: str | None = None
     in_part: bool = False
 
     def companies(self, actor: Actor) -> list[Company]:
         return [
             one
             for one in companies_for(actor, self.subject, in_part=self.in_part)
-            if self.country in (None, one.country)
+            if self.located_in in (None, one.country)
         ]
 
     def options(self) -> dict[str, str]:
@@ -132,7 +133,7 @@ class CompanyChoice(Choice):
 
 def company_field(subject: str, country: str | None = None, *, in_part: bool = False) -> Field:
     return CompanyChoice(
-        "company", _l("Company"), required=True, subject=subject, country=country, in_part=in_part
+        "company", _l("Company"), required=True, subject=subject, located_in=country, in_part=in_part
     )
 
 

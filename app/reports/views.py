@@ -6,13 +6,13 @@ from flask_appbuilder import BaseView, expose
 from markupsafe import Markup
 
 from app import VERSION
-from app.audit import trail
 from app.core import clock
 from app.core.actor import Actor
 from app.core.errors import Invalid, TooLarge
 from app.core.formatting import format_moment
 from app.core.i18n import _
 from app.crud.api import Api
+from app.crud.exporting import note_export
 from app.crud.fields import Reference
 from app.crud.forms import MENDABLE, Form
 from app.crud.install import add_menu_entry
@@ -68,7 +68,7 @@ def _file(actor: Actor, report: Report, name: str, kind: str) -> Response:
         raise Invalid(
             _("Choose one of: %(options)s.", options=", ".join(["csv", "xlsx", "pdf", *report.downloads]))
         )
-    trail.record("export", report=name, format=kind)
+    note_export(name, kind)
     return download(content, filename)
 
 

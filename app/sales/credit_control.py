@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
+from uuid import UUID
 
 from sqlalchemy import case, func, select
 
@@ -21,24 +22,28 @@ from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
 
 
-def exposure_before(document: Any) -> Decimal:
+def exposure(customer_id: UUID, currency: str, without: UUID | None = None) -> Decimal:
     owed = select(func.sum(Transaction.balance)).filter_by(
-        customer_id=document.customer_id, currency=document.currency, transaction_type=SALE
+        customer_id=customer_id, currency=currency, transaction_type=SALE
     )
     expected = case((SalesOrder.closed_at.is_(None), SalesLine.quantity), else_=SalesLine.delivered_quantity)
     uninvoiced = func.sum(
         SalesLine.gross * func.greatest(expected - SalesLine.invoiced_quantity, 0) / SalesLine.quantity
     )
     theirs = (
-        SalesOrder.customer_id == document.customer_id,
-        SalesOrder.currency == document.currency,
-        SalesOrder.id != document.id,
+        SalesOrder.customer_id == customer_id,
+        SalesOrder.currency == currency,
+        SalesOrder.id != without,
     )
     ordered = (
         select(uninvoiced).join(SalesLine.document).where(*theirs, SalesOrder.status.in_((PENDING, APPROVED)))
     )
-    amounts = (session.scalar(owed.where(Transaction.reference_id != document.id)), session.scalar(ordered))
-    return round_money(sum((amount or ZERO for amount in amounts), ZERO), document.currency)
+    amounts = (session.scalar(owed.where(Transaction.reference_id != without)), session.scalar(ordered))
+    return round_money(sum((amount or ZERO for amount in amounts), ZERO), currency)
+
+
+def exposure_before(document: Any) -> Decimal:
+    return exposure(document.customer_id, document.currency, document.id)
 
 
 def added_by(document: Any) -> Decimal:

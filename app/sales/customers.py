@@ -13,6 +13,7 @@ from app.core.permissions import CATALOG, Subject, declare
 from app.crud.fields import Choice, Email, Field, Flag, Integer, LongText, Money, Nitku, Phone, Text
 from app.crud.resource import Resource
 from app.ledger.models import Transaction
+from app.sales.credit_control import exposure
 from app.tenants.countries import country_field, region_fields, require_local_details, tax_id_field
 
 # Apart from keeping customers, or whoever sells could lift the limit that holds them.
@@ -43,7 +44,7 @@ class Customers(Resource):
         Choice("customer_type", _l("Kind"), _TYPES, listed=True, filtered=True),
         country_field(),
         tax_id_field(),
-        Nitku("nitku", "NITKU", hint=_l("Only if you sell to one of its branches.")),
+        Nitku("nitku", "NITKU", country="ID", hint=_l("Only if you sell to one of its branches.")),
         Flag("is_active", _l("Active"), filtered=True),
         Phone("phone", _l("Phone"), listed=True, section=_l("Contact")),
         Email("email", _l("Email")),
@@ -78,6 +79,10 @@ class Customers(Resource):
                 if other.nitku == record.nitku:
                     raise invalid_field("tax_id", _("%(number)s already has this number.", number=str(other)))
         record.customer_code = record.customer_code or unused_code(Customer.customer_code, "CUS", "customer")
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        sees_all = actor.can("sales_invoices", "read") and ("sales_invoices", "read") not in actor.limits
+        return {"exposure": exposure(record.id, actor.currency)} if sees_all else {}
 
     def before_delete(self, actor: Actor, record: Any) -> None:
         super().before_delete(actor, record)

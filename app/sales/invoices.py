@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import Select, case, select
+from sqlalchemy import Select, select
 
 from app.core.actor import Actor
 from app.core.errors import Conflict
@@ -20,7 +20,8 @@ from app.inventory import stock
 from app.ledger import posting, register
 from app.ledger.models import SALE, ZERO
 from app.sales.credit_control import CreditControlled
-from app.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesLine, SalesOrder
+from app.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesOrder
+from app.sales.orders import TO_INVOICE
 from app.tenants.settings import configuration
 from app.trade import fields, invoicing, pricing
 from app.workflow.approvable import APPROVED
@@ -112,14 +113,7 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
     )
 
     def open_sources(self) -> Select[Any]:
-        due = case(
-            (SalesLine.is_stocked, SalesLine.delivered_quantity),
-            (SalesOrder.closed_at.is_(None), SalesLine.quantity),
-            else_=0,
-        )
-        return select(SalesOrder).where(
-            SalesOrder.status == APPROVED, SalesOrder.lines.any(due > SalesLine.invoiced_quantity)
-        )
+        return select(SalesOrder).where(SalesOrder.status == APPROVED, TO_INVOICE)
 
     def following(self, source: Any) -> dict[str, Any]:
         lines = [

@@ -5,9 +5,10 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, case, select
 
 from app.core.actor import Actor
+from app.core.db import session
 from app.core.errors import Conflict
 from app.core.formatting import format_number
 from app.core.i18n import _, _l
@@ -15,7 +16,9 @@ from app.core.permissions import INVENTORY, SALES
 from app.crud.fields import Day, Lines, LongText, Moment, Reference, Text
 from app.documents.base import SourceDocument, line_problem
 from app.documents.printout import Printout
+from app.documents.resource import Caution
 from app.inventory import stock
+from app.inventory.models import StockLevel
 from app.ledger import posting
 from app.ledger.documents import PostedDocument
 from app.ledger.models import ZERO
@@ -23,7 +26,33 @@ from app.sales.credit_control import CreditControlled
 from app.sales.models import Delivery, DeliveryLine, SalesLine, SalesOrder
 from app.trade import fields, pricing
 from app.trade.closing import CLOSE, require_not_closed
-from app.workflow.approvable import APPROVED
+from app.trade.progress import Progress
+from app.workflow.approvable import APPROVED, DRAFT, PENDING
+
+_MOST_SHORTAGES = 3
+_IS_OPEN = SalesOrder.closed_at.is_(None)
+_DUE = case((SalesLine.is_stocked, SalesLine.delivered_quantity), (_IS_OPEN, SalesLine.quantity), else_=0)
+TO_DELIVER = _IS_OPEN & SalesOrder.lines.any(
+    SalesLine.is_stocked & (SalesLine.delivered_quantity < SalesLine.quantity)
+)
+TO_INVOICE = SalesOrder.lines.any(SalesLine.invoiced_quantity < _DUE)
+
+
+def _shortages(order: SalesOrder) -> list[Caution]:
+    """Only a warning: goods are often sold before they arrive."""
+    is_live = order.status in (DRAFT, PENDING, APPROVED) and not order.closed_at
+    lines = [line for line in order.lines if is_live and line.is_stocked and line.remaining]
+    levels = select(StockLevel.product_id, StockLevel.quantity).where(
+        StockLevel.branch_id == order.branch_id, StockLevel.product_id.in_(line.product_id for line in lines)
+    )
+    held: dict[Any, Decimal] = dict(session.execute(levels).all()) if lines else {}
+    return [
+        Caution(stock.shortage(line.product, order.branch, held.get(line.product_id, ZERO), line.remaining))
+        for line in [line for line in lines if held.get(line.product_id, ZERO) < line.remaining][
+            :_MOST_SHORTAGES
+        ]
+        if line.product
+    ]
 
 
 class SalesOrders(pricing.Priced, CreditControlled):
@@ -52,6 +81,10 @@ class SalesOrders(pricing.Priced, CreditControlled):
         Reference("customer", _l("Customer"), lookup="customer_code", filtered=True),
         Text("their_number", _l("Customer's order number")),
         *fields.heading_fields(),
+        Progress(
+            to_deliver=(_l("To deliver"), TO_DELIVER),
+            to_invoice=(_l("To invoice"), TO_INVOICE),
+        ),
         Day("needed_by", _l("Deliver by")),
         fields.inclusive_field(),
         LongText("notes", _l("Notes")),
@@ -86,6 +119,10 @@ class SalesOrders(pricing.Priced, CreditControlled):
             line.gross = stock.share_of(document.total, line.amount, whole, document.currency)
         document.title = " · ".join(filter(None, (str(document.customer), document.their_number)))[:200]
 
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        context = super().page_context(actor, record)
+        return {**context, "warnings": [*(context["warnings"] or ()), *_shortages(record)]}
+
     def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
         yield from super().line_notes(actor, line)
         if line.document.is_final:
@@ -101,7 +138,7 @@ class Deliveries(PostedDocument):
     name = _l("Delivery note")
     plural = _l("Deliveries")
     purpose = _l("Goods that leave for a customer. A part of an order is fine.")
-    add_label = follow_label = _l("Deliver")
+    add_label = follow_label = _l("Deliver goods")
     prefix = "DO"
     source = "order"
     facts = ("customer", "order", "document_date", "branch", "requester", "notes")
@@ -114,12 +151,7 @@ class Deliveries(PostedDocument):
     )
 
     def open_sources(self) -> Select[Any]:
-        awaited = SalesOrder.lines.any(
-            SalesLine.is_stocked & (SalesLine.delivered_quantity < SalesLine.quantity)
-        )
-        return select(SalesOrder).where(
-            SalesOrder.status == APPROVED, SalesOrder.closed_at.is_(None), awaited
-        )
+        return select(SalesOrder).where(SalesOrder.status == APPROVED, TO_DELIVER)
 
     def following(self, source: Any) -> dict[str, Any]:
         awaited = (

@@ -7,7 +7,7 @@ from app.core.actor import Actor, Level
 from app.core.errors import Forbidden, invalid_field
 from app.core.i18n import _, _l
 from app.core.permissions import OVERSIGHT
-from app.crud.fields import Flag, Integer, Moment, Reference, Text
+from app.crud.fields import Computed, Flag, Integer, Moment, Reference, Text, badge
 from app.crud.resource import Action, Resource
 from app.studio import publishing
 from app.studio.kinds import FlowChoice
@@ -19,6 +19,12 @@ from app.workflow.kinds import KINDS
 from app.workflow.models import FlowVersion
 from app.workflow.progress import drawing_of
 from app.workflow.routings import Quorum, require_rising, routing_fields
+
+
+def _standing(version: FlowVersion) -> str:
+    if version.follows_tenant:
+        return badge(_("Follows the shared flow"), "neutral")
+    return badge(_("In use"), "good") if versions.is_current(version) else badge(_("Replaced"), "neutral")
 
 
 class Flows(Resource):
@@ -40,6 +46,7 @@ class Flows(Resource):
     fields = (
         FlowChoice("kind", _l("Document type"), listed=True, filtered=True),
         Integer("number", _l("Version"), listed=True, readonly=True),
+        Computed("is_current", _l("Status"), versions.is_current, render=_standing, listed=True),
         Reference("company", _l("Only for company"), listed=True, hint=_l("Leave empty for every company.")),
         *routing_fields(),
         Quorum(

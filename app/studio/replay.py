@@ -1,5 +1,6 @@
 """Past documents run through a draft and through the flow in use, to see what would change."""
 
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -17,6 +18,7 @@ from app.crud.fields import Integer, Source, parse_values
 from app.crud.registry import RESOURCES
 from app.studio.models import FlowDraft
 from app.studio.simulation import runnable
+from app.studio.staffing import holders_of, seats_filled
 from app.tenants.models import Company
 from app.tenants.settings import configuration
 from app.workflow import questions, verdict, versions
@@ -106,6 +108,7 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
     documents = session.scalars(newest.limit(limit).options(*resource.loader_options(resource.fields))).all()
     limits = {key: configuration(key).auto_approve_limit * model.has_amount for key in companies}
     answers, roles = _past_answers(documents), lane_names()
+    holders = functools.cache(lambda lane: holders_of(lane, kind))
     changed, loads = [], (Counter[str](), Counter[str]())
     for document in documents:
         known = {"auto_approve_limit": limits[document.company_id]}
@@ -120,6 +123,7 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
         )
         if before != after:
             lost = Counter(_seats(routes[0])) - Counter(_seats(routes[1]))
+            seats = [holders(lane) - set(document.contributor_ids) for lane in _seats(routes[1])][:200]
             changed.append(
                 {
                     "number": document.number,
@@ -131,6 +135,7 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
                     "lost": [roles.get(code, code) for code in lost]
                     if routes[1].outcome == verdict.APPROVED
                     else [],
+                    "is_parked": seats_filled(seats) < len(seats),
                     "fails": _fails(routes[1], document.total, limits[document.company_id]),
                 }
             )

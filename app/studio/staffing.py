@@ -1,5 +1,6 @@
 """Whether a tenant has the roles and the people that a flow needs."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -17,7 +18,7 @@ from app.workflow.kinds import KINDS, FlowKind
 from app.workflow.models import FlowVersion
 
 
-def _seats_filled(seats: list[set[int]]) -> int:
+def seats_filled(seats: list[set[int]]) -> int:
     """The most seats that different people can take at once (a bipartite matching)."""
     seated: dict[int, int] = {}
 
@@ -33,7 +34,7 @@ def _seats_filled(seats: list[set[int]]) -> int:
     return sum(fill(seat, set()) for seat in range(len(seats)))
 
 
-def _holders(role_code: str, kind: FlowKind) -> set[int]:
+def holders_of(role_code: str, kind: FlowKind) -> set[int]:
     able = User.id.in_(users_holding(role_code)), User.id.in_(users_who_can(kind.key, "approve"))
     return set(session.scalars(active_users().where(*able).with_only_columns(User.id)))
 
@@ -44,7 +45,7 @@ def staffing_problems(definition: Definition, kind: FlowKind, *, by_path: bool =
         return []
     steps = [node for node in definition.diagram.nodes.values() if node.is_approval and node.lane]
     roles, problems = roles_by_code(), []
-    holders = {lane: _holders(lane, kind) for lane in lanes_of(steps) if lane in roles}
+    holders = {lane: holders_of(lane, kind) for lane in lanes_of(steps) if lane in roles}
     for step in steps:
         if step.lane not in roles:
             problems.append(
@@ -67,13 +68,16 @@ def staffing_problems(definition: Definition, kind: FlowKind, *, by_path: bool =
 def _short_paths(definition: Definition, holders: dict[str, set[int]]) -> Iterator[Problem]:
     for steps in approvals_together(definition.diagram):
         seats = [holders[step.lane] for step in steps if step.lane for _seat in range(step.quorum)][:200]
-        if (filled := _seats_filled(seats)) < len(seats):
+        if (filled := seats_filled(seats)) < len(seats):
             message = _(
                 "The path through %(steps)s takes %(needed)s different approvers; there are %(n)s.",
                 steps=format_list([step.name for step in steps]),
                 needed=len(seats),
                 n=filled,
             )
+            wanted = Counter(step.lane for step in steps if step.lane for _seat in range(step.quorum))
+            if short := [str(roles_by_code()[lane]) for lane in wanted if wanted[lane] > len(holders[lane])]:
+                message += " " + _("Too few people hold: %(roles)s.", roles=format_list(short))
             yield Problem(steps[-1].id, message, blocks=False)
 
 

@@ -143,14 +143,25 @@ class TaxRates(Resource):
             pattern="0[1-9]|10",
             pattern_message=_l("Enter a code from 01 to 10."),
             hint=_l("For Coretax. If empty: 04 with a reduced base, otherwise 01."),
+            country="ID",
         ),
-        Text("faktur_info", _l("Facility reason"), hint=_l("Coretax's code, needed with 07 and 08.")),
-        Text("faktur_stamp", _l("Facility stamp"), hint=_l("Coretax's code, needed with 07 and 08.")),
+        Text(
+            "faktur_info",
+            _l("Facility reason"),
+            hint=_l("Coretax's code, needed with 07 and 08."),
+            country="ID",
+        ),
+        Text(
+            "faktur_stamp",
+            _l("Facility stamp"),
+            hint=_l("Coretax's code, needed with 07 and 08."),
+            country="ID",
+        ),
         Computed(
             "effective_rate",
             _l("Effective rate"),
             lambda rate: as_percent(rate.share_of_price),
-            render=lambda rate: f"{format_number(as_percent(rate.share_of_price))} %",
+            render=lambda rate: f"{format_number(as_percent(rate.share_of_price))}%",
             listed=True,
         ),
     )

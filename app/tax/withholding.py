@@ -107,7 +107,7 @@ class WithholdingRates(Resource):
     name = _l("Withholding rate")
     plural = _l("Withholding rates")
     purpose = _l("When a rate changes, add a row with the same code and the date that it starts.")
-    add_label = _l("Add tax rate")
+    add_label = _l("Add withholding rate")
     search = ("code", "name")
     order = ("code", "asc")
     fields = (
@@ -123,6 +123,7 @@ class WithholdingRates(Resource):
             maximum=Decimal(50),
             unit="%",
             hint=_l("Leave empty if it is the same."),
+            country="ID",
         ),
     )
 

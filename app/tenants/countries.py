@@ -3,14 +3,24 @@
 import re
 from typing import Any
 
+from flask import g, has_app_context
+
 from app.core.errors import Invalid, invalid_field
-from app.core.i18n import _, _l
+from app.core.i18n import Label, LazyText, _, _l
 from app.core.identifiers import normalize_tax_id
 from app.crud.fields import Choice, Field, Flag, TaxId, Text
 from app.tenants import regions
 
 COUNTRIES = {"ID": _l("Indonesia"), "PH": _l("Philippines")}
 _POSTAL_DIGITS = {"ID": 5, "PH": 4}
+
+
+def _by_country(indonesian: Label, philippine: Label) -> Label:
+    def chosen() -> str:
+        actor = g.get("actor") if has_app_context() else None
+        return str(philippine if actor and actor.country == "PH" else indonesian)
+
+    return LazyText(chosen)
 
 
 def country_field(**options: Any) -> Field:
@@ -20,17 +30,18 @@ def country_field(**options: Any) -> Field:
 
 
 def tax_id_field(**options: Any) -> Field:
-    return TaxId("tax_id", _l("NPWP"), hint=_l("In the Philippines, the TIN."), **options)
+    hint = _by_country(_l("In the Philippines, the TIN."), _l("In Indonesia, the NPWP."))
+    return TaxId("tax_id", _by_country(_l("NPWP"), "TIN"), hint=hint, **options)
 
 
 def registered_field(hint: Any) -> Field:
-    return Flag("is_pkp", _l("Registered for VAT (PKP)"), hint=hint)
+    return Flag("is_pkp", _by_country(_l("Registered for VAT (PKP)"), _l("Registered for VAT")), hint=hint)
 
 
 def region_fields() -> tuple[Field, ...]:
     return (
-        Choice("province", _l("Province"), regions.provinces),
-        Choice("city", _l("City or regency"), regions.cities),
+        Choice("province", _l("Province"), regions.provinces, country="ID"),
+        Choice("city", _l("City or regency"), regions.cities, country="ID"),
         Text(
             "postal_code",
             _l("Postal code"),

@@ -126,7 +126,7 @@ class Companies(Resource):
         country_field(fixed=True, hint=_l("Decides its taxes and accounts. It cannot be changed later.")),
         tax_id_field(listed=True),
         registered_field(_l("If not, it charges no VAT, and the VAT that it pays is a cost.")),
-        BusinessLicense("business_license", _l("NIB or SIUP")),
+        BusinessLicense("business_license", _l("NIB or SIUP"), country="ID"),
         Flag("is_active", _l("Active"), listed=True, filtered=True),
         LongText("address", _l("Address"), section=_l("Contact"), length=500),
         *region_fields(),
@@ -156,7 +156,12 @@ class Branches(Resource):
         Code("code", _l("Code"), listed=True),
         Reference("company", _l("Company"), listed=True, filtered=True, fixed=True),
         Choice("kind", _l("Kind"), BRANCH_KINDS, listed=True, filtered=True),
-        Nitku("nitku", "NITKU", hint=_l("The company's NPWP and six digits; 000000 is the head office.")),
+        Nitku(
+            "nitku",
+            "NITKU",
+            country="ID",
+            hint=_l("The company's NPWP and six digits; 000000 is the head office."),
+        ),
         LongText("address", _l("Address"), length=500),
         Flag("is_active", _l("Active"), listed=True),
     )

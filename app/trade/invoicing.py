@@ -1,6 +1,7 @@
 """What bills and invoices share, and the credits against them."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -19,8 +20,9 @@ from app.core.money import round_half_up
 from app.crud.fields import Day, Faktur, Field, Flag, Lines, LongText, Money, Text
 from app.crud.resource import Action
 from app.documents.base import NextStep, line_problem
+from app.documents.resource import DocumentResource
 from app.ledger import register
-from app.ledger.documents import ApprovedDocument, PostedDocument
+from app.ledger.documents import VOID, ApprovedDocument, PostedDocument
 from app.ledger.models import RETURN, ZERO, TaxEntry, Transaction
 from app.ledger.posting import require_open
 from app.tax.rates import TaxCode
@@ -92,7 +94,7 @@ def record_faktur(actor: Actor, document: Any, faktur_number: str) -> None:
 def invoicing_fields() -> tuple[Field, ...]:
     return (
         Day("due_date", _l("Due date"), required=False, hint=_l("If empty, by the payment terms.")),
-        Faktur("faktur_number", _l("Faktur number")),
+        Faktur("faktur_number", _l("Faktur number"), country="ID"),
         register.PaymentStatus(),
         fields.inclusive_field(),
         Flag(
@@ -112,7 +114,8 @@ class InvoicingResource(Priced, ApprovedDocument):
     approval_is_conditional = True
     submit_label = _l("Post")
     actions = (
-        *ApprovedDocument.actions,
+        *DocumentResource.actions,
+        replace(VOID, obstacle=register.why_not_voidable),
         Action(
             "record-faktur",
             _l("Record faktur number"),
@@ -180,10 +183,14 @@ class InvoicingResource(Priced, ApprovedDocument):
         return [*pay, *super().next_steps(actor, document)]
 
     def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
-        owed = document.transaction.balance if document.is_final else document.total
-        return super().shown_totals(document) + (
-            [(_("Still to pay"), format_money(owed, document.currency))] if owed != document.total else []
-        )
+        shown = super().shown_totals(document)
+        if document.is_final:
+            due, owed = document.transaction.final_amount, document.transaction.balance
+            rest = [(_("Paid or credited"), due - owed)] * (due != owed) + [(_("Still to pay"), owed)] * (
+                owed != document.total
+            )
+            shown += [(label, format_money(amount, document.currency)) for label, amount in rest]
+        return shown
 
 
 def credit_fields(source: Field, party: Field, line_model: Any, returned: Field) -> tuple[Field, ...]:
@@ -200,7 +207,7 @@ def credit_fields(source: Field, party: Field, line_model: Any, returned: Field)
         source,
         *fields.heading_fields(approved=False),
         party,
-        Text("faktur_number", _l("Number of the nota retur")),
+        Text("faktur_number", _l("Number of the nota retur"), country="ID"),
         returned,
         LongText("notes", _l("Reason")),
         Lines("lines", _l("Lines"), line_model, children, section=_l("Lines"), addable=False),

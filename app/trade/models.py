@@ -7,6 +7,7 @@ from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
 from app.core.formatting import format_money, format_number
+from app.core.i18n import _
 from app.core.models import MOMENT, MONEY, QUANTITY
 from app.documents.models import DocumentLine
 from app.ledger.documents import VOIDABLE_STATUSES
@@ -83,7 +84,11 @@ class Line(DocumentLine):
     @property
     def caption(self) -> str:
         size = " ".join(filter(None, (format_number(self.quantity), self.unit)))
-        return f"{self.document.number} · {size} × {format_money(self.unit_price, self.currency)}"
+        caption = f"{self.document.number} · {size} × {format_money(self.unit_price, self.currency)}"
+        left = getattr(self, "remaining", self.quantity)
+        return (
+            f"{caption} · {_('%(n)s remain', n=format_number(left))}" if 0 < left < self.quantity else caption
+        )
 
 
 class DiscountedLine(Line):

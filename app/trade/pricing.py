@@ -125,7 +125,7 @@ def share_of(line: Any, quantity: Decimal) -> dict[str, Any]:
 
 
 class Priced(BaseDocument):
-    totals: ClassVar[Sequence[str]] = ("discount_total", "subtotal", "tax_total", "total")
+    totals: ClassVar[Sequence[str]] = ("total",)
     form_totals = ("subtotal", "tax_total", "total")
 
     def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
@@ -136,22 +136,19 @@ class Priced(BaseDocument):
 
     def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
         """With the base of each code where there are several, and the reduced base where there is one."""
-        shown, rows = super().shown_totals(document), getattr(document, "taxes", ())
+        rows, discounts = getattr(document, "taxes", ()), getattr(document, "discount_total", ZERO)
         by_class = len(rows) > 1 or document.company.country == "PH"
-        extra = [
-            (_("Base, %(tax)s", tax=row["name"] or _("No tax")), row["base"]) for row in rows if by_class
+        taxes = [row["name"] for row in rows if row["name"]]
+        gross = [(_("Before discounts"), document.subtotal + discounts), (_("Discount"), -discounts)]
+        amounts = [
+            *(gross if discounts else ()),
+            (_("Subtotal"), document.subtotal),
+            *((_("Base, %(tax)s", tax=row["name"] or _("No tax")), row["base"]) for row in rows if by_class),
+            *((_("Other tax base (DPP nilai lain)"), row["other_base"]) for row in rows if row["other_base"]),
+            (taxes[0] if len(taxes) == 1 else _("Tax"), document.tax_total),
         ]
-        extra += [
-            (_("Other tax base (DPP nilai lain)"), row["other_base"]) for row in rows if row["other_base"]
-        ]
-        place = next(
-            index for index, (label, _amount) in enumerate(shown) if label is self.declared("tax_total").label
-        )
-        return [
-            *shown[:place],
-            *((label, format_money(Decimal(amount), document.currency)) for label, amount in extra),
-            *shown[place:],
-        ]
+        shown = [(label, format_money(Decimal(amount), document.currency)) for label, amount in amounts]
+        return [*shown, *super().shown_totals(document)]
 
     def sketch(self, actor: Actor, form: Any, stored: Any) -> Any:
         """The form as something that can be priced."""

@@ -136,14 +136,18 @@ def _current_id(kind: str, company_id: UUID | None) -> UUID | None:
     return newest and (_current_id(kind, None) if newest.follows_tenant and company_id else newest.id)
 
 
+def _current_key(kind: str, company_id: UUID | None) -> UUID | None:
+    return remembered(("flow", kind, company_id), lambda: _current_id(kind, company_id))
+
+
 def find_current(kind: str, company_id: UUID | None = None) -> FlowVersion | None:
     """The company's own newest version if it has one, otherwise the tenant's."""
-    key = remembered(("flow", kind, company_id), lambda: _current_id(kind, company_id))
+    key = _current_key(kind, company_id)
     return session.get(FlowVersion, key) if key else None
 
 
 def is_current(version: FlowVersion) -> bool:
-    return find_current(version.kind, version.company_id) is version
+    return _current_key(version.kind, version.company_id) == version.id
 
 
 def current_version(kind: str, company_id: UUID | None = None) -> FlowVersion:

@@ -166,3 +166,20 @@ def test_what_the_operator_changes_is_in_the_tenants_own_log(operator, applicati
         False,
         "Renamed",
     ]
+
+
+@pytest.mark.parametrize(
+    ("typed", "stored"),
+    [
+        ("17 Aug 2099", "2099-08-17T16:59:59"),
+        ("17/08/2099, 9.30", "2099-08-17T02:30:00"),
+        ("2099-08-17T09:30", "2099-08-17T02:30:00"),
+    ],
+)
+def test_an_end_is_typed_as_a_day_with_or_without_a_time(shared_firm, typed, stored):
+    firm = shared_firm
+    person = {"user": firm.user("requester")["id"], "role": "VIEWER"}
+    firm.pages("owner").post("/role-assignments/add", **person, expires_at=typed)
+    (given,) = (one for one in firm.owner.all("role-assignments") if one["expires_at"])
+    assert given["expires_at"] == f"{stored}+00:00"
+    firm.owner.delete(f"role-assignments/{given['id']}")

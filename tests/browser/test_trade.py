@@ -64,7 +64,7 @@ def test_from_request_to_payment(trade, screen):
     fill(accountant, {say("Supplier's invoice number"): "F-77", say("Unit price"): "10500"})
     expect(accountant.locator("[data-total=total]")).to_have_text(money(699_300))
     screen.check(accountant, "bill-form")
-    press(accountant, say("Post"))
+    press(accountant, say("Post or submit"))
     status_is(accountant, say("Awaiting approval"))
     finance.goto("/inbox/")
     follow(finance, "F-77")

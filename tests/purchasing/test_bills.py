@@ -184,3 +184,16 @@ def test_dates_accounts_and_invoice_numbers_that_make_no_sense(trade):
         trade.expense(5, approve=False, invoice_number=number)
     twin = trade.owner.add("suppliers", name="Kembar", tax_id="01.234.567.4-012.000")["id"]
     trade.expense(5, 422, invoice_number="1-11-26", supplier=twin)
+
+
+def test_an_order_waits_for_goods_then_for_its_bill_and_a_bill_being_paid_is_not_offered_again(trade):
+    order, pages = trade.order(), trade.pages("accountant")
+    seen = [order["progress"], trade.read("purchase-orders", order)["progress"]]
+    for step in (trade.receive, trade.bill):
+        made = step(order)
+        seen.append(trade.read("purchase-orders", order)["progress"])
+    assert seen == [None, "to_receive", "to_bill", "complete"]
+    trade.settle((made, 1))
+    assert "Pemasok" in pages.text("/payments/add")
+    trade.settle(made)
+    assert "Nothing is open" in pages.text("/payments/add")

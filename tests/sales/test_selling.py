@@ -142,3 +142,33 @@ def test_whoever_sells_cannot_slip_past_a_limit_or_an_orders_price(trade):
         trade.through("sales", "sales-invoices", "submit", order=order["id"], lines=cheap)["status"]
         == "pending"
     )
+
+
+def test_an_order_tells_what_it_waits_for_and_where_the_goods_are(trade):
+    def progress():
+        (found,) = trade.sales.all("sales-orders")
+        assert trade.sales.all("sales-orders", f"(col:progress,opr:eq,value:{found['progress']})") == [found]
+        return found["progress"]
+
+    company = trade.owner.all("companies")[0]["id"]
+    store = trade.owner.add("branches", name="Gudang", code="GD", company=company)["id"]
+    trade.stock_up(12, branch=store)
+    customer = trade.customer()
+    order, pages = trade.sales_order(customer), trade.pages("sales")
+    assert "and this needs 10. There is enough at Gudang." in pages.text(f"/sales-orders/show/{order['id']}")
+    assert "Owed or on order Rp2,000" in pages.text(f"/customers/show/{customer}")
+    assert progress() == "to_deliver"
+    trade.through("warehouse", "deliveries", "post", order=order["id"], branch=store)
+    assert progress() == "to_invoice"
+    trade.through("accountant", "sales-invoices", "submit", order=order["id"])
+    assert progress() == "complete"
+    assert "has only" not in pages.text(f"/sales-orders/show/{order['id']}")
+
+
+def test_an_invoices_totals_read_as_a_sum_and_its_receipt_bars_voiding_before_a_reason_is_asked(trade):
+    invoice = trade.invoice(1000, tax="PPN", line={"discount": 100})
+    receipt, pages = trade.collect((invoice, 400)), trade.pages("accountant")
+    page = pages.text(f"/sales-invoices/show/{invoice['id']}")
+    assert "Before discounts Rp1,000 Discount -Rp100 Subtotal Rp900" in page
+    assert "PPN Rp99 Total Rp999 Paid or credited Rp400 Still to pay Rp599" in page
+    assert f"Void {receipt['number']} first." in pages.text(f"/sales-invoices/act/void/{invoice['id']}")

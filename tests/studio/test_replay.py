@@ -59,3 +59,11 @@ def test_it_needs_the_right_to_see_the_documents(firm):
     draft = Draft(firm.analyst)
     firm.owner.add("roles", name="Drafts", code="DRAFTS", permissions=["oversight:flow_drafts:read"])
     firm.hire("narrow", "DRAFTS").post(f"{draft.path}/replay", expect=403)
+
+
+def test_it_shows_documents_that_would_lack_an_approver(firm):
+    firm.submitted()
+    draft = Draft(firm.analyst, bpmn=DIRECTOR_ONLY)
+    assert [one["is_parked"] for one in draft.replay()["changed"]] == [True]
+    firm.staff("director")
+    assert [one["is_parked"] for one in draft.replay()["changed"]] == [False]

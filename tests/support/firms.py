@@ -12,9 +12,11 @@ from urllib.parse import urlsplit
 
 from sqlalchemy import update
 
-from app.access import account_links, sign_ins, tokens
+from app.access import account_links, sign_ins, sod, tokens
 from app.access.actors import act_as, user_with_email
-from app.access.models import SignIn
+from app.access.grants import roles_by_code
+from app.access.models import ACTIVE, RoleAssignment, SignIn, User
+from app.access.passwords import set_password
 from app.audit import trail
 from app.core import clock
 from app.core.db import PLATFORM_ID, session, transaction
@@ -221,7 +223,10 @@ class Firm:
     def __getattr__(self, account):
         if account not in STAFF and account not in self.__dict__.get("people", ()):
             raise AttributeError(account)
-        return self.people.get(account) or self.hire(account, STAFF[account])
+        return self.people.get(account) or self.take_on(account, STAFF[account])
+
+    def take_on(self, account, role):
+        return self.hire(account, role)
 
     def staff(self, *accounts):
         return [getattr(self, account) for account in accounts]
@@ -344,6 +349,17 @@ class CopiedFirm(Firm):
         self.application, (self.id, self.slug) = application, copier.copy()
         with self.inside():
             self.people = {"owner": self.signed_in(user_with_email(self.email("owner")))}
+
+    def take_on(self, account, role):
+        """The usual staff are stored directly, since inviting them took a fifth of the suite's time."""
+        with self.inside():
+            user = User(full_name=self.name(account), email=self.email(account), status=ACTIVE, language="en")
+            set_password(user, PASSWORD)
+            session.add(RoleAssignment(user=user, role=roles_by_code()[role]))
+            session.flush()
+            sod.access_changed.send()
+            self.people[account] = self.signed_in(user)
+        return self.people[account]
 
 
 def first_let_in(visitors, path):

@@ -34,6 +34,8 @@ def fuzz_api(firm, examples, wanted=""):
     operations = [one.ok() for one in schema.get_all_operations()]
     operations = [one for one in operations if wanted in one.path and not _ENDS_THE_SIGN_IN.search(one.path)]
 
+    reached = set()
+
     def try_out(operation):
         modes = st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode)
 
@@ -59,6 +61,8 @@ def fuzz_api(firm, examples, wanted=""):
                     people.insert(0, people.pop(people.index(person)))
                     break
             statuses[response.status_code] += 1
+            if response.status_code not in (401, 403):
+                reached.add(operation.label)
             if response.status_code >= 500:
                 faults.setdefault(operation.label, repr((case.path_parameters, case.query, case.body))[:500])
 
@@ -66,6 +70,7 @@ def fuzz_api(firm, examples, wanted=""):
 
     for operation in sorted(operations, key=lambda one: one.method.upper() == "DELETE"):
         try_out(operation)
+    faults |= {one.label: "nobody was let in" for one in operations if one.label not in reached}
     return len(operations), statuses, faults
 
 

@@ -19,7 +19,7 @@ from app.crud.fields.text import (
     TaxId,
     Text,
 )
-from app.crud.fields.times import Day, Moment, Month
+from app.crud.fields.times import Day, Deadline, Moment, Month
 
 __all__ = [
     "AccountNumber",
@@ -28,7 +28,7 @@ __all__ = [
     "Choices",
     "Code",
     "Computed",
-    "Day",
+    "Day", "Deadline",
     "Email",
     "Faktur",
     "Field",

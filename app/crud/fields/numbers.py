@@ -73,7 +73,7 @@ class Number(Field):
         return self.show(Decimal(stored), record)
 
     def show(self, value: Any, record: Any) -> str:
-        return f"{format_number(value)} {self.unit}".strip()
+        return f"{format_number(value)} {self.unit}".strip().replace(" %", "%")
 
 
 class Money(Number):

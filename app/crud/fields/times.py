@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
@@ -14,6 +15,7 @@ from app.core.i18n import _, language
 from app.core.spelling import day_readings
 from app.crud.fields.base import Field, Source
 
+_DAYS_END = time(23, 59, 59)
 _YEARS = range(1970, 2200)
 
 
@@ -108,6 +110,26 @@ class Moment(Day):
 
     def just_before(self, day: date, source: Source) -> datetime:
         return self.start_of(day, source) - timedelta(microseconds=1)
+
+
+class Deadline(Moment):
+    """People give a day, which lasts to its end, and may add a time."""
+
+    widget = "date"
+
+    def convert(self, raw: Any, source: Source) -> datetime:
+        if not (source.typed and isinstance(raw, str)) or re.match(r"[0-9-]{10}T", raw):
+            return super().convert(raw, source)
+        timed = re.fullmatch(r"(.{6,60}?),? +([01]?[0-9]|2[0-3])[:.]([0-5][0-9])", raw)
+        day = _read_typed_day(timed[1] if timed else raw, source)
+        hour = time(int(timed[2]), int(timed[3])) if timed else _DAYS_END
+        return datetime.combine(day, hour, _zone(source)).astimezone(UTC)
+
+    def to_input(self, value: Any) -> str:
+        if not value:
+            return ""
+        local = value.astimezone(ZoneInfo(g.actor.timezone))
+        return format_date(local.date()) + ("" if local.time() == _DAYS_END else f", {local:%H:%M}")
 
 
 class Month(Field):

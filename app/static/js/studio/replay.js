@@ -21,12 +21,13 @@
   }
 
   function show(replayed, changed, load) {
-    const counts = { replayed, changed: changed.length, lost: changed.filter(({ lost }) => lost.length).length, fails: changed.filter(({ fails }) => fails).length };
+    const count = (test) => changed.filter(test).length;
+    const counts = { replayed, changed: changed.length, lost: count((one) => one.lost.length), fails: count((one) => one.fails), parked: count((one) => one.is_parked) };
     for (const tile of byId("replay").querySelectorAll("[data-count]")) {
       tile.querySelector("strong").textContent = writeNumber(counts[tile.dataset.count]);
-      tile.classList.toggle("alarming", /lost|fails/.test(tile.dataset.count) && counts[tile.dataset.count] > 0);
+      tile.classList.toggle("alarming", /lost|fails|parked/.test(tile.dataset.count) && counts[tile.dataset.count] > 0);
     }
-    const worry = ({ lost, fails }) => Number(fails || lost.length > 0);
+    const worry = (one) => Number(one.fails || one.is_parked || one.lost.length > 0);
     byId("load").tBodies[0].replaceChildren(...[...load.values()].map(loadRow));
     byId("changed").replaceChildren(...changed.toSorted((one, other) => worry(other) - worry(one)).map(entry));
     byId("changed-title").hidden = !changed.length;
