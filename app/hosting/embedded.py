@@ -88,6 +88,8 @@ def embedded_server(data_dir: Path) -> Iterator[EmbeddedServer]:
             " data and programs become traversable for other users.",
             file=sys.stderr,
         )
+        with PostgresServer._lock:  # this adds the system user, which fails if two processes try at once
+            PostgresServer(folder, postgres_version=16)
     with get_server(folder, postgres_version=16) as postgres:
         _forget_killed_users(postgres)
         info = postgres.get_postmaster_info()
