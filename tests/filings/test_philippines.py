@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pypdfium2
 import pytest
+from lxml import html
 
 from tests.support.firms import Firm
 from tests.support.trade import Trade
@@ -111,3 +112,13 @@ def test_the_invoice_and_the_five_books(manila):
     assert [(row["In"], row["Out"], row["Balance"], row["Value"]) for row in book("inventory-book")] == [
         ("10", "3", "7", "17.5")
     ]
+
+
+def test_forms_ask_for_indonesian_details_only_where_a_company_is_indonesian(manila, trade):
+    def labels(tenant):
+        page = html.fromstring(tenant.firm.pages("owner").get("/customers/add").text)
+        return {label.text.strip() for label in page.iter("label") if label.text}
+
+    there, here = labels(manila), labels(trade)
+    assert there - here == {"TIN"}
+    assert here - there == {"NPWP", "NITKU", "Province", "City or regency"}
