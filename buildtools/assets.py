@@ -7,9 +7,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from babel.messages.mofile import write_mo
-from babel.messages.pofile import read_po
-
 ROOT = Path(__file__).resolve().parent.parent
 VENDOR = ROOT / "app/static/vendor"
 
@@ -64,6 +61,10 @@ def fetch_libraries() -> None:
 
 
 def compile_translations() -> None:
+    # Imported here, because the libraries are fetched while Babel is still being installed.
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
     for source in ROOT.glob("translations/*/LC_MESSAGES/*.po"):
         with source.open("rb") as text, source.with_suffix(".mo").open("wb") as compiled:
             write_mo(compiled, read_po(text))

@@ -1,4 +1,5 @@
 import inspect
+import os
 import re
 import secrets
 import tempfile
@@ -33,6 +34,17 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--cluster", action="store_true", help="only isolation and races, on several nodes")
+
+
+def pytest_configure(config):
+    """Keeps each process and its PostgreSQL on cores of their own. In a VM, waking another core is slow."""
+    if (
+        hasattr(config, "workerinput")
+        and hasattr(os, "sched_setaffinity")
+        and not config.getoption("cluster")
+    ):
+        cores, worker = sorted(os.sched_getaffinity(0)), config.workerinput
+        os.sched_setaffinity(0, cores[int(worker["workerid"][2:]) % len(cores) :: worker["workercount"]])
 
 
 def _suits_a_cluster(item):
