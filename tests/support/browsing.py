@@ -68,8 +68,11 @@ class Screen:
         return f"Rp{amount:,}".replace(",", "." if self.phone else ",")
 
     def open(self, firm, account, path="/"):
-        firm.pages(account).post("/language", language=self.language)
-        page = self.open_browser(firm.email(account), phone=self.phone)
+        """Takes over a sign-in, which is quicker than the form that other tests fill in."""
+        pages, page = firm.pages(account), self.open_browser(phone=self.phone)
+        pages.post("/language", language=self.language)
+        cookie = {"name": "paraf", "value": pages.client.get_cookie("paraf").value}
+        page.context.add_cookies([{**cookie, "domain": "127.0.0.1", "path": "/"}])
         page.goto(path)
         return page
 
