@@ -31,6 +31,7 @@ def fuzz_api(firm, examples, wanted=""):
     """
     people = [*firm.people.values(), Api(firm.application, OPERATOR)]
     schema, statuses, faults = schemathesis.openapi.from_dict(firm.owner.get("_openapi")), Counter(), {}
+    schema.config.generation.update(with_security_parameters=False)  # or a quarter of the calls lack a token
     operations = [one.ok() for one in schema.get_all_operations()]
     operations = [one for one in operations if wanted in one.path and not _ENDS_THE_SIGN_IN.search(one.path)]
 
