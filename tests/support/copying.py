@@ -73,6 +73,9 @@ class Copier:
             return "'{tenant}'"
         if kind == "uuid" and name not in ("engine_task_id", "plan_id", "tenant_id"):
             return f"md5({name}::text || '{{tenant}}')::uuid"
+        if (table, name) == ("counters", "series"):  # most hold a company's id
+            old = "substring(series FROM '[0-9a-f-]{{36}}')"
+            return f"coalesce(replace(series, {old}, md5({old} || '{{tenant}}')::uuid::text), series)"
         if kind == "_int4":
             return f"array(SELECT one + {{ab_user}} FROM unnest({name}) one)"
         if kind == "int4" and target in _NUMBERED:
