@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 from uuid import UUID
 
 import procrastinate
+from procrastinate.exceptions import ConnectorException
 
-from app.core.db import current_tenant_id, session
+from app.core.db import current_tenant_id, is_outage, session
 
 queue = procrastinate.App(connector=procrastinate.PsycopgConnector())
 # The worker opens `queue` for async use, and its jobs must still be able to queue others.
@@ -42,6 +43,13 @@ def job(name: str, *, cron: str | None = None) -> Callable[[Work], Work]:
 
 def enqueue(work: Callable[..., None], *, at: datetime | None = None, **arguments: str) -> None:
     """Queues a job for the current tenant. Arguments are ids: the queue has no row-level security."""
-    connection = session.connection().connection.driver_connection
-    deferrer = _sender.configure_task(_NAMES[work], connection=connection, schedule_at=at)
-    deferrer.defer(tenant_id=str(current_tenant_id()), **arguments)
+    connection = session.connection()
+    driver = connection.connection.driver_connection
+    deferrer = _sender.configure_task(_NAMES[work], connection=driver, schedule_at=at)
+    try:
+        deferrer.defer(tenant_id=str(current_tenant_id()), **arguments)
+    except ConnectorException as error:
+        if error.__cause__ and is_outage(error.__cause__):
+            connection.invalidate()  # SQLAlchemy has not seen it break, and would try to roll it back
+            raise error.__cause__ from None
+        raise

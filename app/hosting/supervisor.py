@@ -49,7 +49,11 @@ def _child(work: Callable[..., None], installation: Installation, *arguments: An
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=stop_with_parent, daemon=True).start()
     db.connect(installation.database_url)
-    work(installation, *arguments)
+    try:
+        work(installation, *arguments)
+    except Exception:  # left to Python, the traceback would go round the log's format and its masking
+        log.exception("%s failed.", work.__name__)
+        sys.exit(1)
 
 
 def supervise(

@@ -4,6 +4,7 @@ import logging
 import psycopg
 import pytest
 
+from app.core import jobs
 from app.core.logs import JsonLines
 from app.hosting.sweep import revive_jobs
 from tests.support.firms import Pages
@@ -70,6 +71,20 @@ def test_while_the_database_is_away_everything_is_503_and_then_it_all_works_agai
         finally:
             root.execute("ALTER DATABASE paraf ALLOW_CONNECTIONS true")
     assert firm.owner.add("suppliers", name="A")["name"] in pages.text("/suppliers/")
+
+
+def test_losing_the_database_just_as_a_job_is_queued_is_a_503_too(firm, superuser, monkeypatch):
+    """The queue talks to the driver, so SQLAlchemy does not see the connection break."""
+    configure, user = jobs._sender.configure_task, f"users/{firm.user('auditor')['id']}"
+
+    def cut_off(name, *, connection, **options):
+        superuser.execute("SELECT pg_terminate_backend(%s, 5000)", [connection.info.backend_pid])
+        return configure(name, connection=connection, **options)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(jobs._sender, "configure_task", cut_off)
+        firm.owner.put(user, {"role_codes": ["VIEWER"]}, 503)
+    assert firm.user("auditor")["role_codes"] == ["AUDITOR"]
 
 
 def test_a_connection_that_the_server_closed_is_replaced_unnoticed(firm, superuser):
