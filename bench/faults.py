@@ -1,6 +1,6 @@
 """Kills web processes, workers and PostgreSQL under load, and then checks that nothing was lost or doubled.
 
-python -m bench.faults [KILLS]
+python -m bench.faults [KILLS] 2>server.log
 """
 
 import sys

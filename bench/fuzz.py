@@ -3,6 +3,7 @@
 python -m bench.fuzz [EXAMPLES_FOR_EACH_OPERATION]
 """
 
+import logging
 import sys
 
 from bench.site import new_site
@@ -11,6 +12,7 @@ from tests.support.fuzzing import fuzz_api, fuzz_forms
 
 
 def main(examples):
+    logging.disable(logging.WARNING)  # each refused call would be a line
     with new_site(with_extensions=True) as site:
         forms, api = site.firm(), site.firm()
         forms.records, api.records = furnish(forms), furnish(api)

@@ -1,6 +1,6 @@
 """Times a replay of 1,000 purchase requests, in the batches that the editor asks for.
 
-Run it with `.venv/bin/python -m pytest bench/replay.py -s`. It borrows the tests' database and tenants.
+python -m bench.replay
 """
 
 import random
@@ -9,13 +9,13 @@ import time
 from decimal import Decimal
 
 from app.workflow import versions
-from tests.conftest import application, firm, installation, postgres  # noqa: F401
+from bench.site import new_site
 from tests.support.drafts import Draft
 
 DOCUMENTS, BATCH, RUNS = 1000, 200, 3
 
 
-def test_replay(firm):  # noqa: F811
+def measure(firm):
     chance = random.Random(4)
     firm.staff("manager", "finance", "director")
     requesters = [firm.hire(f"asker{number}", "REQUESTER") for number in range(20)]
@@ -42,3 +42,8 @@ def test_replay(firm):  # noqa: F811
         print(
             f"{name}: median {statistics.median(times):.1f} s, slowest {max(times):.1f} s, {changed} changed"
         )
+
+
+if __name__ == "__main__":
+    with new_site() as site:
+        measure(site.firm())

@@ -30,9 +30,9 @@ def test_a_new_owner_answers_a_question_corrects_a_column_and_imports(firm, scre
     expect(page.locator("#preview del").first).to_have_text("Teh lama")
     screen.check(page, "import-preview")
     page.get_by_label("D · Jual").select_option("purchase_price")
-    expect(page.get_by_role("button", name=screen("Import only the %(n)s good row(s)", n=2))).to_be_disabled()
+    expect(page.get_by_role("button", name=screen("Import only the %(n)s good rows", n=2))).to_be_disabled()
     page.goto(page.url)
-    press(page, screen("Import only the %(n)s good row(s)", n=2))
+    press(page, screen("Import only the %(n)s good rows", n=2))
     screen.confirm(page)
     sees(page, screen("The file is imported."))
     assert [(one["name"], one["weight"], one["selling_price"]) for one in firm.owner.all("products")] == [

@@ -80,7 +80,7 @@ def test_a_final_refusal_is_not_retried_and_admins_see_it(team, mailbox, superus
     team.submitted()
     mailbox.run_jobs()
     assert mails(superuser, team) == [("failed", 1)]
-    assert "1 mail(s) could not be sent" in team.pages("owner").text("/")
+    assert "could not be sent in the last week: 1." in team.pages("owner").text("/")
 
 
 def test_a_mail_whose_job_was_lost_goes_once_however_many_workers_find_it(

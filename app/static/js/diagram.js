@@ -1,6 +1,7 @@
 // Draws a flow, with the path taken, when its card is first opened.
 (() => {
   const SMALLEST_SCALE = 0.75; // below this the labels cannot be read, so the card scrolls instead
+  const NEARLY = 0.85; // a diagram that nearly fits is shrunk further, or it would look cut off
   const MARGIN = 16;
   const WATERMARK_ROOM = 40; // the bpmn.io mark must stay clear of the drawing
 
@@ -34,7 +35,8 @@
 
     const { inner } = canvas.viewbox();
     const width = inner.width + 2 * MARGIN;
-    const scale = Math.min(1, Math.max(SMALLEST_SCALE, container.clientWidth / width));
+    const fitting = container.clientWidth / width;
+    const scale = fitting >= SMALLEST_SCALE * NEARLY ? Math.min(1, fitting) : SMALLEST_SCALE;
     const height = inner.height + 2 * MARGIN + WATERMARK_ROOM / scale;
     Object.assign(container.firstElementChild.style, { width: `${Math.floor(width * scale)}px`, height: `${height * scale}px`, margin: "auto" });
     canvas.resized();

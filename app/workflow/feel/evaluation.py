@@ -109,7 +109,7 @@ def _call(name: str, arguments: list[Node], variables: Variables) -> Any:
         truth = _truth(arguments[0], variables)
         return None if truth is None else not truth
     if name == "not":
-        raise FlowError(_l("“%(name)s” takes %(n)s value(s).", name=name, n=1))
+        raise FlowError(_l("The number of values that “%(name)s” takes is %(n)s.", name=name, n=1))
     function, values = FUNCTIONS[name], [_value(argument, variables) for argument in arguments]
     if any(value is None for value in values):
         return None
