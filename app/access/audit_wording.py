@@ -23,7 +23,13 @@ _LABELS = {
     "role": _l("Role"), "decision": _l("Decision"), "month": _l("Month"), "reason": _l("Reason"),
     "total": _l("Total"), "lines": _l("Lines"), "deleted_at": _l("Deleted"), "report": _l("Name"),
     "format": _l("Format"), "filters": _l("Filters"), "file": _l("File"),
-    "rows": _l("Rows"), "route": _l("Address in Paraf"),
+    "rows": _l("Rows"), "route": _l("Address in Paraf"), "language": _l("Language"),
+    "password": _l("Password"), "mail_preference": _l("Email"), "name": _l("Name"),
+    "currency": _l("Currency"), "position": _l("No."), "unit": _l("Unit"), "filename": _l("File"),
+    "content_type": _l("Format"), "size": _l("Size"), "sha256": _l("Hash"), "modules": _l("Modules"),
+    "is_returned": _l("Sent back"), "is_closing": _l("Closes the year"), "payee_name": _l("Supplier"),
+    "payee_version": _l("Version of the bank account"), "reclaims_tax": _l("The tax can be reclaimed"),
+    "withholds_at_payment": _l("Withheld on payment"),
 }  # fmt: skip
 _DETAILS = ("report", "format", "filters", "file", "rows", "route")
 _DECISIONS = {"keep": _l("Keep"), "revoke": _l("Revoke")}

@@ -73,7 +73,13 @@ def _require_known_function(name: str, arguments: int) -> None:
     if name not in FUNCTIONS:
         raise FlowError(_l("There is no function called “%(name)s”.", name=name))
     if arguments != len(FUNCTIONS[name].takes):
-        raise FlowError(_l("The number of values that “%(name)s” takes is %(n)s.", name=name, n=len(FUNCTIONS[name].takes)))
+        raise FlowError(
+            _l(
+                "The number of values that “%(name)s” takes is %(n)s.",
+                name=name,
+                n=len(FUNCTIONS[name].takes),
+            )
+        )
 
 
 @functools.lru_cache(maxsize=4096)
