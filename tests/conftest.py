@@ -78,8 +78,10 @@ def postgres():
 @pytest.fixture(scope="session")
 def installation(postgres):
     with psycopg.connect(postgres.url(embedded.SUPERUSER), autocommit=True) as connection:
-        # This database is thrown away. The hosting tests run their own, as shipped.
-        connection.execute(f"ALTER ROLE {embedded.APP} SET synchronous_commit = off")
+        # This server is thrown away. The tests that kill PostgreSQL run their own, as shipped.
+        for setting in ("fsync", "synchronous_commit", "full_page_writes"):
+            connection.execute(f"ALTER SYSTEM SET {setting} = off")
+        connection.execute("SELECT pg_reload_conf()")
     config = Config(postgres.data_dir, bcrypt_rounds=4)
     write_extensions(config.extensions)
     made = Installation(config, postgres.url(embedded.APP), "k" * 40, postgres.url(embedded.OWNER))
