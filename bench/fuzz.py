@@ -3,16 +3,16 @@
 python -m bench.fuzz [EXAMPLES_FOR_EACH_OPERATION]
 """
 
-import logging
 import sys
 
+from app.core.logs import start_logging
 from bench.site import new_site
 from tests.support.furnished import furnish
 from tests.support.fuzzing import fuzz_api, fuzz_forms
 
 
 def main(examples):
-    logging.disable(logging.WARNING)  # each refused call would be a line
+    start_logging("warning")
     with new_site(with_extensions=True) as site:
         forms, api = site.firm(), site.firm()
         forms.records, api.records = furnish(forms), furnish(api)
