@@ -4,7 +4,6 @@ It keeps no state: each call plays all the moves so far from the start.
 """
 
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any
@@ -20,6 +19,7 @@ from app.studio.editing import TYPE_NAMES, settled_values
 from app.studio.models import FlowDraft
 from app.workflow import questions, verdict
 from app.workflow.definition import Definition
+from app.workflow.diagram import Node
 from app.workflow.eligibility import Seat, seats_at
 from app.workflow.engine import Run, Step, Waiting
 from app.workflow.errors import FlowError
@@ -66,6 +66,7 @@ class Simulation:
         self.variables = variables
         self.run = Run.start(self.definition, variables)
         self.run.perform = self._service_step
+        self.run.cut_short = self._cut_short
         self._advance()
 
     def _note(self, text: str) -> None:
@@ -75,16 +76,22 @@ class Simulation:
     def _service_step(self, step: Step) -> None:
         self._note(str(self.kind.steps[step.node.options["step"]].label))
 
+    def _cut_short(self, waiting: Waiting, cause: Node) -> None:
+        timed_out = _("Timed out: nobody decided in time")
+        what = timed_out if cause.attached_to else _("Cancelled: another branch ended the flow")
+        self._note(f"{waiting.node.name}: {what}")
+
+    def _role_name(self, node: Node) -> str:
+        return lane_names().get(node.lane or "", node.lane or "")
+
     def _approval_counts(self) -> bool:
         total, limit = (self.variables.get(name) or 0 for name in ("total", "auto_approve_limit"))
         return bool(self.approvals and self.approvers) or total < limit
 
     def _advance(self) -> None:
-        with clock.set_to(self.now), suppress(FlowError) if self.objection else nullcontext():
-            self.run.advance()
-            if self.kind.needs_approval and not (self.approvals or self.objection):
-                verdict.pass_preparation(self.run)
+        self.run.advance(self.now)
         if self.kind.needs_approval:
+            verdict.pass_preparation(self.run, self.now)
             self.outcome = verdict.outcome_of(self.run, self.objection, self._approval_counts)
         elif self.run.finished:
             self.outcome = "finished"
@@ -102,17 +109,17 @@ class Simulation:
 
     def wait(self, hours: int) -> None:
         until = self.now + timedelta(hours=hours)
-        while not self.outcome and (due := self.run.next_timer()) and due < until + timedelta(minutes=1):
-            self.now = max(self.now, due + timedelta(seconds=1))
+        while not self.outcome and (due := self.run.next_timer()) and due <= until:
+            self.now = due
             self._advance()
-        self.now = max(self.now, until)
+        self.now = until
 
     def decide(self, move: Mapping[str, Any]) -> None:
         waiting = next((one for one in self.run.waiting() if one.node.id == move.get("element")), None)
         decision, given = move.get("decision", "approve"), questions.split_off(move)[1]
         if waiting is None or decision not in ("approve", *verdict.OBJECTIONS):
             raise Invalid(_("That move does not fit the simulation. Start it again."))
-        node, name = waiting.node, lane_names().get(waiting.node.lane or "", "")
+        node, name = waiting.node, self._role_name(waiting.node)
         answers = questions.read_answers(node.questions, given, self.source) if decision == "approve" else {}
         if self._needs_approver(waiting):
             name = self._take_seat(waiting, move.get("user")) or name
@@ -143,7 +150,7 @@ class Simulation:
         return {
             "element": node.id,
             "name": node.name,
-            "role": lane_names().get(node.lane or "", node.lane),
+            "role": self._role_name(node) or None,
             "needs_approver": self._needs_approver(waiting),
             "people": [{"id": seat.user.id, "name": _seat_name(seat)} for seat in seats],
             "approvals": self.approvals.get(waiting.id, 0),

@@ -1,54 +1,17 @@
 """A diagram and its tables, parsed once and shared by every instance that runs them."""
 
-import copy
 import functools
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
 from weakref import WeakValueDictionary
 
-from SpiffWorkflow.bpmn.parser.BpmnParser import BpmnParser
-from SpiffWorkflow.bpmn.parser.TaskParser import TaskParser
-from SpiffWorkflow.bpmn.parser.util import full_tag
-from SpiffWorkflow.bpmn.specs.defaults import ServiceTask
+from SpiffWorkflow.bpmn.specs.bpmn_process_spec import BpmnProcessSpec
 
-from app.core.i18n import _l
+from app.workflow import specs
+from app.workflow.arrows import Ways
 from app.workflow.decisions import read_tables
-from app.workflow.diagram import BPMN, Diagram
-from app.workflow.errors import FlowError
-from app.workflow.xml import Element
-
-# The engine tries a gateway's conditions in the order that their targets are drawn, so it gets no drawing.
-# Data elements mean nothing here, and a dangling one can hang its parser.
-_WITHHELD = (
-    "BPMNDiagram", "dataInputAssociation", "dataOutputAssociation", "dataObject", "dataObjectReference",
-    "dataStore", "dataStoreReference", "ioSpecification", "extensionElements", "collaboration",
-)  # fmt: skip
-
-
-class _AutomaticStep(ServiceTask):
-    """The engine only passes through it; `Run` does the work just before."""
-
-    def _run_hook(self, my_task: Any) -> bool:
-        return True
-
-
-class _Parser(BpmnParser):
-    OVERRIDE_PARSER_CLASSES = {
-        full_tag("serviceTask"): (TaskParser, _AutomaticStep),
-        full_tag("businessRuleTask"): (TaskParser, _AutomaticStep),
-    }
-
-
-def _for_engine(diagram: Diagram) -> Element:
-    root = copy.deepcopy(diagram.root)
-    for element in list(root.iter(*(f"{{*}}{tag}" for tag in _WITHHELD))):
-        element.getparent().remove(element)
-    for process in root.iter(f"{{{BPMN}}}process"):
-        process.set("isExecutable", "true")
-    for duration in root.iter(f"{{{BPMN}}}timeDuration"):
-        duration.text = '"{}"'.format((duration.text or "").strip().strip('"'))
-    return root
+from app.workflow.diagram import Diagram
 
 
 def words_in(texts: Iterable[str]) -> frozenset[str]:
@@ -60,7 +23,8 @@ class Definition:
         self.diagram = Diagram(bpmn)
         self.tables = read_tables(dmn) if dmn else {}
         self.questions = {one.name: one for node in self.diagram.nodes.values() for one in node.questions}
-        # Null until someone answers. As task data, a branch's null could replace an answer at a join.
+        self.ways = Ways(self.diagram)
+        # Null until someone answers.
         self.unanswered: dict[str, Any] = dict.fromkeys(("decision", *self.questions))
         self.routes: dict[str, Any] = {}  # what `forecast` has worked out
 
@@ -71,15 +35,8 @@ class Definition:
         return words_in((*(edge.condition for edge in self.diagram.edges), *cells))
 
     @functools.cached_property
-    def specs(self) -> tuple[Any, dict[str, Any]]:
-        """SpiffWorkflow's form of the process, and of its subprocesses."""
-        try:
-            parser, process = _Parser(), self.diagram.processes[0].get("id")
-            parser.add_bpmn_xml(_for_engine(self.diagram))
-            return parser.get_spec(process), parser.get_subprocess_specs(process)
-        except Exception as error:
-            element = getattr(error, "id", None)
-            raise FlowError(_l("The engine cannot run this diagram."), element) from error
+    def specs(self) -> tuple[BpmnProcessSpec, dict[str, BpmnProcessSpec]]:
+        return specs.parse(self.diagram)
 
 
 @functools.lru_cache(maxsize=128)

@@ -57,6 +57,14 @@ class Node:
         return self.kind == "userTask" and self.lane != REQUESTER_LANE
 
     @property
+    def rejects(self) -> bool:
+        return self.kind == "endEvent" and self.id.startswith("rejected")
+
+    @property
+    def terminates(self) -> bool:
+        return self.kind == "endEvent" and "terminateEventDefinition" in self.triggers
+
+    @property
     def quorum(self) -> int:
         """How many different people must approve."""
         wanted = self.options.get("approvals", "1")
@@ -107,6 +115,7 @@ class Diagram:
         }
         for process in self.processes:
             self._read_scope(process, None)
+        self.places = {key: place for place, key in enumerate(self.nodes)}  # in the file
 
     def _read_scope(self, scope: Element, parent: Node | None) -> None:
         for element in scope:
@@ -136,7 +145,7 @@ class Diagram:
             },
             default_edge=element.get("default"),
             attached_to=element.get("attachedToRef"),
-            interrupts=element.get("cancelActivity", "true") == "true",
+            interrupts=element.get("cancelActivity", "").strip().lower() not in ("false", "0"),
             triggers=tuple(tag for tag in tags if "ventDefinition" in tag),
             duration=text_of(element, "timerEventDefinition/timeDuration").strip('"'),
             repeats=any(tag.endswith("LoopCharacteristics") for tag in tags)
@@ -146,6 +155,9 @@ class Diagram:
 
     def of_kind(self, *kinds: str) -> list[Node]:
         return [node for node in self.nodes.values() if node.kind in kinds]
+
+    def is_inclusive_join(self, node: Node) -> bool:
+        return node.kind == "inclusiveGateway" and len(self.incoming[node.id]) > 1
 
     def timers_on(self, key: str) -> list[Node]:
         return self._attached[key]

@@ -1,42 +1,38 @@
 """One run of a definition on SpiffWorkflow, with no eval, a budget of steps, and our clock. No database."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
-from typing import Any, Self
+from datetime import datetime
+from typing import Self
 from uuid import UUID
 
 from SpiffWorkflow.bpmn import BpmnWorkflow
 from SpiffWorkflow.bpmn.script_engine import PythonScriptEngine
 from SpiffWorkflow.bpmn.script_engine.python_environment import BasePythonScriptEngineEnvironment
-from SpiffWorkflow.bpmn.specs.event_definitions import timer
-from SpiffWorkflow.exceptions import WorkflowException
+from SpiffWorkflow.task import Task
 from SpiffWorkflow.util.task import TaskState
 
 from app.core import clock
 from app.core.i18n import _l
-from app.workflow import decisions, feel, state
+from app.workflow import decisions, feel, specs, state
+from app.workflow.arrows import REJECT, REVISE
 from app.workflow.definition import Definition
-from app.workflow.diagram import CHOOSING, Node
+from app.workflow.diagram import Node
 from app.workflow.errors import FlowError
+from app.workflow.first_format import PastRun
+from app.workflow.tokens import Tokens
 
 STEP_BUDGET = 200
-
-
-class _OurClock(datetime):
-    @classmethod
-    def now(cls, tz: tzinfo | None = None) -> Any:
-        return clock.now()
-
-
-timer.datetime = _OurClock  # the engine has no other way to be given a clock
+Variables = Mapping[str, object]
+_VARIABLES, _ANSWER, _EARLY_ANSWERS = "variables", "answer", "early_answers"
 
 
 class _FeelOnly(BasePythonScriptEngineEnvironment):
-    def evaluate(self, expression: str, context: Mapping[str, Any], external_context: Any = None) -> Any:
+    def evaluate(self, expression: str, context: Variables, external_context: object = None) -> object:
         return feel.evaluate(expression or "", context)
 
-    def execute(self, *_arguments: Any, **_options: Any) -> None:
+    def execute(self, *_arguments: object, **_options: object) -> None:
         raise FlowError(_l("Scripts are not allowed. Use a decision table or a service step."))
 
     call_service = execute
@@ -45,17 +41,16 @@ class _FeelOnly(BasePythonScriptEngineEnvironment):
 class _Engine(PythonScriptEngine):
     """Lets our errors through as they are; the stock methods wrap them in English."""
 
-    def __init__(self, definition: Definition) -> None:
+    def __init__(self) -> None:
         super().__init__(_FeelOnly())
-        self.unanswered = definition.unanswered
 
-    def evaluate(self, task: Any, expression: str, external_context: Any = None) -> Any:
-        value = self.environment.evaluate(expression, self.unanswered | task.data)
-        if task.task_spec.__class__.__name__.endswith("Gateway") and not isinstance(value, bool | None):
+    def evaluate(self, task: Task, expression: str, external_context: object = None) -> bool | None:
+        value = self.environment.evaluate(expression, task.workflow.top_workflow.data[_VARIABLES])
+        if not isinstance(value, bool | None):
             raise FlowError(_l("The condition “%(text)s” is not true or false.", text=expression))
         return value
 
-    def execute(self, task: Any, script: str, external_context: Any = None) -> None:
+    def execute(self, task: Task, script: str, external_context: object = None) -> None:
         self.environment.execute()
 
 
@@ -66,7 +61,7 @@ class Waiting:
     id: UUID
     node: Node
     due_at: datetime | None
-    variables: Mapping[str, Any]
+    variables: Variables
 
 
 @dataclass(frozen=True)
@@ -74,154 +69,216 @@ class Step:
     """An automatic step that the run has reached."""
 
     node: Node
-    variables: Mapping[str, Any]
+    variables: Variables
     timed_task_id: UUID | None  # on a timer's branch: the user task that the timer is attached to
 
 
 class Run:
-    def __init__(self, definition: Definition, workflow: Any) -> None:
+    def __init__(self, definition: Definition, workflow: BpmnWorkflow) -> None:
         self.definition = definition
         self.nodes = definition.diagram.nodes
         self.workflow = workflow
-        self.workflow.script_engine = _Engine(definition)  # loading restores the engine that uses eval
+        self.workflow.script_engine = _Engine()  # loading restores the engine that uses eval
         self.perform: Callable[[Step], None] = lambda step: None
+        # Told of an open task that is taken away, and of the timer or terminate end that does it.
+        self.cut_short: Callable[[Waiting, Node], None] = lambda waiting, cause: None
         self.current: str | None = None
-        self._steps = 0
+        self._tokens = Tokens(definition, workflow)
+        self._path_before_objection: list[str] | None = None
 
     @classmethod
-    def start(cls, definition: Definition, variables: Mapping[str, Any]) -> Self:
-        try:
-            workflow = BpmnWorkflow(*definition.specs, script_engine=_Engine(definition))
-        except RecursionError:
-            raise _runaway() from None
-        workflow.task_tree.data.update(variables)
-        workflow.get_next_task(state=TaskState.READY).data.update(variables)
+    def start(cls, definition: Definition, variables: Variables) -> Self:
+        workflow = BpmnWorkflow(*definition.specs, script_engine=_Engine())
+        # One set for the whole run. SpiffWorkflow copies a set to each branch, and a join keeps any one.
+        workflow.data[_VARIABLES] = {**definition.unanswered, **variables}
+        workflow.task_tree.run()
         return cls(definition, workflow)
 
     @classmethod
     def load(cls, definition: Definition, saved: bytes) -> Self:
-        return cls(definition, state.load(definition, saved))
+        loaded = state.load(definition, saved)
+        if not isinstance(loaded, PastRun):
+            return cls(definition, loaded)
+        run = cls.start(definition, loaded.variables)
+        run._repeat(loaded)
+        return run
 
     def dump(self) -> bytes:
         return state.dump(self.definition, self.workflow)
 
-    def answer(self, task_id: UUID, data: Mapping[str, Any]) -> None:
+    @property
+    def variables(self) -> dict[str, object]:
+        return self.workflow.data[_VARIABLES]
+
+    def answer(self, task_id: UUID, data: Variables) -> None:
         """Notes a person's answer. Nothing that could fail runs until `advance`."""
-        task = self.workflow.get_task_from_id(task_id)
-        task.data.update(data)
-        task.internal_data["answered"] = True
+        for task in self._tokens.user_tasks():
+            if state.public_id(task) == task_id:
+                task.internal_data[_ANSWER] = dict(data)
 
-    def advance(self) -> None:
-        """Runs until only people and timers are awaited."""
-        try:
-            for task in self._ready():
-                if task.internal_data.get("answered") and task.state == TaskState.READY:
-                    self._before(task)
-                    task.run()
-            self.workflow.do_engine_steps(will_complete_task=self._before)
-            # That ends by firing the timers that are due, which can make more steps ready.
-            while any(not task.task_spec.manual for task in self._ready()):
-                self._count_step()
-                self.workflow.do_engine_steps(will_complete_task=self._before)
-        except RecursionError:
-            raise _runaway() from None
-        except WorkflowException as error:
-            if "No conditions satisfied" not in str(error):
-                raise
-            raise FlowError(
-                _l("No path out of this gateway fits the document, and it has no default path."), self.current
-            ) from None
+    def advance(self, now: datetime | None = None) -> None:
+        """Runs until only people and timers are awaited: answers first, then due timers, one at a time."""
+        now = now or clock.now()
+        self._run_automatic_steps(now)
+        while task := self._answered_task():
+            if task.internal_data[_ANSWER].get("decision") in (REJECT, REVISE):
+                self._follow_objection(task, now)
+                return
+            self._complete(task, now)
+        while (timers := self._tokens.timers()) and specs.due_time(timers[0]) <= now:
+            self._fire(timers[0], now)
 
-    def _variables(self, task: Any) -> dict[str, Any]:
-        return self.definition.unanswered | task.data
+    def _answered_task(self) -> Task | None:
+        open_tasks = self._tokens.user_tasks()
+        for early in self.workflow.data.get(_EARLY_ANSWERS, ()):
+            for task in open_tasks:
+                if specs.element_id(task) == early["element"] and _ANSWER not in task.internal_data:
+                    self.workflow.data[_EARLY_ANSWERS].remove(early)
+                    task.internal_data[_ANSWER] = early["answer"]
+                    return task
+        return next((task for task in open_tasks if _ANSWER in task.internal_data), None)
 
-    def _count_step(self) -> None:
-        self._steps += 1
-        if self._steps > STEP_BUDGET:
-            raise _runaway()
+    def _complete(self, task: Task, now: datetime) -> None:
+        self.current = specs.element_id(task)
+        self.variables.update(task.internal_data.pop(_ANSWER))
+        task.run()
+        self._run_automatic_steps(now)
 
-    def _before(self, task: Any) -> None:
-        self._count_step()
-        node = self.nodes.get(task.task_spec.bpmn_id)
-        if node is None or task.state != TaskState.READY:
-            return
+    def _follow_objection(self, task: Task, now: datetime) -> None:
+        """An objection stands whatever is drawn. Arrows count as taken only if they show what it does."""
+        before, decision = [*self.path(), specs.element_id(task)], task.internal_data[_ANSWER]["decision"]
+        with suppress(FlowError):
+            self._complete(task, now)
+        if not (self.reached_end("rejected") if decision == REJECT else self.revision_step()):
+            self._path_before_objection = before
+
+    def _fire(self, timer: Task, now: datetime) -> None:
+        node = self._tokens.node(timer)
+        self.current, host = node.id, specs.host_of(timer)
+        if node.interrupts:
+            self.cut_short(self._waiting(host), node)
+        timer.run()
+        if node.interrupts:
+            host.cancel()
+        self._run_automatic_steps(now)
+
+    def _run_automatic_steps(self, now: datetime) -> None:
+        steps = 0
+        while task := self._tokens.next_to_move():
+            if isinstance(task.task_spec, specs.TimerStarter):
+                task.run()
+                for timer in task.children[1:]:
+                    specs.set_due_time(timer, now + specs.length_of(self._tokens.node(timer).duration))
+                continue
+            steps += 1
+            if steps > STEP_BUDGET:
+                raise runaway()
+            self._run_step(task)
+
+    def _run_step(self, task: Task) -> None:
+        node = self._tokens.node(task)
         self.current = node.id
         if node.kind == "businessRuleTask":
-            task.data.update(
-                decisions.decide(
-                    self.definition.tables, node.options.get("decision", ""), self._variables(task)
-                )
-            )
+            table = node.options.get("decision", "")
+            self.variables.update(decisions.decide(self.definition.tables, table, self.variables))
         elif node.kind == "serviceTask" or "step" in node.options:
-            self.perform(Step(node, self._variables(task), self._timed_task_above(task)))
+            self.perform(Step(node, dict(self.variables), self._timed_task_above(task)))
+        joined = [other for other in self._tokens.arrivals(task).values() if other is not task]
+        task.run()
+        for other in joined:
+            other.cancel()
+        if node.rejects:
+            specs.cancel_tokens(self.workflow)
+        elif node.terminates:
+            before = self.waiting()
+            specs.cancel_tokens(task.workflow)
+            left = {one.id for one in self.waiting()}
+            for waiting in (one for one in before if one.id not in left):
+                self.cut_short(waiting, node)
 
-    def _timed_task_above(self, task: Any) -> UUID | None:
-        while task.parent is not None:
-            node = self.nodes.get(task.task_spec.bpmn_id)
-            if node and node.attached_to:
-                return next(
-                    one.id for one in task.parent.children if one.task_spec.bpmn_id == node.attached_to
-                )
+    def _timed_task_above(self, task: Task | None) -> UUID | None:
+        while task is not None and not isinstance(task.task_spec, specs.Timer):
             task = task.parent
-        return None
+        return None if task is None else state.public_id(specs.host_of(task))
 
-    def _ready(self) -> list[Any]:
-        return self.workflow.get_tasks(state=TaskState.READY)
+    def _repeat(self, past: PastRun) -> None:
+        """Plays the answers and timers of a run that was saved in the first format, performing no step.
+
+        An answer to a step that should not have been open yet is kept until the run gets there.
+        """
+        now, early = clock.now(), self.workflow.data.setdefault(_EARLY_ANSWERS, [])
+        moves = iter(past.moves)
+        with suppress(FlowError):  # the next `advance` meets it again, and reports it
+            self._run_automatic_steps(now)
+            for move in moves:
+                if move.answer is not None:
+                    early.append({"element": move.element, "answer": move.answer})
+                for timer in self._tokens.timers():
+                    if specs.element_id(timer) == move.element:
+                        self._fire(timer, now)
+                        break
+                while task := self._answered_task():
+                    self._complete(task, now)
+        early += [
+            {"element": move.element, "answer": move.answer} for move in moves if move.answer is not None
+        ]
+        unmatched = list(past.open_tasks)
+        for task in self._tokens.user_tasks():
+            if same := next((one for one in unmatched if one.element == specs.element_id(task)), None):
+                unmatched.remove(same)
+                state.keep_id(task, same.id)
+                for timer in specs.timers_of(task):
+                    specs.set_due_time(
+                        timer, same.due_times.get(specs.element_id(timer), specs.due_time(timer))
+                    )
+                if same.answer is not None:
+                    self.answer(same.id, same.answer)
+
+    def _waiting(self, task: Task) -> Waiting:
+        """A task is due when its first timer fires."""
+        due_at = min(map(specs.due_time, specs.timers_of(task)), default=None)
+        return Waiting(state.public_id(task), self._tokens.node(task), due_at, dict(self.variables))
 
     def waiting(self) -> list[Waiting]:
+        """In the order of the file."""
         return [
-            Waiting(task.id, self.nodes[task.task_spec.bpmn_id], _deadline(task), self._variables(task))
-            for task in self._ready()
-            if task.task_spec.manual and not task.internal_data.get("answered")
+            self._waiting(task) for task in self._tokens.user_tasks() if _ANSWER not in task.internal_data
         ]
 
+    def revision_step(self) -> Node | None:
+        """After sending back: the task that the diagram shows for revising, if the run came to one."""
+        return next((one.node for one in self.waiting() if self.definition.ways.is_revision(one.node)), None)
+
     def next_timer(self) -> datetime | None:
-        moments = map(_firing_time, self.workflow.get_tasks(state=TaskState.WAITING))
-        return min(filter(None, moments), default=None)
+        return next(map(specs.due_time, self._tokens.timers()), None)
 
     @property
     def finished(self) -> bool:
-        return not self.workflow.get_tasks(state=TaskState.READY | TaskState.WAITING | TaskState.STARTED)
+        return not any(self._tokens)
 
-    def _completed(self) -> list[tuple[Any, Node]]:
-        tasks = self.workflow.get_tasks(state=TaskState.COMPLETED)
+    def _passed(self) -> list[Node]:
         return [
-            (task, self.nodes[task.task_spec.bpmn_id])
-            for task in tasks
-            if task.task_spec.bpmn_id in self.nodes
+            self._tokens.node(task)
+            for task in self._tokens.visits()
+            if task.state == TaskState.COMPLETED and not isinstance(task.task_spec, specs.TimerStarter)
         ]
 
     def reached_end(self, prefix: str) -> bool:
+        """Inside a subprocess only a rejection is an outcome: after any other end the flow goes on."""
         return any(
-            node.kind == "endEvent" and node.parent is None and node.id.startswith(prefix)
-            for _task, node in self._completed()
+            node.kind == "endEvent" and node.id.startswith(prefix) and (node.parent is None or node.rejects)
+            for node in self._passed()
         )
 
     def path(self) -> list[str]:
         """The ids of the nodes that are done and of the edges that were followed."""
-        taken: dict[str, None] = {}
-        for task, node in self._completed():
-            taken[node.id] = None
-            chosen = {child.task_spec.name.removesuffix(".BoundaryEventSplit") for child in task.children}
-            for edge in self.definition.diagram.outgoing[node.id]:
-                if node.kind not in CHOOSING or edge.target in chosen:
-                    taken[edge.id] = None
-        return list(taken)
+        if self._path_before_objection is not None:
+            return list(dict.fromkeys(self._path_before_objection))
+        arrows = filter(None, map(self._tokens.arrow_to, self._tokens.visits()))
+        return list(dict.fromkeys([*(node.id for node in self._passed()), *(edge.id for edge in arrows)]))
 
 
-def _firing_time(task: Any) -> datetime | None:
-    value = task.internal_data.get("event_value")
-    return datetime.fromisoformat(value) if isinstance(value, str) else None
-
-
-def _deadline(task: Any) -> datetime | None:
-    """A task is due when its first timer fires."""
-    if not task.parent.task_spec.name.endswith(".BoundaryEventSplit"):
-        return None
-    return min(filter(None, map(_firing_time, task.parent.children)), default=None)
-
-
-def _runaway() -> FlowError:
+def runaway() -> FlowError:
     return FlowError(
         _l("The flow ran %(n)s steps without waiting for anyone, so it was stopped.", n=STEP_BUDGET)
     )

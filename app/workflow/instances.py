@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext, suppress
 from datetime import timedelta
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -23,7 +23,6 @@ from app.workflow.engine import Run, Step
 from app.workflow.errors import FlowError
 from app.workflow.kinds import KINDS
 from app.workflow.models import DONE, ENDED, OPEN, RUNNING, FlowInstance, FlowVersion, Incident
-from app.workflow.verdict import OBJECTIONS
 
 log = logging.getLogger(__name__)
 QUEUED_AHEAD = timedelta(minutes=15)  # the sweep queues later timers, of which most are never needed
@@ -65,9 +64,8 @@ def advance(instance: FlowInstance, document: Any, answer: Answer | None = None)
         with session.begin_nested():
             run = run or Run.start(definition, kind.variables_of(document, definition))
             run.perform = _performer(instance, document)
-            # An objection stands even if the diagram has no path for it.
-            with suppress(FlowError) if answer and answer[1].get("decision") in OBJECTIONS else nullcontext():
-                run.advance()
+            run.cut_short = partial(kind.note_cut_short, document)
+            run.advance()
             run.current = None
             kind.settle(instance, run, document)
             instance.state, instance.path = run.dump(), run.path()

@@ -9,7 +9,8 @@ from uuid import UUID
 from app.core.actor import Actor
 from app.core.i18n import Label
 from app.workflow.definition import Definition
-from app.workflow.engine import Run, Step
+from app.workflow.diagram import Node
+from app.workflow.engine import Run, Step, Waiting
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class ServiceStep:
 
     label: Label
     run: Callable[[Any, Step], None]
+    needs_timer: bool = False  # it acts on the task whose timer led to it
+    needs_open_task: bool = False  # so that timer must not interrupt
 
 
 class FlowKind(ABC):
@@ -63,6 +66,9 @@ class FlowKind(ABC):
     @abstractmethod
     def settle(self, instance: Any, run: Run, document: Any) -> None:
         """Brings the document and its tasks in line with where the run now stands."""
+
+    def note_cut_short(self, document: Any, waiting: Waiting, cause: Node) -> None:  # noqa: B027
+        """A timer or a terminate end is taking an open task away."""
 
     @abstractmethod
     def abandon(self, actor: Actor, instance: Any, document: Any) -> None:

@@ -16,7 +16,7 @@ from app.notices.notify import notify
 from app.tenants.settings import configuration
 from app.workflow import history, instances, tasks, verdict
 from app.workflow.approvable import APPROVED, DRAFT, REJECTED, Approvable
-from app.workflow.diagram import REQUESTER_LANE
+from app.workflow.diagram import Node
 from app.workflow.eligibility import approver_ids, barred_ids, seats_at
 from app.workflow.engine import Run, Step, Waiting
 from app.workflow.errors import FlowError
@@ -33,14 +33,12 @@ from app.workflow.models import (
 )
 
 
-def _timed_task(document: Approvable, step: Step) -> Task | None:
-    return next(
-        (one for one in tasks.open_tasks(document.id) if one.engine_task_id == step.timed_task_id), None
-    )
+def _open_task(document: Approvable, engine_task_id: UUID | None) -> Task | None:
+    return next((one for one in tasks.open_tasks(document.id) if one.engine_task_id == engine_task_id), None)
 
 
 def _remind(document: Approvable, step: Step) -> None:
-    if task := _timed_task(document, step):
+    if task := _open_task(document, step.timed_task_id):
         history.note(document, "reminded", task=task)
         people = [seat.user.id for seat in seats_at(task)]
         tasks.tell(
@@ -50,7 +48,7 @@ def _remind(document: Approvable, step: Step) -> None:
 
 def _escalate(document: Approvable, step: Step) -> None:
     """A task that one person has sat on goes back to everyone in its role."""
-    if task := _timed_task(document, step):
+    if task := _open_task(document, step.timed_task_id):
         history.note(document, "escalated", task=task)
         if task.assigned_how in (CLAIMED, FORWARDED):
             history.note(document, "lapsed", task=task, second=task.assignee)
@@ -69,8 +67,10 @@ def _escalate(document: Approvable, step: Step) -> None:
 
 
 STEPS = {
-    "remind": ServiceStep(_l("Remind those who can decide"), _remind),
-    "escalate": ServiceStep(_l("Tell the admins and the requester that it is overdue"), _escalate),
+    "remind": ServiceStep(_l("Remind those who can decide"), _remind, needs_timer=True, needs_open_task=True),
+    "escalate": ServiceStep(
+        _l("Tell the admins and the requester that it is overdue"), _escalate, needs_timer=True
+    ),
 }
 
 
@@ -126,8 +126,7 @@ class ApprovalFlow(FlowKind):
     def settle(self, instance: FlowInstance, run: Run, document: Approvable) -> None:
         decisions = [] if instance.state is None else history.decisions_in_round(document)
         objection = next((event for event in decisions if event.action in verdict.OBJECTIONS), None)
-        if not decisions:
-            verdict.pass_preparation(run)
+        verdict.pass_preparation(run)
         outcome = verdict.outcome_of(
             run,
             objection.action if objection else None,
@@ -145,6 +144,10 @@ class ApprovalFlow(FlowKind):
             self._finish(instance, document, outcome, objection)
         else:
             _mirror_tasks(instance, run, document, decisions)
+
+    def note_cut_short(self, document: Approvable, waiting: Waiting, cause: Node) -> None:
+        if task := _open_task(document, waiting.id):
+            history.note(document, "timed_out" if cause.attached_to else "terminated", task=task)
 
     def abandon(self, actor: Actor, instance: FlowInstance, document: Approvable) -> None:
         tasks.close(tasks.open_tasks(document.id))
@@ -185,7 +188,7 @@ class ApprovalFlow(FlowKind):
         tasks.close(tasks.open_tasks(document.id))
         instances.end(instance, verdict.RETURNED)
         document.status, document.is_returned = DRAFT, True
-        node = next((one.node for one in run.waiting() if one.node.lane == REQUESTER_LANE), None)
+        node = run.revision_step()
         tasks.open_task(
             instance,
             document,

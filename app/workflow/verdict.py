@@ -5,27 +5,29 @@ A rejection or a request for revision ends the round wherever the diagram would 
 """
 
 from collections.abc import Callable
+from datetime import datetime
 
 from app.core.i18n import _l
-from app.workflow.diagram import REQUESTER_LANE
+from app.workflow.arrows import APPROVE, REJECT, REVISE
 from app.workflow.engine import Run
 from app.workflow.errors import FlowError
 
 APPROVED, REJECTED, RETURNED = "approved", "rejected", "returned"
-OBJECTIONS = ("reject", "revise")
+OBJECTIONS = (REJECT, REVISE)
 
 
-def pass_preparation(run: Run) -> None:
-    """A requester's task at the very start is the preparing that the submission has just finished."""
-    while own := [one for one in run.waiting() if one.node.lane == REQUESTER_LANE]:
-        for one in own:
-            run.answer(one.id, {})
-        run.advance()
+def pass_preparation(run: Run, now: datetime | None = None) -> None:
+    """Completes the task that stands for submitting, if the diagram has one. In a loop it is asked."""
+    submission = run.definition.ways.submission
+    if submission and submission.id not in run.path():
+        for waiting in run.waiting():
+            run.answer(waiting.id, {"decision": APPROVE})
+        run.advance(now)
 
 
 def outcome_of(run: Run, objection: str | None, approval_counts: Callable[[], bool]) -> str | None:
     """None while people are awaited."""
-    if objection == "revise":
+    if objection == REVISE:
         return RETURNED
     if objection or run.reached_end(REJECTED):
         return REJECTED
