@@ -22,9 +22,11 @@ from app.studio.staffing import holders_of, seats_filled
 from app.tenants.models import Company
 from app.tenants.settings import configuration
 from app.workflow import questions, verdict, versions
-from app.workflow.forecast import Route, foresee
+from app.workflow.approvable import Approvable
+from app.workflow.definition import Definition
+from app.workflow.forecast import Approval, Route, foresee
 from app.workflow.kinds import KINDS
-from app.workflow.models import DocumentEvent
+from app.workflow.models import DocumentEvent, Task
 from app.workflow.progress import lane_names
 
 MOST_DOCUMENTS = 1000
@@ -42,16 +44,25 @@ def _company_ids(draft: FlowDraft) -> list[UUID]:
     return [key for key in companies if versions.current_version(draft.kind, key).company_id is None]
 
 
-def _past_answers(documents: Sequence[Any]) -> dict[UUID, dict[str, Any]]:
-    answered = select(DocumentEvent).where(
-        DocumentEvent.document_id.in_([one.id for one in documents]), DocumentEvent.answers.is_not(None)
+def _past_approvals(documents: Sequence[Approvable], in_use: Definition) -> dict[UUID, list[Approval]]:
+    """By document: the approvals of its last round, in order. Of a committee's, the last one counts."""
+    rounds = {one.id: one.round for one in documents}
+    event = DocumentEvent
+    answered = (
+        select(event.document_id, event.round, event.task_id, event.answers, Task.element_id)
+        .join(event.task)
+        .where(event.document_id.in_(rounds), event.action.in_(("approve", "confirm")))
+        .order_by(event.position)
     )
-    answers: dict[UUID, dict[str, Any]] = defaultdict(dict)
-    for event in session.scalars(answered.order_by(DocumentEvent.position)):
-        answers[event.document_id] |= {
-            one["name"]: questions.stored_value(one) for one in event.answers or ()
-        }
-    return answers
+    by_task: dict[UUID, dict[UUID, Approval]] = defaultdict(dict)
+    for row in session.execute(answered):
+        if row.round == rounds[row.document_id]:
+            node = in_use.diagram.nodes.get(row.element_id)
+            blanks = dict.fromkeys(one.name for one in node.questions) if node else {}  # they are not stored
+            fields = blanks | {one["name"]: questions.stored_value(one) for one in row.answers or ()}
+            by_task[row.document_id].pop(row.task_id, None)
+            by_task[row.document_id][row.task_id] = Approval(row.element_id, fields)
+    return {key: list(by_task[key].values()) for key in rounds}
 
 
 def _seats(route: Route) -> list[str]:
@@ -107,14 +118,16 @@ def replay(actor: Actor, draft: FlowDraft, raw: Mapping[str, Any]) -> dict[str, 
     limit = min(stretch["limit"], MOST_DOCUMENTS - stretch["offset"])
     documents = session.scalars(newest.limit(limit).options(*resource.loader_options(resource.fields))).all()
     limits = {key: configuration(key).auto_approve_limit * model.has_amount for key in companies}
-    answers, roles = _past_answers(documents), lane_names()
+    approvals, roles = _past_approvals(documents, old), lane_names()
     holders = functools.cache(lambda lane: holders_of(lane, kind))
     changed, loads = [], (Counter[str](), Counter[str]())
     for document in documents:
         known = {"auto_approve_limit": limits[document.company_id]}
         known = kind.variables_of(document, old, **known)
         variables = kind.variables_of(document, new, **known)
-        routes = [foresee(flow, variables, answers[document.id]) for flow in (old, new)]
+        past = approvals[document.id]
+        answers = {name: value for one in past for name, value in one.fields.items() if value is not None}
+        routes = [foresee(flow, variables, answers, past) for flow in (old, new)]
         for load, route in zip(loads, routes, strict=True):
             load.update(_seats(route))
         before, after = (
