@@ -7,10 +7,12 @@ from app.core.i18n import _
 from app.workflow.checks.doubts import doubts
 from app.workflow.checks.elements import element_problems
 from app.workflow.checks.gateways import gateway_problems
+from app.workflow.checks.objections import objection_problems
 from app.workflow.checks.paths import control_problems, loop_problems, shape_problems
 from app.workflow.checks.problem import Problem
 from app.workflow.checks.samples import Sampler, TooMuchWork
 from app.workflow.checks.tables import cell_problems, coverage_problems
+from app.workflow.checks.timers import rejoining_branches, timer_problems
 from app.workflow.checks.tokens import token_problems
 from app.workflow.decisions import DecisionTable
 from app.workflow.definition import Definition
@@ -50,14 +52,16 @@ def check_flow(definition: Definition, kind: FlowKind) -> list[Problem]:
         element_problems(definition, kind, sampler.known),
         cell_problems(tables, kind, sampler),
         shape_problems(diagram),
+        rejoining_branches(diagram),
     )
     # These follow tokens and try values, which only makes sense in a diagram that holds together.
-    deeper = () if problems else (token_problems(diagram), gateway_problems(definition, sampler))
+    deeper = (token_problems(diagram), gateway_problems(definition, sampler), timer_problems(diagram, kind))
     problems += _listed(
         control_problems(diagram, kind),
+        objection_problems(definition.ways) if kind.needs_approval else (),
         loop_problems(definition, kind),
         coverage_problems(tables, sampler),
-        *deeper,
+        *(() if problems else deeper),
     )
     if not any(problem.blocks for problem in problems):
         problems += _listed(doubts(definition, approves=kind.needs_approval))

@@ -6,6 +6,7 @@ from app.core.i18n import _
 from app.workflow import feel
 from app.workflow.checks.graph import (
     Onward,
+    ahead_in_scope,
     final_ends,
     on_main_line,
     reachable,
@@ -19,7 +20,7 @@ from app.workflow.diagram import Diagram, Node
 from app.workflow.errors import FlowError
 from app.workflow.kinds import FlowKind
 
-# The engine lays out every combination of parallel branches ahead of time.
+# The checks play every combination of parallel branches.
 MOST_BRANCH_COMBINATIONS = 64
 
 
@@ -29,7 +30,6 @@ def shape_problems(diagram: Diagram) -> Iterator[Problem]:
             yield Problem(scope, _("A process needs exactly one start event."))
     onward = {key: with_timers(diagram, node) for key, node in diagram.nodes.items()}
     reached = reachable(diagram, starts_of(diagram), lambda node: onward[node.id])
-    main_line = reachable(diagram, starts_of(diagram), lambda node: on_main_line(diagram, node))
     ends, combinations = {node.id for node in final_ends(diagram)}, 1
     for node in diagram.nodes.values():
         ahead = reachable(diagram, [node.id], lambda one: onward[one.id])
@@ -37,10 +37,6 @@ def shape_problems(diagram: Diagram) -> Iterator[Problem]:
             yield Problem(node.id, _("No path leads to “%(name)s”.", name=node.name))
         elif not ends & ahead or not (diagram.outgoing[node.id] or node.kind == "endEvent"):
             yield Problem(node.id, _("No path leads from “%(name)s” to an end.", name=node.name))
-        elif node.attached_to and not node.interrupts and not node.parent and ahead & main_line:
-            yield Problem(
-                node.id, _("A timer that does not interrupt its task needs an end event of its own.")
-            )
         if node.kind in ("parallelGateway", "inclusiveGateway"):
             combinations *= max(len(diagram.outgoing[node.id]), 1)
     if combinations > MOST_BRANCH_COMBINATIONS:
@@ -78,7 +74,7 @@ def loop_problems(definition: Definition, kind: FlowKind) -> Iterator[Problem]:
 def control_problems(diagram: Diagram, kind: FlowKind) -> Iterator[Problem]:
     if kind.needs_approval:
         yield from _outcome_problems(diagram)
-        yield from _ignored_rejections(diagram)
+        yield from _unfit_ends(diagram)
     yield from _skipped_stages(diagram, kind)
 
 
@@ -94,19 +90,32 @@ def _only_below_the_limit(condition: str) -> bool:
 
 
 def _outcome_problems(diagram: Diagram) -> Iterator[Problem]:
+    # An end on a side branch leaves its subprocess waiting for the task, unless it terminates.
+    leaving = set().union(
+        *(ahead_in_scope(diagram, start.id, side_branches=False) for start in diagram.of_kind("startEvent"))
+    )
+
     def unapproved(node: Node) -> list[str]:
+        if node.kind == "endEvent" and node.id not in leaving and not node.terminates:
+            return []
         if node.is_approval:
             return [timer.id for timer in diagram.timers_on(node.id)]
         excused = {edge.target for edge in diagram.outgoing[node.id] if _only_below_the_limit(edge.condition)}
         return [key for key in with_timers(diagram, node) if key not in excused]
 
-    ends = final_ends(diagram)
-    main_line = reachable(diagram, starts_of(diagram), lambda node: on_main_line(diagram, node))
+    approved = [end for end in final_ends(diagram) if end.id.startswith("approved")]
     without_a_person = reachable(diagram, starts_of(diagram), unapproved)
-    if not any(end.id.startswith("approved") for end in ends):
+    if not approved:
         yield Problem(None, _("The flow needs an end event with the outcome “approved”."))
-    for end in ends:
-        if end.id in main_line and not end.id.startswith(("approved", "rejected")):
+    for end in (end for end in approved if end.id in without_a_person):
+        yield Problem(end.id, _("A path reaches approval without any person approving."))
+
+
+def _unfit_ends(diagram: Diagram) -> Iterator[Problem]:
+    main_line = reachable(diagram, starts_of(diagram), lambda node: on_main_line(diagram, node))
+    for end in diagram.of_kind("endEvent"):
+        has_outcome = end.id.startswith(("approved", "rejected"))
+        if end.parent is None and not has_outcome and (end.id in main_line or end.terminates):
             yield Problem(
                 end.id,
                 _(
@@ -114,25 +123,12 @@ def _outcome_problems(diagram: Diagram) -> Iterator[Problem]:
                     " in a file, its id must begin with “approved” or “rejected”."
                 ),
             )
-        if end.id in without_a_person and end.id.startswith("approved"):
-            yield Problem(end.id, _("A path reaches approval without any person approving."))
-
-
-def _ignored_rejections(diagram: Diagram) -> Iterator[Problem]:
-    def after_rejection(node: Node) -> list[str]:
-        return [] if node.kind == "userTask" else successors(diagram, node, "reject")
-
-    onward = {key: after_rejection(node) for key, node in diagram.nodes.items()}
-    approving = {node.id for node in diagram.nodes.values() if node.is_approval}
-    approved = {end.id for end in final_ends(diagram) if end.id.startswith("approved")}
-    for node in (node for node in diagram.nodes.values() if node.is_approval):
-        if reachable(diagram, successors(diagram, node), lambda one: onward[one.id]) & (approving | approved):
+        elif end.parent and end.id.startswith("approved"):
             yield Problem(
-                node.id,
+                end.id,
                 _(
-                    "The diagram goes on after a rejection at “%(name)s”."
-                    ' Add a gateway that only continues when decision = "approve".',
-                    name=node.name,
+                    "An end inside a sub-process cannot approve, because the flow goes on after it."
+                    " Give this end no outcome, and approve after the sub-process."
                 ),
             )
 

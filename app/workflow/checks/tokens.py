@@ -3,119 +3,175 @@
 from collections.abc import Iterator
 from itertools import combinations
 
+from app.core.formatting import format_list
 from app.core.i18n import _
-from app.workflow.checks.graph import edges_after, holds, on_main_line, reachable, starts_of
+from app.workflow.arrows import Ways, edges_after, holds, reachable, starts_of
+from app.workflow.checks.graph import ahead_in_scope, approvals_among, side_timers
 from app.workflow.checks.problem import Problem
 from app.workflow.diagram import Diagram, Edge, Node
 
 _MOST_STATES = 20_000
+_MOST_FREELY_COMBINED = 8
 Tokens = frozenset[Edge]
+Move = tuple[Node, Tokens]  # an element, and the tokens that it takes
 
 
-def _choices(diagram: Diagram, node: Node) -> list[Tokens]:
-    """The sets of arrows that can get a token. An objection ends the round, so everyone approves."""
-    edges = edges_after(diagram, node, "approve")
-    if node.kind == "exclusiveGateway":
-        return [frozenset([edge]) for edge in edges]
-    if node.kind == "inclusiveGateway":
-        default = [frozenset([edge]) for edge in edges if edge.id == node.default_edge]
-        others = [edge for edge in edges if edge.id != node.default_edge][:8]
-        certain = {edge for edge in others if holds(edge.condition, "approve")}
-        sets = (frozenset(some) for size in range(len(others)) for some in combinations(others, size + 1))
-        return default + [one for one in sets if certain <= one]
-    timed = [frozenset(diagram.outgoing[one.id]) for one in diagram.timers_on(node.id) if one.interrupts]
-    return [frozenset(edges), *timed]
+def _inclusive_choices(diagram: Diagram, node: Node, decision: str) -> Iterator[Tokens]:
+    edges = edges_after(diagram, node, decision)
+    yield from (frozenset([edge]) for edge in edges if edge.id == node.default_edge)
+    others = [edge for edge in edges if edge.id != node.default_edge]
+    certain = frozenset(edge for edge in others if holds(edge.condition, decision))
+    free = [edge for edge in others if edge not in certain]
+    # Past the limit: none, one, two and all, since a fault shows between two branches.
+    sizes = range(len(free) + 1) if len(free) <= _MOST_FREELY_COMBINED else (0, 1, 2, len(free))
+    yield from filter(None, (certain.union(some) for size in sizes for some in combinations(free, size)))
 
 
-def _is_awaited(diagram: Diagram, join: Node, tokens: Tokens) -> bool:
-    """Whether a token elsewhere can still come to an inclusive join."""
-    elsewhere = [edge.target for edge in tokens if edge.target != join.id]
-    return join.id in reachable(diagram, elsewhere, lambda node: on_main_line(diagram, node, "approve"))
+class _Game:
+    """A token lies on the arrow into the element that holds it. A subprocess is played apart."""
+
+    def __init__(self, ways: Ways) -> None:
+        self.ways, self.diagram = ways, ways.diagram
+        self.choices = {key: self._choices(node) for key, node in self.diagram.nodes.items()}
+
+    def _choices(self, node: Node) -> list[Tokens]:
+        """The sets of arrows that can get a token."""
+        edges = [edge for edge in self.diagram.outgoing[node.id] if edge in self.ways.exits[node.id]]
+        if node.kind == "exclusiveGateway":
+            return [frozenset([edge]) for edge in edges]
+        if node.kind == "inclusiveGateway":
+            decisions = self.ways.decisions_at(node)
+            return [one for decision in decisions for one in _inclusive_choices(self.diagram, node, decision)]
+        timers = (one for one in self.diagram.timers_on(node.id) if one.interrupts)
+        return [frozenset(edges), *(self.ways.exits[one.id] for one in timers)]
+
+    def holders(self, tokens: Tokens) -> list[tuple[Node, Edge]]:
+        ordered = sorted(tokens, key=lambda edge: (self.diagram.places[edge.target], edge.id))
+        return [(self.diagram.nodes[edge.target], edge) for edge in ordered]
+
+    def moves(self, tokens: Tokens) -> list[Move]:
+        """As in the engine: one automatic step if any is ready, or else any of the open tasks.
+
+        Tokens stay at the ends, so that a second one on the same way catches up with the first.
+        """
+        joins, tasks = [], []
+        for node, edge in self.holders(tokens):
+            if node.kind == "parallelGateway":
+                if (arriving := frozenset(self.diagram.incoming[node.id])) <= tokens:
+                    return [(node, arriving)]
+            elif self.diagram.is_inclusive_join(node):
+                joins.append(node)
+            elif node.kind in ("userTask", "subProcess"):
+                tasks.append((node, frozenset([edge])))
+            elif node.kind != "endEvent":
+                return [(node, frozenset([edge]))]
+        for join in joins:
+            arrived = tokens.intersection(self.diagram.incoming[join.id])
+            others = (self.ways.exits_with_timers(edge.target) for edge in tokens - arrived)
+            if not self.ways.join_must_wait(join, arrived, others):
+                return [(join, arrived)]
+        return tasks
+
+    def ahead_of(self, key: str) -> set[str]:
+        return reachable(
+            self.diagram, [key], lambda node: [edge.target for edge in self.ways.exits_with_timers(node.id)]
+        )
+
+    def order_matters(self, start: Node) -> bool:
+        """Elsewhere, tasks that are open together lead to the same states in any order."""
+        for node in (self.diagram.nodes[key] for key in self.ahead_of(start.id)):
+            if node.terminates and not node.rejects:
+                return True
+            following = self.ways.exits[node.id] if self.diagram.is_inclusive_join(node) else ()
+            if any(node.id in self.ahead_of(edge.target) for edge in following):
+                return True
+        return False
 
 
-def _next_move(diagram: Diagram, tokens: Tokens) -> tuple[Node, Tokens] | None:
-    """One order is enough. Tokens wait at the ends, so that a second one on the same way catches up."""
-    targets = [(diagram.nodes[edge.target], edge) for edge in sorted(tokens, key=lambda edge: edge.id)]
-    for node, edge in sorted(targets, key=lambda pair: pair[0].kind == "inclusiveGateway"):
-        arriving = frozenset(diagram.incoming[node.id])
-        if node.kind == "parallelGateway":
-            if arriving <= tokens:
-                return node, arriving
-        elif node.kind == "inclusiveGateway":
-            if len(arriving) == 1 or not _is_awaited(diagram, node, tokens):
-                return node, arriving & tokens
-        elif node.kind != "endEvent":
-            return node, frozenset([edge])
-    return None
-
-
-def _ends_everything(node: Node) -> bool:
-    return node.kind == "endEvent" and bool(
-        node.triggers or (node.id.startswith("rejected") and not node.parent)
-    )
-
-
-def _play(diagram: Diagram, start: Node) -> Iterator[Problem]:
-    pending = [frozenset(diagram.outgoing[start.id])]
+def _play(game: _Game, start: Node, cancelled: dict[str, set[str]]) -> Problem | None:
+    """The first fault. Adds to `cancelled` what each terminate end can take tokens away from."""
+    pending, every_order = [game.ways.exits[start.id]], game.order_matters(start)
     seen = set(pending)
     while pending:
         if len(seen) > _MOST_STATES:
-            yield Problem(None, _("The flow has too many parallel branches."))
-            return
+            return Problem(None, _("The flow has too many parallel branches."))
         tokens = pending.pop()
-        held = [diagram.nodes[edge.target] for edge in sorted(tokens, key=lambda edge: edge.id)]
-        if any(map(_ends_everything, held)):
+        held = [node for node, _edge in game.holders(tokens)]
+        if any(node.rejects for node in held):
             continue
-        move = _next_move(diagram, tokens)
-        if move is None:
-            for node in (node for node in held if node.kind != "endEvent"):
-                yield Problem(
-                    node.id,
-                    _("“%(name)s” can wait for ever for a branch that was not taken.", name=node.name),
-                )
-                return
+        if ends := [node for node in held if node.terminates]:
+            cancelled.setdefault(ends[0].id, set()).update(node.id for node in held)
             continue
-        node, taken = move
-        for given in _choices(diagram, node):
-            if given & (tokens - taken):
-                yield Problem(
-                    node.id,
-                    _(
+        moves = game.moves(tokens)
+        if not moves and (stuck := next((node for node in held if node.kind != "endEvent"), None)):
+            return Problem(
+                stuck.id, _("“%(name)s” can wait for ever for a branch that was not taken.", name=stuck.name)
+            )
+        for node, taken in moves if every_order else moves[:1]:
+            for given in game.choices[node.id]:
+                if given & (tokens - taken):
+                    message = _(
                         "Parallel branches can pass “%(name)s” twice. Join them with a parallel gateway.",
                         name=node.name,
-                    ),
-                )
-                return
-            if (after := (tokens - taken) | given) not in seen:
-                seen.add(after)
-                pending.append(after)
+                    )
+                    return Problem(node.id, message)
+                if (after := (tokens - taken) | given) not in seen:
+                    seen.add(after)
+                    pending.append(after)
+    return None
+
+
+def _cancelled_across_side_branches(game: _Game) -> Iterator[tuple[str, set[str]]]:
+    """A side branch runs beside its task and whatever follows that task, so each can cancel the other."""
+    diagram = game.diagram
+    for timer in side_timers(diagram):
+        side = game.ahead_of(timer.id)
+        rest = {key for key, node in diagram.nodes.items() if node.parent == timer.parent} - side
+        beside = ahead_in_scope(diagram, timer.attached_to or "", side_branches=True) - side
+        for own, others in ((side, beside), (rest, side)):
+            yield from ((key, others) for key in own if diagram.nodes[key].terminates)
+
+
+def _cancelled_approvals(game: _Game, cancelled: dict[str, set[str]]) -> Iterator[Problem]:
+    lost = {end: set().union(*map(game.ahead_of, holders)) for end, holders in cancelled.items()}
+    for key, keys in _cancelled_across_side_branches(game):
+        lost.setdefault(key, set()).update(keys)
+    for end in game.diagram.of_kind("endEvent"):
+        if not end.rejects and (approvals := approvals_among(game.diagram, lost.get(end.id, set()))):
+            message = _(
+                "This end stops every branch, so it can cancel an open approval: %(steps)s."
+                " To wait for it, join the branches first.",
+                steps=format_list([node.name for node in approvals[:5]]),
+            )
+            yield Problem(end.id, message, blocks=False)
 
 
 def token_problems(diagram: Diagram) -> Iterator[Problem]:
-    side_branches = [timer for timer in diagram.of_kind("boundaryEvent") if not timer.interrupts]
-    for start in (*diagram.of_kind("startEvent"), *side_branches):
-        yield from _play(diagram, start)
+    game = _Game(Ways(diagram))
+    cancelled: dict[str, set[str]] = {}
+    starts = (*diagram.of_kind("startEvent"), *side_timers(diagram))
+    faults = [fault for start in starts if (fault := _play(game, start, cancelled))]
+    yield from faults or _cancelled_approvals(game, cancelled)
 
 
 def approvals_together(diagram: Diagram) -> list[list[Node]]:
     """The largest sets of approvals that one document can need, as far as the budget of states goes."""
     if any(not {edge.source, edge.target} <= diagram.nodes.keys() for edge in diagram.edges):
         return []
-    pending = [(frozenset(diagram.outgoing[key]), frozenset[str]()) for key in starts_of(diagram)]
+    game = _Game(Ways(diagram))
+    pending = [(game.ways.exits[key], frozenset[str]()) for key in starts_of(diagram)]
     seen, found = set(pending), set()
     while pending and len(seen) < _MOST_STATES // 4:
         tokens, passed = pending.pop()
-        if move := _next_move(diagram, tokens):
-            node, taken = move
+        if moves := game.moves(tokens):
+            node, taken = moves[0]
             passed |= {node.id} if node.is_approval or node.kind == "subProcess" else set()
-            fresh = {((tokens - taken) | given, passed) for given in _choices(diagram, node)} - seen
+            fresh = {((tokens - taken) | given, passed) for given in game.choices[node.id]} - seen
             seen |= fresh
             pending += fresh
         else:
             found.add(passed)
     longest = sorted(found, key=lambda keys: (-len(keys), sorted(keys)))[:50]
     return [
-        [node for node in diagram.nodes.values() if node.is_approval and {node.id, node.parent} & keys]
-        for keys in longest
-        if not any(keys < other for other in longest)
+        approvals_among(diagram, set(keys)) for keys in longest if not any(keys < other for other in longest)
     ]
