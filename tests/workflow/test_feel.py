@@ -33,7 +33,7 @@ VARIABLES = {
         "total in [1..1000] and not(total in (999.99..1000])",
         'decision in ("revise", "approve") and "b" in tags',
         "total in (< 5, > 900)",
-        "nothing = null and total != null and not(nothing > 1)",
+        "nothing = null and total != null",
         "(if urgent then 1 else 2) = 1",
         'starts with(upper case(decision), "APP") and list contains(tags, "a") and count(tags) = 2',
         'day > date("2026-01-01")',
@@ -73,8 +73,70 @@ def test_a_dash_matches_anything(cell):
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        *((f"nothing {sign} 10", None) for sign in ("<", "<=", ">", ">=")),
+        ("10 < nothing", None),
+        ("nothing <= nothing", None),
+        ("nothing + 1 > 0", None),
+        ("nothing between 1 and 5", None),
+        ("3 between nothing and 5", None),
+        ("9 between nothing and 5", False),
+        ("nothing in [1..5]", None),
+        ("3 in (1..nothing)", None),
+        ("0 in (1..nothing)", False),
+        ("nothing in (< 5, > 9)", None),
+        ("nothing in (< 5, null)", True),
+        ("nothing in (? > 5)", None),
+        ("nothing in not(> 5)", None),
+        ("3 in (> nothing, 3)", True),
+        ("nothing = 5", False),
+        ("nothing != 5", True),
+        ("nothing = null", True),
+        ("nothing in (1, 2)", False),
+        ("nothing in tags", False),
+        ("list contains(tags, nothing)", False),
+        ("list contains([null], nothing)", True),
+        ('contains(nothing, "a")', None),
+        ("abs(nothing) > 1", None),
+        ("nothing > 1 and true", None),
+        ("nothing > 1 and false", False),
+        ("nothing > 1 or true", True),
+        ("nothing > 1 or false", None),
+        ("if nothing > 1 then true else false", False),
+        ("if not(nothing > 1) then true else false", False),
+    ],
+)
+def test_an_empty_value_follows_three_valued_logic(text, expected):
+    assert feel.evaluate(text, VARIABLES) is expected
+    assert feel.evaluate(f"not({text})", VARIABLES) is (None if expected is None else not expected)
+
+
+@pytest.mark.parametrize("cell", ["> 10", "[1..5]", "< 1, > 5", "? > 3", 'contains(?, "a")', "1, > 5"])
+def test_an_empty_value_fits_neither_an_ordering_nor_its_negation(cell):
+    assert not feel.matches(cell, None, {})
+    assert not feel.matches(f"not({cell})", None, {})
+
+
+@pytest.mark.parametrize("cell", ["null", "? = null", "> 5, null", "!= 5", 'not("a", "b")', "not(true)"])
+def test_cells_that_an_empty_value_fits(cell):
+    assert feel.matches(cell, None, {})
+    assert not feel.matches(f"not({cell})", None, {})
+
+
+def test_true_is_not_one_inside_a_list():
+    assert feel.evaluate("[1] = [true]", {}) is False
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
+        ("nothing > totl", "no variable called “totl”"),
+        ("nothing > 1 or totl > 5", "no variable called “totl”"),
+        ("nothing > 1 and totl > 5", "no variable called “totl”"),
+        ("nothing between 1 and totl", "no variable called “totl”"),
+        ("nothing in (> 1, totl)", "no variable called “totl”"),
+        ("contains(nothing, totl)", "no variable called “totl”"),
         ("totl > 5", "no variable called “totl”"),
         ('total > "5"', "Expected a number, found text"),
         ("urgent = 1", "Expected true or false, found a number"),

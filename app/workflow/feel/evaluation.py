@@ -1,19 +1,20 @@
 """Where FEEL would quietly give null for an unknown name or a mismatch of types, this raises.
 
-A typo must stop a flow visibly, not send a document down the default path.
+A typo must stop a flow visibly, not send a document down the default path. An empty value is no
+mistake: it follows FEEL's logic of true, false and null.
 """
 
 import decimal
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from app.core.i18n import Label, _l
 from app.workflow.errors import FlowError
-from app.workflow.feel.functions import FUNCTIONS
+from app.workflow.feel.functions import FUNCTIONS, same
 from app.workflow.feel.syntax import Node, parse_expression, parse_tests
 
 _DECIMAL128 = decimal.Context(prec=34, rounding=decimal.ROUND_HALF_EVEN)
@@ -58,8 +59,9 @@ def value_of(part: Node, variables: Variables) -> Any:
 
 
 def matches(text: str, value: Any, variables: Variables) -> bool:
+    """A cell fits only when its tests are true, so not when they are null."""
     value = _adopted(value)
-    return _passes(parse_tests(text), value, {**variables, _INPUT: value})
+    return _passes(parse_tests(text), value, {**variables, _INPUT: value}) is True
 
 
 def _adopted(value: Any) -> Any:
@@ -76,12 +78,13 @@ def _require(value: Any, kind: type) -> Any:
     return value
 
 
-def _compare(left: Any, sign: str, right: Any) -> bool:
+def _compare(left: Any, sign: str, right: Any) -> bool | None:
     if left is None or right is None:
-        return sign not in _ORDERINGS and (left is right) == (sign != "!=")
+        # Null has no order, but it does equal null and nothing else.
+        return None if sign in _ORDERINGS else (left is right) == (sign != "!=")
     _require(right, type(left))
     if sign not in _ORDERINGS:
-        return (left == right) == (sign != "!=")
+        return same(left, right) == (sign != "!=")
     if not isinstance(left, str | date):
         _require(left, Decimal)
     return _ORDERINGS[sign](left, right)
@@ -92,11 +95,10 @@ def _truth(node: Node, variables: Variables) -> bool | None:
     return None if value is None else _require(value, bool)
 
 
-def _connected(nodes: list[Node], variables: Variables, *, decisive: bool) -> bool | None:
+def _connected(truths: Iterable[bool | None], *, decisive: bool) -> bool | None:
     """`and` is settled by a false, `or` by a true; otherwise a null makes the answer null."""
     answer: bool | None = not decisive
-    for node in nodes:
-        truth = _truth(node, variables)
+    for truth in truths:
         if truth is decisive:
             return decisive
         if truth is None:
@@ -104,14 +106,21 @@ def _connected(nodes: list[Node], variables: Variables, *, decisive: bool) -> bo
     return answer
 
 
+def _negated(truth: bool | None) -> bool | None:
+    return None if truth is None else not truth
+
+
+def _in_range(value: object, *ends: tuple[str, object]) -> bool | None:
+    return _connected((_compare(value, sign, end) for sign, end in ends), decisive=False)
+
+
 def _call(name: str, arguments: list[Node], variables: Variables) -> Any:
     if name == "not" and len(arguments) == 1:
-        truth = _truth(arguments[0], variables)
-        return None if truth is None else not truth
+        return _negated(_truth(arguments[0], variables))
     if name == "not":
         raise FlowError(_l("The number of values that “%(name)s” takes is %(n)s.", name=name, n=1))
     function, values = FUNCTIONS[name], [_value(argument, variables) for argument in arguments]
-    if any(value is None for value in values):
+    if any(value is None and kind is not object for value, kind in zip(values, function.takes, strict=True)):
         return None
     return function.run(*(_require(value, kind) for value, kind in zip(values, function.takes, strict=True)))
 
@@ -154,34 +163,37 @@ def _value(node: Node, variables: Variables) -> Any:
             return _compare(_value(parts[0], variables), parts[1], _value(parts[2], variables))
         case "between":
             value, low, high = (_value(part, variables) for part in parts)
-            return _compare(value, ">=", low) and _compare(value, "<=", high)
+            return _in_range(value, (">=", low), ("<=", high))
         case "within":
             value = _value(parts[0], variables)
             return _passes(parts[1], value, {**variables, _INPUT: value})
         case "conjunction" | "disjunction":
-            return _connected(parts, variables, decisive=node.data == "disjunction")
+            truths = (_truth(part, variables) for part in parts)
+            return _connected(truths, decisive=node.data == "disjunction")
         case "choice":
             return _value(parts[1] if _truth(parts[0], variables) else parts[2], variables)
     raise FlowError(_l("A range or a list of tests can only follow “in”, or fill a table's input cell."))
 
 
-def _passes(node: Node, value: Any, variables: Variables) -> bool:
+def _passes(node: Node, value: Any, variables: Variables) -> bool | None:
     parts: list[Any] = node.children
     match node.data:
         case "anything":
             return True
         case "tests" | "group" | "list":
-            return any(_passes(part, value, variables) for part in parts)
+            return _connected((_passes(part, value, variables) for part in parts), decisive=True)
         case "call" if parts[0] == "not":
-            return not any(_passes(part, value, variables) for part in parts[1:])
+            return _negated(
+                _connected((_passes(part, value, variables) for part in parts[1:]), decisive=True)
+            )
         case "bound":
             return _compare(value, parts[0], _value(parts[1], variables))
         case "from_inclusive" | "from_exclusive":
             above = ">=" if node.data == "from_inclusive" else ">"
             below = "<=" if parts[2].children[0] == "]" else "<"
             low, high = _value(parts[0], variables), _value(parts[1], variables)
-            return _compare(value, above, low) and _compare(value, below, high)
+            return _in_range(value, (above, low), (below, high))
     if any(node.find_data("input")):
-        return bool(_truth(node, variables))
+        return _truth(node, variables)
     expected = _value(node, variables)
     return any(_compare(value, "=", one) for one in (expected if isinstance(expected, list) else [expected]))

@@ -10,7 +10,7 @@ from app.workflow.errors import FlowError
 
 @dataclass(frozen=True)
 class Function:
-    takes: tuple[type, ...]
+    takes: tuple[type, ...]  # `object` takes null too; any other null makes the result null
     run: Callable[..., Any]
 
 
@@ -21,9 +21,15 @@ def _date(text: str) -> date:
         raise FlowError(_l("“%(text)s” is not a date such as 2026-08-17.", text=text)) from None
 
 
-def _list_contains(items: list[Any], wanted: Any) -> bool:
-    # Python takes True for 1; FEEL does not.
-    return any(type(item) is type(wanted) and item == wanted for item in items)
+def same(left: object, right: object) -> bool:
+    """Python takes True for 1; FEEL does not."""
+    if isinstance(left, list) and isinstance(right, list):
+        return len(left) == len(right) and all(map(same, left, right))
+    return type(left) is type(right) and left == right
+
+
+def _list_contains(items: list[object], wanted: object) -> bool:
+    return any(same(item, wanted) for item in items)
 
 
 FUNCTIONS = {
