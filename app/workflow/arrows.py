@@ -57,7 +57,7 @@ def starts_of(diagram: Diagram, scope: str | None = None) -> list[str]:
 
 def edges_onward(diagram: Diagram, node: Node, decision: str | None = None) -> list[Edge]:
     """As `edges_after`, and an end inside a subprocess goes on from the subprocess."""
-    if node.kind == "endEvent" and node.parent and not node.rejects:
+    if node.parent and diagram.leaves_subprocess(node):
         return diagram.outgoing[node.parent]
     return edges_after(diagram, node, decision)
 

@@ -1,6 +1,7 @@
 """A BPMN file as plain nodes and edges: what the checks read, and where task names come from."""
 
 import copy
+import functools
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -158,6 +159,22 @@ class Diagram:
 
     def is_inclusive_join(self, node: Node) -> bool:
         return node.kind == "inclusiveGateway" and len(self.incoming[node.id]) > 1
+
+    @functools.cached_property
+    def _main_lines(self) -> set[str]:
+        """What each process reaches without a timer that starts a branch beside its task."""
+        found, pending = set(), [node.id for node in self.of_kind("startEvent")]
+        while pending:
+            if (key := pending.pop()) not in found:
+                found.add(key)
+                pending += [edge.target for edge in self.outgoing[key]]
+                pending += [timer.id for timer in self.timers_on(key) if timer.interrupts]
+        return found
+
+    def leaves_subprocess(self, node: Node) -> bool:
+        """Whether the flow goes on after this end. A side branch just stops, and a rejection is final."""
+        is_inner_end = node.kind == "endEvent" and node.parent is not None and not node.rejects
+        return is_inner_end and (node.terminates or node.id in self._main_lines)
 
     def timers_on(self, key: str) -> list[Node]:
         return self._attached[key]

@@ -275,8 +275,9 @@ class Firm:
         (task,) = getattr(self, account).get(f"tasks/?document_id={document_id}")["result"]
         return task
 
-    def decide(self, account, document_id, decision="approve", comment=None, expect=200):
+    def decide(self, account, document_id, decision="approve", comment=None, expect=200, **fields):
         body = {"decision": decision, "comment": comment or (None if decision == "approve" else "Alasan")}
+        body |= {"fields": fields} if fields else {}
         return getattr(self, account).post(
             f"tasks/{self.task(account, document_id)['id']}/decision", body, expect
         )

@@ -101,3 +101,16 @@ def asking(**fields):
 
 
 PARALLEL = bpmn("start > fork > APPROVER > join > approved", "fork > FINANCE_APPROVER > join")
+
+
+def subprocess(*paths, **details):
+    """Details for a `sub…` element. Its tasks take its lane, unless `in_lane` gives them one."""
+    return "", elements(paths, details)[1]
+
+
+def in_lane(source, role, *keys):
+    members = "".join(f"<flowNodeRef>{key}</flowNodeRef>" for key in keys)
+    return source.replace("</laneSet>", f'<lane id="lane-{keys[0]}" name="{role}">{members}</lane></laneSet>')
+
+
+TERMINATES = "", "<terminateEventDefinition/>"

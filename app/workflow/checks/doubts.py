@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from app.core.i18n import _
 from app.workflow import feel
-from app.workflow.checks.graph import final_ends, reachable, starts_of, successors, with_timers
+from app.workflow.checks.blanks import reached_with_empty
+from app.workflow.checks.graph import final_ends, reachable, successors
 from app.workflow.checks.problem import Problem
 from app.workflow.definition import Definition
 from app.workflow.diagram import Diagram, Node
@@ -36,24 +37,20 @@ def _grouped_numbers(definition: Definition) -> Iterator[tuple[str, str]]:
 def _blank_answers(definition: Definition) -> Iterator[tuple[str, str]]:
     diagram = definition.diagram
 
-    def reached_without(name: str) -> set[str]:
-        def onward(node: Node) -> list[str]:
-            required = {"decision", *(one.name for one in node.questions if one.required)}
-            answers = node.kind == "userTask" and name in required
-            return [one.id for one in diagram.timers_on(node.id)] if answers else with_timers(diagram, node)
-
-        return reachable(diagram, starts_of(diagram), onward)
-
     read = {
         edge: feel.names_in(feel.parse_expression(edge.condition)) for edge in diagram.edges if edge.condition
     }
+    settled = {edge.source for edge in read if "null" in edge.condition}
     for name in sorted(definition.unanswered.keys() & set().union(*read.values())):
-        unanswered = reached_without(name)
+        unanswered = reached_with_empty(diagram, name)
         for edge in (edge for edge, names in read.items() if name in names and edge.source in unanswered):
-            if "null" not in edge.condition:
+            if edge.source not in settled:
                 yield (
                     edge.id,
-                    _("“%(name)s” can still be empty here, and then no comparison with it holds.", name=name),
+                    _(
+                        "“%(name)s” can still be empty here. Say what happens then, with “%(name)s = null”.",
+                        name=name,
+                    ),
                 )
 
 

@@ -1,11 +1,12 @@
 """Tries each gateway's conditions on sample values."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, product
-from typing import Any
 
 from app.core.i18n import _
 from app.workflow import decisions, feel
+from app.workflow.checks.blanks import reached_with_empty
 from app.workflow.checks.graph import reachable, starts_of, with_timers
 from app.workflow.checks.problem import Problem
 from app.workflow.checks.samples import Sampler, constants_in, worded
@@ -13,16 +14,26 @@ from app.workflow.definition import Definition
 from app.workflow.diagram import CHOOSING, Edge, Node
 from app.workflow.errors import FlowError
 
+Case = dict[str, object]
 _MOST_CASES = 500
 _DECISIONS = {"approve", "reject", "revise"}
 
 
 def gateway_problems(definition: Definition, sampler: Sampler) -> Iterator[Problem]:
+    reached_empty = functools.cache(lambda name: reached_with_empty(definition.diagram, name))
+
+    def values_at(node: Node, name: str, constants: list[object]) -> list[object]:
+        values = sampler.values_of(name, constants) or []
+        if name not in definition.unanswered:
+            return values
+        given = [value for value in values if value is not None]
+        return [*given, None] if node.id in reached_empty(name) else given
+
     for node in definition.diagram.of_kind(*CHOOSING):
         if edges := [edge for edge in definition.diagram.outgoing[node.id] if edge.condition]:
             yield from _misspelt_decisions(edges)
             yield from _read_too_early(definition, node, edges, sampler)
-            yield from _tried(node, edges, sampler)
+            yield from _tried(node, edges, _cases(edges, functools.partial(values_at, node), sampler))
 
 
 def _misspelt_decisions(edges: list[Edge]) -> Iterator[Problem]:
@@ -62,18 +73,20 @@ def _read_too_early(
                 )
 
 
-def _cases(edges: list[Edge], sampler: Sampler) -> Iterator[dict[str, Any]]:
+def _cases(
+    edges: list[Edge], values_of: Callable[[str, list[object]], list[object]], sampler: Sampler
+) -> Iterator[Case]:
     trees = [feel.parse_expression(edge.condition) for edge in edges]
     names, constants = sorted(set().union(*map(feel.names_in, trees))), constants_in(trees)
-    values = [sampler.values_of(name, constants) or [] for name in names]
+    values = [values_of(name, constants) for name in names]
     for case in islice(product(*values), _MOST_CASES):
         sampler.spend("".join(edge.condition for edge in edges))
         yield dict(zip(names, case, strict=True))
 
 
-def _tried(node: Node, edges: list[Edge], sampler: Sampler) -> Iterator[Problem]:
+def _tried(node: Node, edges: list[Edge], cases: Iterable[Case]) -> Iterator[Problem]:
     warned = False
-    for case in _cases(edges, sampler):
+    for case in cases:
         fitting = []
         for edge in edges:
             try:

@@ -34,7 +34,7 @@ def side_timers(diagram: Diagram) -> list[Node]:
 
 def final_ends(diagram: Diagram) -> list[Node]:
     """Those after which nothing follows."""
-    return [node for node in diagram.of_kind("endEvent") if node.parent is None or node.rejects]
+    return [node for node in diagram.of_kind("endEvent") if not diagram.leaves_subprocess(node)]
 
 
 def approvals_among(diagram: Diagram, keys: set[str]) -> list[Node]:

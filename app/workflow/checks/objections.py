@@ -21,8 +21,11 @@ def objection_problems(ways: Ways) -> Iterator[Problem]:
     in_play = _in_play(ways)
     drawn = {decision: _arrows_drawn_for(ways, in_play, decision) for decision in (REJECT, REVISE)}
 
-    def shows_it(stop: Node, edge: Edge) -> bool:
-        return (stop.rejects and edge in drawn[REJECT]) or (ways.is_revision(stop) and edge in drawn[REVISE])
+    def may_lead_to(stop: Node, edge: Edge, decision: str) -> bool:
+        """An arrow that does not name the decision is a catch-all, and can show the other objection."""
+        if _names(edge, decision):
+            return stop.rejects if decision == REJECT else ways.is_revision(stop)
+        return stop.rejects or (ways.is_revision(stop) and edge in drawn[REVISE])
 
     explained = set(in_play)
     for decision in (REVISE, REJECT):
@@ -30,8 +33,8 @@ def objection_problems(ways: Ways) -> Iterator[Problem]:
             passed = _until_next_tasks(diagram, [edge.target], decision)
             stops = (node for node in passed if node.kind == "userTask" or not successors(diagram, node))
             explained.update(node.id for node in passed)
-            if not all(shows_it(stop, edge) for stop in stops):
-                yield Problem(edge.id, _what_happens_instead(ways, edge in drawn[REVISE]))
+            if not all(may_lead_to(stop, edge, decision) for stop in stops):
+                yield Problem(edge.id, _what_happens_instead(ways, decision))
                 return
     for node in diagram.of_kind("userTask"):
         if node.id not in explained:
@@ -41,8 +44,8 @@ def objection_problems(ways: Ways) -> Iterator[Problem]:
             yield Problem(node.id, message, blocks=False)
 
 
-def _what_happens_instead(ways: Ways, is_sent_back: bool) -> str:
-    if not is_sent_back:
+def _what_happens_instead(ways: Ways, decision: str) -> str:
+    if decision == REJECT:
         return _("A rejection is final, so this arrow must lead to an end with the outcome “rejected”.")
     return _(
         "A document that is sent back goes to its requester, and then starts again. Lead this arrow to a task"
@@ -69,6 +72,10 @@ def _until_next_tasks(diagram: Diagram, starts: Iterable[str], decision: str) ->
     return [node for key, node in diagram.nodes.items() if key in passed]
 
 
+def _names(edge: Edge, decision: str) -> bool:
+    return f'"{decision}"' in edge.condition and bool(holds(edge.condition, decision))
+
+
 def _arrows_drawn_for(ways: Ways, in_play: set[str], decision: str) -> list[Edge]:
     """Those that an objection takes and nothing else does, and those whose condition asks for it by name."""
     diagram = ways.diagram
@@ -79,9 +86,7 @@ def _arrows_drawn_for(ways: Ways, in_play: set[str], decision: str) -> list[Edge
         for node in _until_next_tasks(diagram, after_tasks, decision)
         if node.kind != "userTask"
         for edge in edges_onward(diagram, node, decision)
-        if edge.source not in in_play
-        or edge not in ways.exits[edge.source]
-        or (f'"{decision}"' in edge.condition and holds(edge.condition, decision))
+        if edge.source not in in_play or edge not in ways.exits[edge.source] or _names(edge, decision)
     ]
 
 

@@ -6,7 +6,6 @@ from app.core.i18n import _
 from app.workflow import feel
 from app.workflow.checks.graph import (
     Onward,
-    ahead_in_scope,
     final_ends,
     on_main_line,
     reachable,
@@ -90,14 +89,7 @@ def _only_below_the_limit(condition: str) -> bool:
 
 
 def _outcome_problems(diagram: Diagram) -> Iterator[Problem]:
-    # An end on a side branch leaves its subprocess waiting for the task, unless it terminates.
-    leaving = set().union(
-        *(ahead_in_scope(diagram, start.id, side_branches=False) for start in diagram.of_kind("startEvent"))
-    )
-
     def unapproved(node: Node) -> list[str]:
-        if node.kind == "endEvent" and node.id not in leaving and not node.terminates:
-            return []
         if node.is_approval:
             return [timer.id for timer in diagram.timers_on(node.id)]
         excused = {edge.target for edge in diagram.outgoing[node.id] if _only_below_the_limit(edge.condition)}
