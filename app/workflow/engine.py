@@ -25,7 +25,8 @@ from app.workflow.tokens import Tokens
 
 STEP_BUDGET = 200
 Variables = Mapping[str, object]
-_VARIABLES, _ANSWER, _EARLY_ANSWERS = "variables", "answer", "early_answers"
+_VARIABLES, _EARLY_ANSWERS = "variables", "early_answers"  # in the workflow's data
+_ANSWER, _TURN = "answer", "turn"  # in a user task's
 
 
 class _FeelOnly(BasePythonScriptEngineEnvironment):
@@ -114,29 +115,38 @@ class Run:
         """Notes a person's answer. Nothing that could fail runs until `advance`."""
         for task in self._tokens.user_tasks():
             if state.public_id(task) == task_id:
-                task.internal_data[_ANSWER] = dict(data)
+                task.internal_data.update({_TURN: len(self._answered_tasks()), _ANSWER: dict(data)})
 
     def advance(self, now: datetime | None = None) -> None:
         """Runs until only people and timers are awaited: answers first, then due timers, one at a time."""
         now = now or clock.now()
-        self._run_automatic_steps(now)
-        while task := self._answered_task():
+        for task in self._answered_tasks():
             if task.internal_data[_ANSWER].get("decision") in (REJECT, REVISE):
                 self._follow_objection(task, now)
                 return
-            self._complete(task, now)
+        self._run_automatic_steps(now)
+        self._complete_answered_tasks(now)
         while (timers := self._tokens.timers()) and specs.due_time(timers[0]) <= now:
             self._fire(timers[0], now)
+            self._complete_answered_tasks(now)
 
-    def _answered_task(self) -> Task | None:
-        open_tasks = self._tokens.user_tasks()
-        for early in self.workflow.data.get(_EARLY_ANSWERS, ()):
-            for task in open_tasks:
-                if specs.element_id(task) == early["element"] and _ANSWER not in task.internal_data:
-                    self.workflow.data[_EARLY_ANSWERS].remove(early)
-                    task.internal_data[_ANSWER] = early["answer"]
-                    return task
-        return next((task for task in open_tasks if _ANSWER in task.internal_data), None)
+    def _answered_tasks(self) -> list[Task]:
+        """In the order of their answers. Several can wait while an incident holds the run up."""
+        answered = (task for task in self._tokens.user_tasks() if _ANSWER in task.internal_data)
+        return sorted(answered, key=lambda task: task.internal_data[_TURN])
+
+    def _complete_answered_tasks(self, now: datetime) -> None:
+        self._use_early_answers()
+        while answered := self._answered_tasks():
+            self._complete(answered[0], now)
+            self._use_early_answers()
+
+    def _use_early_answers(self) -> None:
+        kept = self.workflow.data.get(_EARLY_ANSWERS, [])
+        for early in list(kept):
+            if task := next((one for one in self.waiting() if one.node.id == early["element"]), None):
+                kept.remove(early)
+                self.answer(task.id, early["answer"])
 
     def _complete(self, task: Task, now: datetime) -> None:
         self.current = specs.element_id(task)
@@ -213,12 +223,9 @@ class Run:
             for move in moves:
                 if move.answer is not None:
                     early.append({"element": move.element, "answer": move.answer})
-                for timer in self._tokens.timers():
-                    if specs.element_id(timer) == move.element:
-                        self._fire(timer, now)
-                        break
-                while task := self._answered_task():
-                    self._complete(task, now)
+                if timers := [one for one in self._tokens.timers() if specs.element_id(one) == move.element]:
+                    self._fire(timers[0], now)
+                self._complete_answered_tasks(now)
         early += [
             {"element": move.element, "answer": move.answer} for move in moves if move.answer is not None
         ]
