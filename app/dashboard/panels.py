@@ -58,6 +58,8 @@ def panels_for(actor: Actor, wanted_currency: str | None = None) -> dict[str, An
     panels: dict[str, Any] = {}
     if actor.can("incidents", "read"):
         panels["incidents"] = count_rows(select(Incident.id).filter_by(status=OPEN))
+    if actor.can("flows", "create") or actor.can("incidents", "retry"):
+        panels["refused_flows"] = versions.refused_in_use()
     if actor.level is Level.OPERATOR:
         unfinished = select(Onboarding).filter_by(status=IN_PROGRESS).order_by(Onboarding.updated_at.desc())
         panels["onboardings"] = session.scalars(unfinished.limit(_SHOWN)).all()

@@ -18,6 +18,7 @@ from app.hosting.rotation import require_keys
 from app.hosting.secrets import stored_secret
 from app.onboarding.wizard import publish_shipped_flow
 from app.plans.catalogue import sync_modules
+from app.workflow.upgrade import apply_new_rules
 from config import SHORTEST_KEY, Config, ConfigError
 
 
@@ -62,6 +63,7 @@ def prepare_database(installation: Installation) -> None:
         sync_modules()
         sync_permissions()
         publish_shipped_flow()
+        apply_new_rules()
 
 
 @contextmanager

@@ -131,6 +131,7 @@ class Flows(Resource):
             "shipped_name": lambda name: SHIPPED_NAMES.get(name, name),
             "tables": record.definition.tables.values(),
             "is_current": versions.is_current(record),
+            "faults": versions.faults_of(record) if versions.is_current(record) else [],
             "gaps": staffing_gaps(record),
         }
 

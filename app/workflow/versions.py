@@ -7,6 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from sqlalchemy import or_, select
+from sqlalchemy.dialects.postgresql import distinct_on
 
 from app.access.default_roles import APPROVER, COMPANY_ADMIN
 from app.core.db import serialize_on, session
@@ -18,8 +19,8 @@ from app.core.numbering import next_in_series
 from app.core.paths import WORKFLOWS
 from app.core.seeds import seeds
 from app.tenants.settings import configuration
-from app.workflow.checks import check_flow
-from app.workflow.definition import definition_of
+from app.workflow.checks import Problem, check_flow
+from app.workflow.definition import Definition, definition_of
 from app.workflow.diagram import PARAF, lanes_of
 from app.workflow.errors import FlowError
 from app.workflow.kinds import KINDS, FlowKind
@@ -86,25 +87,44 @@ def seed_flows() -> None:
         publish(kind.key, _adapted(shipped("purchase_requests_single.bpmn"), kind, role))
 
 
-@functools.lru_cache(maxsize=64)
-def _require_sound(kind: str, bpmn: str, dmn: str | None, _variables: object) -> None:
-    """Remembers those that pass, since every new tenant publishes the same few."""
-    try:
-        problems = check_flow(definition_of(bpmn, dmn), KINDS[kind])
-    except FlowError as error:
-        raise Invalid(str(error)) from None
-    if problems := [problem for problem in problems if problem.blocks]:
-        listed = " ".join(problem.message for problem in problems[:5])
-        raise Invalid(_("This flow cannot be published. %(problems)s", problems=listed))
+@functools.lru_cache(maxsize=256)
+def _passes(definition: Definition, kind: FlowKind, _variables: object) -> bool:
+    """Remembered, since most tenants use the same few flows."""
+    return not any(problem.blocks for problem in check_flow(definition, kind))
+
+
+def _faults(definition: Definition, kind: FlowKind) -> list[Problem]:
+    variables = tuple((name, one.type, one.may_be_empty) for name, one in kind.variables.items())
+    if _passes(definition, kind, variables):
+        return []
+    return [problem for problem in check_flow(definition, kind) if problem.blocks]
+
+
+def faults_of(version: FlowVersion) -> list[Problem]:
+    """What would keep a version from being published today. The checks can be newer than it is."""
+    return _faults(version.definition, KINDS[version.kind])
+
+
+def refused_in_use() -> list[FlowVersion]:
+    newest = (
+        select(FlowVersion)
+        .ext(distinct_on(FlowVersion.kind, FlowVersion.company_id))
+        .order_by(FlowVersion.kind, FlowVersion.company_id, FlowVersion.number.desc())
+    )
+    in_use = (one for one in session.scalars(newest).all() if one.kind in KINDS and not one.follows_tenant)
+    return list(filter(faults_of, in_use))
 
 
 def seal(version: FlowVersion) -> None:
     """Checks a new version and gives it its number."""
     serialize_on(VARIABLES_LOCK)
-    variables = tuple(
-        (name, one.type, one.may_be_empty) for name, one in KINDS[version.kind].variables.items()
-    )
-    _require_sound(version.kind, version.bpmn, version.dmn, variables)
+    try:
+        problems = _faults(definition_of(version.bpmn, version.dmn), KINDS[version.kind])
+    except FlowError as error:
+        raise Invalid(str(error)) from None
+    if problems:
+        listed = " ".join(problem.message for problem in problems[:5])
+        raise Invalid(_("This flow cannot be published. %(problems)s", problems=listed))
     version.currency = configuration(version.company_id).currency
     version.checksum = checksum(version.bpmn, version.dmn)
     version.number = next_in_series("flow", version.kind)
