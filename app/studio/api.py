@@ -11,6 +11,8 @@ from app.crud.api import RECORD, ResourceApi
 from app.crud.fields import Integer
 from app.crud.openapi import documented
 from app.studio import editing, publishing
+from app.studio.drafts import imported_into
+from app.studio.models import FlowDraft
 from app.studio.monitoring import counts_by_state, heat_of
 from app.studio.replay import REPLAY_FIELDS, replay
 from app.studio.simulation import SIMULATION_FIELDS, simulate
@@ -51,6 +53,20 @@ class FlowsApi(_SourceApi):
 
 
 class DraftsApi(_SourceApi):
+    def answer(self, record: FlowDraft, status: int = 200) -> Response:
+        """After taking a file, it also says what was changed, and warns of what each element lost."""
+        if not (files := imported_into(record)):
+            return super().answer(record, status)
+        return self.response(
+            status,
+            id=record.id,
+            result=self.show_model_schema.dump(record),
+            changes=[change for file in files for change in file.changes],
+            warnings=[
+                {"element": loss.element, "message": loss.message} for file in files for loss in file.losses
+            ],
+        )
+
     @documented("What the checks find", returns=_RESULT)
     @expose("/<pk>/problems")
     def problems(self, pk: str) -> Response:

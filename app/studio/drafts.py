@@ -22,6 +22,17 @@ from app.workflow.routings import ROUTINGS, ROUTINGS_EXPLAINED
 from app.workflow.xml import read_xml
 
 
+class _AdaptedText(str):
+    """Carries the account of an import from parsing a request to answering it."""
+
+    adapted: Adapted
+
+
+def imported_into(draft: FlowDraft) -> list[Adapted]:
+    """The files that this request gave it. Their accounts are not stored."""
+    return list(vars(draft).get("_imported", {}).values())
+
+
 @dataclass
 class XmlFile(Field):
     """The text of a file from any tool. It is stored in the form that the editor opens."""
@@ -34,11 +45,19 @@ class XmlFile(Field):
         if not isinstance(raw, str):
             raise Invalid(_("This must be text."))
         try:
-            text = self.adapt(raw).xml
-            read_xml(text)  # a layout can take it past the limits
+            adapted = self.adapt(raw)
+            read_xml(adapted.xml)  # a layout can take it past the limits
         except FlowError as error:
             raise Invalid(str(error)) from None
+        text = _AdaptedText(adapted.xml)
+        text.adapted = adapted
         return text
+
+    def write(self, record: FlowDraft, value: str | None) -> None:
+        if isinstance(value, _AdaptedText):
+            vars(record).setdefault("_imported", {})[self.name] = value.adapted
+            value = value.adapted.xml
+        super().write(record, value)
 
 
 @dataclass

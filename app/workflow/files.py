@@ -46,8 +46,10 @@ def check_file(path: Path, tables_path: Path | None, kind_key: str) -> Report:
             if not tables:
                 problems.append(Problem(None, _("The file holds no decision table.")))
         else:
-            flow = Definition(adapt_bpmn(source).xml, _head_of(tables_path) if tables_path else tiers_table())
+            adapted = adapt_bpmn(source)
+            flow = Definition(adapted.xml, _head_of(tables_path) if tables_path else tiers_table())
             problems = check_flow(flow, kind)
+            problems += [Problem(loss.element, loss.message, blocks=False) for loss in adapted.losses]
     except FlowError as error:
         return Report(False, False, [Problem(error.element, str(error))])
     blocking = [problem for problem in problems if problem.blocks]

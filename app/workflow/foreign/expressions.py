@@ -5,6 +5,8 @@ import re
 from app.core.i18n import _
 from app.workflow import feel
 from app.workflow.errors import FlowError
+from app.workflow.foreign.losses import Loss, loss_at
+from app.workflow.foreign.markup import shortened
 from app.workflow.foreign.processes import bpmn
 from app.workflow.xml import Element
 
@@ -20,6 +22,9 @@ _OPERATORS = {
     "div": "/", **{same: same for same in ("and", "or", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/")},
 }  # fmt: skip
 _OTHER_KEYWORDS = {"empty", "mod", "instanceof"}
+# Modellers write these as the file's language, whatever its conditions are in.
+_BOILERPLATE = re.compile("xpath|xhtml", re.IGNORECASE)
+_SCRIPT = re.compile("script|groovy|python|ruby", re.IGNORECASE)
 
 
 def _operand(token: str) -> str | None:
@@ -64,6 +69,9 @@ def as_feel(condition: str) -> str | None:
     wrapped = re.fullmatch(r"[$#]\{(.*)\}", condition.strip(), re.DOTALL)
     if not wrapped or len(wrapped[1]) > _LONGEST or not (text := _rewritten(_TOKEN.findall(wrapped[1]))):
         return None
+    # Java's `+` reads texts as numbers, and FEEL's joins them.
+    if re.search(r'""\)* \+ | \+ \(*""', re.sub(_STRING, '""', text)):
+        return None
     try:
         feel.parse_expression(text)
     except FlowError:
@@ -71,11 +79,39 @@ def as_feel(condition: str) -> str | None:
     return text
 
 
-def translate_conditions(process: Element) -> list[str]:
-    count = 0
+def is_foreign_language(language: str) -> bool:
+    return bool(language.strip()) and "feel" not in language.lower()
+
+
+def _depends_on_empties(text: str) -> bool:
+    """Java takes an empty value for false or zero, so a negation or a sum can come out true there."""
+    without_strings = re.sub(_STRING, '""', text)
+    return bool(re.search(r"\bnot\(|!= (?!null\b)| [-+*/] |-[A-Za-z_(]", without_strings))
+
+
+def translate_conditions(process: Element) -> tuple[list[str], list[Loss]]:
+    """A condition in any other language is marked as such, so that it is not taken for FEEL."""
+    count, losses = 0, []
+    root = process.getparent()
+    inherited = root.get("expressionLanguage", "")
+    if not is_foreign_language(inherited) or _BOILERPLATE.search(inherited):
+        inherited = ""
+    else:
+        del root.attrib["expressionLanguage"]
     for condition in process.iter(bpmn("conditionExpression")):
-        if text := as_feel(condition.text or ""):
+        written, language = condition.text or "", condition.get("language", "")
+        if not _SCRIPT.search(language) and (text := as_feel(written)):
             condition.text = text
             condition.attrib.pop("language", None)
             count += 1
-    return [_("Conditions were rewritten in Paraf's notation: %(n)s.", n=count)] if count else []
+            if _depends_on_empties(text):
+                what = _(
+                    "how “%(old)s” treats an empty answer. Check that “%(new)s” takes the right path then",
+                    old=shortened(written, 200),
+                    new=shortened(text, 200),
+                )
+                losses.append(loss_at(condition.getparent(), what))
+        elif inherited and not language:
+            condition.set("language", inherited)
+    changes = [_("Conditions were rewritten in Paraf's notation: %(n)s.", n=count)] if count else []
+    return changes, losses

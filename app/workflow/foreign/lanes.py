@@ -43,6 +43,10 @@ def role_of(node: Element, members: Mapping[str, Element]) -> str:
     )
 
 
+def as_role(group: str) -> str:
+    return "_".join(group.upper().split())
+
+
 def add_lane(process: Element, ids: Ids, role: str) -> Element:
     group = process.find(bpmn("laneSet"))
     if group is None:
@@ -77,7 +81,7 @@ def _first_group(task: Element, resources: Mapping[str, str]) -> str:
             if group.startswith("group(") and group.endswith(")"):
                 group = group[len("group(") : -1].strip()
             if re.fullmatch(r"\w[\w\s./:&-]*", group):
-                return "_".join(group.upper().split())
+                return as_role(group)
             if group and not group.startswith("user("):
                 break  # an expression, whose group is known only when it runs
     return ""

@@ -29,6 +29,11 @@ def name_of(element: Element) -> str:
     return " ".join(element.get("name", "").split()) or element.get("id", "")
 
 
+def shortened(text: str, longest: int) -> str:
+    plain = " ".join(text.split())
+    return plain if len(plain) <= longest else plain[: longest - 1] + "…"
+
+
 def listed(names: Iterable[str]) -> str:
     distinct = [name[:60] for name in dict.fromkeys(names)]
     return ", ".join(distinct[:10] + ["…"] * (len(distinct) > 10))

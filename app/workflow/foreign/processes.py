@@ -16,6 +16,7 @@ DI = "http://www.omg.org/spec/DD/20100524/DI"
 MOST_NODES = 600
 SUBPROCESSES = {"subProcess", "adHocSubProcess", "transaction"}
 ARTIFACTS = {"textAnnotation", "dataObjectReference", "dataStoreReference"}
+FLAGS = ("cancelActivity", "triggeredByEvent", "isForCompensation")
 _PREFIXES: dict[str | None, str] = {
     "bpmn": BPMN,
     "bpmndi": BPMNDI,
@@ -82,8 +83,12 @@ def _importance(process: Element) -> tuple[bool, bool, int, int]:
     return bool(tags), process.get("isExecutable") in ("true", "1"), by_people, len(tags)
 
 
+def main_process(root: Element) -> Element:
+    return max(root.iterfind(bpmn("process")), key=_importance)
+
+
 def keep_main(root: Element) -> tuple[Element, list[str]]:
-    main = max(root.iterfind(bpmn("process")), key=_importance)
+    main = main_process(root)
     if sum(map(is_node, main.iter())) > MOST_NODES:
         raise FlowError(_l("The diagram has more than %(n)s steps.", n=MOST_NODES))
     main.set("isExecutable", "true")
@@ -124,6 +129,14 @@ def without_vendors(original: Element) -> tuple[Element, list[str]]:
     root, changes = rebuilt(original, _PREFIXES, {})
     root.set("targetNamespace", root.get("targetNamespace") or "urn:paraf:flows")
     return root, changes
+
+
+def spell_flags(process: Element) -> None:
+    """XML Schema also allows 1 and 0, which the editor and the engine would both read as false."""
+    for element in process.iter(bpmn("*")):
+        for name in FLAGS:
+            if (value := element.get(name)) is not None:
+                element.set(name, {"1": "true", "0": "false"}.get(value.strip(), value.strip()))
 
 
 def list_connections(process: Element) -> None:

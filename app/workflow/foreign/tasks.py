@@ -14,8 +14,13 @@ def _take_decision(task: Element) -> str | None:
         if name.endswith("}decisionRef") and namespace_of(name) != PARAF:
             return task.attrib.pop(name)
     for call in task.iterfind("{*}extensionElements/{*}calledDecision"):
+        key = call.attrib.pop("decisionId", None)
+        if not call.attrib:  # the rest, such as a variable for the result, is listed as lost
+            remove([call])
+        return key
+    for call in task.iterfind("{*}extensionElements/{*}calledDecisionId"):
         remove([call])
-        return call.get("decisionId")
+        return (call.text or "").strip()
     return None
 
 
