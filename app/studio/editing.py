@@ -1,5 +1,7 @@
 """What the editor is given when it opens, and who else has it open."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -17,7 +19,11 @@ from app.core.i18n import _l, in_all_languages, language
 from app.studio import labels, publishing
 from app.studio.models import FlowDraft
 from app.tenants.settings import configuration
-from app.workflow.diagram import REQUESTER_LANE
+from app.workflow.checks import Problem
+from app.workflow.checks.settings import ignored_settings
+from app.workflow.diagram import REQUESTER_LANE, Diagram
+from app.workflow.errors import FlowError
+from app.workflow.foreign import Loss
 from app.workflow.kinds import KINDS, FlowKind
 from app.workflow.progress import lane_names
 
@@ -44,11 +50,20 @@ def _roles_for(kind: FlowKind) -> dict[str, Any]:
     return able | {REQUESTER_LANE: _l("Requester")}
 
 
-def report_on(draft: FlowDraft) -> dict[str, Any]:
+def _has_ignored_settings(draft: FlowDraft) -> bool:
+    with suppress(FlowError):
+        return any(ignored_settings(Diagram(draft.bpmn), KINDS[draft.kind]))
+    return False
+
+
+def report_on(draft: FlowDraft, losses: Iterable[Loss] = ()) -> dict[str, Any]:
+    """`losses` are what the editor still shows, though saving left it out."""
     problems = publishing.problems_of(draft)
+    problems += [Problem(loss.element, loss.message, blocks=False) for loss in losses]
     return {
         "version": draft.version,
         "publishable": not any(problem.blocks for problem in problems),
+        "has_ignored_settings": _has_ignored_settings(draft),
         "problems": [asdict(problem) for problem in problems],
     }
 

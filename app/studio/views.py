@@ -1,5 +1,7 @@
 """The studio's pages, and the calls that its editor makes."""
 
+from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from flask import Response, flash, jsonify, make_response, redirect, request, url_for
@@ -15,14 +17,16 @@ from app.crud import records
 from app.crud.views import ResourceView
 from app.studio import editing, labels, publishing
 from app.studio.comparison import compare
+from app.studio.drafts import imported_into
 from app.studio.monitoring import counts_by_state, outdated_runs
 from app.studio.replay import replay
 from app.studio.simulation import simulate
 from app.web.application import CONTENT_SECURITY_POLICY
 from app.web.context import accepts_upload, current_actor, json_body, note_refusal
 from app.workflow import approvals, versions
+from app.workflow.checks.settings import without_ignored
 from app.workflow.errors import FlowError
-from app.workflow.foreign import adapt_bpmn, adapt_dmn
+from app.workflow.foreign import Loss, adapt_bpmn, adapt_dmn
 from app.workflow.kinds import KINDS
 from app.workflow.models import FlowVersion
 from app.workflow.progress import lane_names
@@ -41,6 +45,15 @@ def source_file(flow: Any, extension: str) -> Response:
     declared = text if text.startswith("<?xml") else f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
     headers = {"Content-Disposition": f'attachment; filename="{flow.kind}.{extension}"'}
     return Response(declared, mimetype="application/xml", headers=headers)
+
+
+def _for_editor(bpmn: str, changes: Sequence[str], losses: Sequence[Loss]) -> Response:
+    listed = [asdict(loss) | {"message": loss.message} for loss in losses]
+    return jsonify(bpmn=labels.for_editor(bpmn, lane_names()), changes=changes, losses=listed)
+
+
+def _edited_in(code: object) -> str:
+    return next((known for known in LANGUAGES if known == code), language())
 
 
 class _SourceView(ResourceView):
@@ -97,7 +110,7 @@ class DraftsView(_SourceView):
     def save(self, pk: str) -> ResponseReturnValue:
         """With `as_copy`, the work goes into a new draft: the way out when someone else saved first."""
         draft, body, actor = self.record(pk), json_body(), current_actor()
-        edited_in = next((code for code in LANGUAGES if code == body.get("language")), language())
+        edited_in = _edited_in(body.get("language"))
         try:
             files = {
                 "bpmn": labels.from_editor(str(body.get("bpmn", "")), edited_in),
@@ -114,8 +127,9 @@ class DraftsView(_SourceView):
             }
             return jsonify(address=self.address(records.create(self.resource, actor, heading | files)))
         saved = records.update(self.resource, actor, pk, files, version=body.get("version", ""))
+        losses = [loss for file in imported_into(saved) for loss in file.losses]
         session.commit()  # checking can take a second, and needs no lock
-        return jsonify(editing.report_on(saved))
+        return jsonify(editing.report_on(saved, losses))
 
     @accepts_upload(LARGEST_FILE + 10_000)
     @expose("/import/<pk>", methods=("POST",))
@@ -130,7 +144,21 @@ class DraftsView(_SourceView):
                 adapted = adapt_dmn(source)
                 return jsonify(dmn=adapted.xml, changes=adapted.changes)
             adapted = adapt_bpmn(source)
-            return jsonify(bpmn=labels.for_editor(adapted.xml, lane_names()), changes=adapted.changes)
+            return _for_editor(adapted.xml, adapted.changes, adapted.losses)
+        except FlowError as error:
+            raise Invalid(str(error)) from None
+
+    @accepts_upload(BOTH_FILES)
+    @expose("/remove-ignored/<pk>", methods=("POST",))
+    @has_access
+    @permission_name("update")
+    def remove_ignored(self, pk: str) -> ResponseReturnValue:
+        """The editor's diagram without what would be ignored. Like an import, this saves nothing."""
+        draft, body = self.record(pk), json_body()
+        try:
+            source = labels.from_editor(str(body.get("bpmn", "")), _edited_in(body.get("language")))
+            bpmn, losses = without_ignored(source, KINDS[draft.kind])
+            return _for_editor(bpmn, [], losses)
         except FlowError as error:
             raise Invalid(str(error)) from None
 

@@ -25,6 +25,35 @@ studio.changes = (() => {
     return own ?? (element.parent?.type === "bpmn:SubProcess" ? laneOf(element.parent) : undefined);
   }
 
+  // bpmn-js leaves a task in a sub-process to that one's lane, whichever lane the task is drawn in. So we list it.
+  const planeOf = (element) => modeler.get("canvas").findRoot(element);
+  const innerTasks = () => elements.filter(({ type, businessObject }) => type === "bpmn:UserTask" && businessObject.$parent?.$type === "bpmn:SubProcess");
+  const listing = (task) => lanes().filter((lane) => lane.businessObject.get("flowNodeRef").includes(task.businessObject));
+  function laneUnder(task) {
+    const { x, y } = middle(task);
+    return lanes().findLast((lane) => planeOf(lane) === planeOf(task) && x > lane.x && x < lane.x + lane.width && y >= lane.y && y < lane.y + lane.height);
+  }
+
+  function listIn(lane, task) {
+    for (const one of new Set([...listing(task), lane])) {
+      const others = one.businessObject.get("flowNodeRef").filter((node) => node !== task.businessObject);
+      modeling.updateModdleProperties(one, one.businessObject, { flowNodeRef: one === lane ? [...others, task.businessObject] : others });
+    }
+    modeling.updateModdleProperties(task, task.businessObject, { lanes: [lane.businessObject] });
+  }
+
+  let settled = new Map();
+  modeler.on(["commandStack.changed", "import.done"], () => {
+    settled = new Map(innerTasks().map((task) => [task, { under: laneUnder(task), own: listing(task).at(-1) }]));
+  });
+  modeler.on("commandStack.lane.updateRefs.postExecute", ({ context: { flowNodeShapes } }) => {
+    for (const task of innerTasks().filter((one) => flowNodeShapes.includes(one) || flowNodeShapes.includes(one.parent))) {
+      const [under, before] = [laneUnder(task), settled.get(task)];
+      const lane = before?.own?.parent && before.under === under ? before.own : under;
+      if (lane) listIn(lane, task);
+    }
+  });
+
   const setRole = (lane, role) => modeling.updateProperties(lane, { role: role || undefined, name: draft.roles[role]?.[draft.language] ?? "" });
 
   // Everything beyond the line moves on together. Resizing a lane would instead take in its neighbour's tasks.
@@ -71,9 +100,22 @@ studio.changes = (() => {
     context.elements = [...new Set([...context.elements, ...timers.filter(stepOf).map((timer) => timer.outgoing[0].target).filter(({ type }) => type === "bpmn:EndEvent")])];
   });
 
+  // A task that changes its kind would keep settings that the panel no longer shows.
+  const SETTINGS = { approvals: /UserTask/, form: /UserTask/, sometimes: /UserTask/, step: /ServiceTask|EndEvent/, decision: /BusinessRuleTask/ };
+  modeler.on("commandStack.shape.replace.postExecute", ({ context: { newShape } }) => {
+    const stale = Object.keys(SETTINGS).filter((name) => newShape.businessObject.get(name) && !SETTINGS[name].test(newShape.type));
+    if (stale.length) modeling.updateProperties(newShape, Object.fromEntries(stale.map((name) => [name, undefined])));
+    if (newShape.type !== "bpmn:UserTask" && questionsOf(newShape).length) setQuestions(newShape, []);
+  });
+
   function moveToRole(task, role) {
-    const y = freeRow(laneFor(role), middle(task).x);
-    modeling.moveElements([task, ...sideEnds(task)], { x: 0, y: y - middle(task).y }, task.parent);
+    if (role === "REQUESTER") modeling.updateProperties(task, { approvals: undefined });
+    const lane = laneFor(role);
+    if (planeOf(lane) === planeOf(task)) {
+      const y = freeRow(lane, middle(task).x);
+      modeling.moveElements([task, ...sideEnds(task)], { x: 0, y: y - middle(task).y }, task.parent);
+    }
+    if (innerTasks().includes(task)) listIn(lane, task);
   }
 
   const durationOf = (timer) => timer.businessObject.eventDefinitions?.[0]?.timeDuration?.body ?? "";
@@ -114,7 +156,8 @@ studio.changes = (() => {
 
   function setOutcome(end, outcome) {
     modeling.updateProperties(end, { id: `${outcome}_${Math.random().toString(36).slice(2, 9)}` });
-    const stock = [undefined, "", ...["approved", "rejected"].map((key) => draft.names[key][draft.language])];
+    if (outcome !== "end") modeling.updateProperties(end, { step: undefined });
+    const stock = [undefined, "", ...["approved", "rejected", ...(outcome === "end" ? [] : ["remind", "escalate"])].map((key) => draft.names[key][draft.language])];
     if (stock.includes(end.businessObject.name)) setNames(end, outcome === "end" ? { id: "", en: "" } : inAllLanguages(outcome));
   }
 

@@ -53,6 +53,7 @@
     const [label, tone] = blocking.length ? ["{n} to fix", "bad"] : report.problems.length ? ["{n} to consider", "attention"] : ["No problems", "good"];
     Object.assign(byId("checks").querySelector(".badge"), { textContent: say(label, { n: blocking.length || report.problems.length }), className: `badge badge-${tone}` });
     byId("checks").querySelector("ul").replaceChildren(...report.problems.map((problem) => item(problem)));
+    byId("remove-ignored")?.toggleAttribute("hidden", !report.has_ignored_settings);
     const ids = (problems) => problems.map(({ element }) => element);
     studio.mark("warned", ids(report.problems));
     studio.mark("faulty", ids(blocking));
@@ -71,12 +72,18 @@
     studio.panel.show();
   }
 
-  async function importFile(file) {
-    if (file.size > LARGEST_FILE_KB * 1024) throw new Error(say("The file is larger than the limit of {size} KB.", { size: LARGEST_FILE_KB }));
-    const [before, form] = [await saving.work(), new FormData()];
+  function showLosses(losses) {
+    const rows = losses.flatMap(({ element, name, what }, place) => {
+      const heading = name && elements.get(element)?.parent ? make("button", { type: "button", className: "link", onclick: () => goTo(element) }, name) : name;
+      return [...(place && losses[place - 1].element === element ? [] : [make("dt", {}, heading)]), make("dd", {}, what)];
+    });
+    byId("losses").hidden = !losses.length;
+    byId("losses").querySelector("dl").replaceChildren(...rows);
+  }
+
+  // Takes in what the server made of a file, and tells what that changed. `after` picks the notice's words.
+  async function takeIn(after, before, { bpmn, dmn, changes, losses = [] }) {
     const restore = () => (tables.replace(before.dmn), draw(before.bpmn));
-    form.append("file", file);
-    const { bpmn, dmn, changes } = await studio.call("import", form);
     if (dmn) {
       tables.replace(dmn);
       openTab("tables");
@@ -88,14 +95,25 @@
     }
     saving.changed();
     const notice = byId("imported");
+    const told = new Set(losses.map(({ message }) => message));
     notice.hidden = false;
-    notice.querySelector("ul").replaceChildren(...changes.map((text) => make("li", {}, text)));
+    for (const part of notice.querySelectorAll("[data-after]")) part.hidden = part.dataset.after !== after;
+    showLosses(losses);
+    notice.querySelector("ul").replaceChildren(...changes.filter((text) => !told.has(text)).map((text) => make("li", {}, text)));
+    if (bpmn) studio.fit(); // the notice took some of the room
     notice.querySelector("[data-close]").onclick = () => (notice.hidden = true);
-    notice.querySelector("button").onclick = async () => {
+    byId("undo-import").onclick = async () => {
       notice.hidden = true;
       await restore();
       saving.changed();
     };
+  }
+
+  async function importFile(file) {
+    if (file.size > LARGEST_FILE_KB * 1024) throw new Error(say("The file is larger than the limit of {size} KB.", { size: LARGEST_FILE_KB }));
+    const form = new FormData();
+    form.append("file", file);
+    await takeIn("import", await saving.work(), await studio.call("import", form));
   }
 
   const showingFailure = (action) => async (event) => {
@@ -114,6 +132,10 @@
     const [file] = event.target.files;
     if (file) await importFile(file).finally(() => (event.target.value = ""));
   }));
+  onClick(byId("remove-ignored"), async () => {
+    const work = await saving.work();
+    await takeIn("removal", work, await studio.call("remove-ignored", work));
+  });
   onClick(byId("export-svg"), async () => {
     const { svg } = await modeler.saveSVG();
     make("a", { href: URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" })), download: "flow.svg" }).click();

@@ -8,7 +8,7 @@ studio.modeler = (() => {
     uri: "urn:paraf:bpmn:1",
     xml: { tagAlias: "lowerCase" },
     types: [
-      { name: "Settings", isAbstract: true, extends: ["bpmn:BaseElement"], properties: attributes("nameId", "nameEn", "role", "step", "decision", "approvals", "form") },
+      { name: "Settings", isAbstract: true, extends: ["bpmn:BaseElement"], properties: attributes("nameId", "nameEn", "role", "step", "decision", "approvals", "form", "sometimes") },
       { name: "Field", superClass: ["Element"], properties: attributes("name", "type", "required", "nameId", "nameEn") },
     ],
   };
@@ -18,7 +18,7 @@ studio.modeler = (() => {
   const keep = (entries, wanted) => Object.fromEntries(Object.entries(entries).filter(([key]) => wanted(key)));
   const LAST = 100;
 
-  function OnlyWhatRuns(palette, contextPad, popupMenu, create, autoPlace, elementFactory, eventBus, directEditing) {
+  function OnlyWhatRuns(palette, contextPad, popupMenu, create, autoPlace, elementFactory, eventBus, directEditing, elementRegistry) {
     const shape = (type, more) => elementFactory.createShape({ type: `bpmn:${type}`, ...more });
     const creates = (type, icon, title, more) => {
       const start = (event) => create.start(event, shape(type, more));
@@ -55,10 +55,15 @@ studio.modeler = (() => {
     eventBus.on("directEditing.activate", ({ active }) => {
       if (active.element.type === "bpmn:Lane" || studio.locked) setTimeout(() => directEditing.cancel());
     });
+    // A flow has one pool. Saving would leave a second one out.
+    eventBus.on(["commandStack.shape.create.canExecute", "commandStack.elements.create.canExecute"], 5000, ({ context }) => {
+      const isPool = ({ type }) => type === "bpmn:Participant";
+      return (context.elements ?? [context.shape]).some(isPool) && elementRegistry.find(isPool) ? false : undefined;
+    });
     const edits = ["shape.move.start", "resize.start", "bendpoint.move.start", "connectionSegment.move.start", "element.dblclick", "keyboard.keydown"];
     eventBus.on(edits, 5000, () => (studio.locked ? false : undefined));
   }
-  OnlyWhatRuns.$inject = ["palette", "contextPad", "popupMenu", "create", "autoPlace", "elementFactory", "eventBus", "directEditing"];
+  OnlyWhatRuns.$inject = ["palette", "contextPad", "popupMenu", "create", "autoPlace", "elementFactory", "eventBus", "directEditing", "elementRegistry"];
 
   studio.translation = { translate: ["value", say] };
   const font = { fontFamily: "Inter, sans-serif" };

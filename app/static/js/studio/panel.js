@@ -24,6 +24,34 @@ studio.panel = (() => {
   const conditionOf = (arrow) => arrow.businessObject.conditionExpression?.body ?? "";
   const isDefault = (arrow) => arrow.source.businessObject.default === arrow.businessObject;
 
+  const isInner = (element) => element.businessObject.$parent?.$type === "bpmn:SubProcess";
+  const terminates = ({ businessObject }) => businessObject.eventDefinitions?.[0]?.$type === "bpmn:TerminateEventDefinition";
+
+  // Whether every way to it starts at a timer.
+  function followsTimer(element) {
+    const behind = new Set([element]);
+    for (const one of behind) {
+      for (const { type, source } of one.incoming) if (type === "bpmn:SequenceFlow") behind.add(source);
+      if (one.type === "bpmn:StartEvent" && one.parent.type === "bpmn:SubProcess") behind.add(one.parent);
+    }
+    const origins = [...behind].filter((one) => one.host || (one.type === "bpmn:StartEvent" && !isInner(one)));
+    return origins.length > 0 && origins.every(({ host }) => host);
+  }
+
+  function outcomesFor(end) {
+    const plain = followsTimer(end) && !terminates(end) ? ["end"] : [];
+    return isInner(end) ? ["rejected", plain[0] ?? "inner"] : ["approved", "rejected", ...plain];
+  }
+  const outcomeOf = (end) => end.id.match(/^(approved|rejected)/)?.[0] ?? outcomesFor(end).find((one) => /end|inner/.test(one)) ?? "";
+
+  // What cannot run is not offered. If it is set already, it shows until it is changed.
+  function offer(select, values) {
+    for (const option of select.options) {
+      option.disabled = !values(option.value);
+      option.hidden = option.disabled && !option.selected;
+    }
+  }
+
   // How each property is read and written.
   const PROPERTIES = {
     "name-id": named("id"),
@@ -33,10 +61,10 @@ studio.panel = (() => {
     form: attribute("form"),
     step: attribute("step"),
     decision: attribute("decision"),
-    approvals: [(task) => task.businessObject.get("approvals") ?? "1", attribute("approvals")[1]],
+    approvals: [(task) => task.businessObject.get("approvals") ?? "1", (task, count) => attribute("approvals")[1](task, count !== "1" && count)],
     remind: deadline("remind"),
     escalate: deadline("escalate"),
-    outcome: [({ id }) => id.match(/^(approved|rejected)/)?.[0] ?? "end", changes.setOutcome],
+    outcome: [outcomeOf, (end, outcome) => changes.setOutcome(end, outcome === "inner" ? "end" : outcome)],
     wait: [(timer) => wait(timer)[1], (timer, count) => changes.setDuration(timer, count || 1, wait(timer)[2] ?? "D")],
     unit: [(timer) => wait(timer)[2] ?? "D", (timer, unit) => changes.setDuration(timer, wait(timer)[1] ?? 1, unit)],
     interrupts: [({ businessObject }) => businessObject.cancelActivity, (timer, cancelActivity) => modeler.get("modeling").updateProperties(timer, { cancelActivity })],
@@ -49,13 +77,20 @@ studio.panel = (() => {
     const type = element.type.replace("bpmn:", "");
     const branch = type === "SequenceFlow" && /Exclusive|Inclusive/.test(element.source.type);
     const outcomeEnd = /^(approved|rejected)/.test(element.id);
+    const untimed = draft.approves && /ServiceTask|EndEvent/.test(type) && !followsTimer(element);
+    const hasStep = Boolean(element.businessObject.get("step"));
     return {
       named: !/Lane|Annotation|Association|Group/.test(type),
       lane: type === "Lane",
       task: type === "UserTask",
       approval: type === "UserTask" && roleOf(element) !== "REQUESTER",
       end: type === "EndEvent",
-      service: type === "ServiceTask" || (type === "EndEvent" && draft.approves && !outcomeEnd),
+      "inner-end": type === "EndEvent" && isInner(element),
+      terminate: type === "EndEvent" && terminates(element),
+      service: hasStep || (!untimed && (type === "ServiceTask" || (type === "EndEvent" && draft.approves && !outcomeEnd))),
+      untimed: untimed && (hasStep || type === "ServiceTask"),
+      "sub-process": type === "SubProcess",
+      inclusive: type === "InclusiveGateway",
       rule: type === "BusinessRuleTask",
       timer: type === "BoundaryEvent" && element.businessObject.eventDefinitions?.[0]?.$type === "bpmn:TimerEventDefinition",
       gateway: /Exclusive|Inclusive/.test(type),
@@ -65,7 +100,7 @@ studio.panel = (() => {
   }
 
   const valueOf = (control) => (control.type === "checkbox" ? control.checked : control.value);
-  const setValue = (control, value) => (control.type === "checkbox" ? (control.checked = value && value !== "false") : (control.value = value ?? ""));
+  const setValue = (control, value) => (control.type === "checkbox" ? (control.checked = String(value) === "true") : (control.value = value ?? ""));
 
   function showQuestions(task) {
     const questions = changes.questionsOf(task).map(({ name, type, required, nameId, nameEn }) => ({ name, type, required, nameId, nameEn }));
@@ -93,7 +128,7 @@ studio.panel = (() => {
     const focused = document.activeElement.id;
     selected = second ? undefined : (first?.labelTarget ?? first);
     const shown = sectionsFor(selected);
-    byId("panel-title").textContent = say(TITLES[selected?.type.replace("bpmn:", "")] ?? "Properties");
+    byId("panel-title").textContent = say(shown.terminate ? "Terminate end event" : TITLES[selected?.type.replace("bpmn:", "")] ?? "Properties");
     byId("p-decision").replaceChildren(...studio.options([["", say("Choose")], ...studio.tables.list()]));
     for (const section of panel.querySelectorAll("[data-shows]")) {
       section.hidden = !shown[section.dataset.shows];
@@ -101,6 +136,8 @@ studio.panel = (() => {
         setValue(control, PROPERTIES[control.dataset.property][0](selected));
       }
     }
+    if (shown.end && draft.approves) offer(byId("p-outcome"), (value) => outcomesFor(selected).includes(value));
+    if (shown.service) offer(byId("p-step"), (value) => !value || !shown.untimed);
     if (shown.task && draft.approves) showQuestions(selected);
     if (shown.condition) studio.conditions.show(conditionOf(selected), (text) => changes.setCondition(selected, text));
     if (panel.contains(byId(focused))) byId(focused).focus();
