@@ -165,7 +165,7 @@ def test_other_pools_and_messages():
     ("condition", "warns"),
     [
         ("${!risky}", True),
-        ("${code != 'A'}", True),
+        ("${code != 'A'}", False),
         ("${extra + total > 5}", True),
         ("${total > -5 && code == 'not(a) != b' || code != null}", False),
     ],

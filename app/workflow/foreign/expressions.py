@@ -86,7 +86,7 @@ def is_foreign_language(language: str) -> bool:
 def _depends_on_empties(text: str) -> bool:
     """Java takes an empty value for false or zero, so a negation or a sum can come out true there."""
     without_strings = re.sub(_STRING, '""', text)
-    return bool(re.search(r"\bnot\(|!= (?!null\b)| [-+*/] |-[A-Za-z_(]", without_strings))
+    return bool(re.search(r"\bnot\(| [-+*/] |-[A-Za-z_(]", without_strings))
 
 
 def translate_conditions(process: Element) -> tuple[list[str], list[Loss]]:
