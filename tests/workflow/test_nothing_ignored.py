@@ -78,6 +78,7 @@ REFUSED = {
         "service",
         "would do nothing",
     ),
+    "a misspelt setting": (bpmn(*ONE, APPROVER='paraf:aprovals="2"'), "APPROVER", "would ignore"),
     "step on an outcome": (bpmn(*ONE, approved=ESCALATE), "approved", "would do nothing"),
     "step after another task": (
         bpmn(*ONE, "timer > REQUESTER > service > end", timer=REMINDER, service=REMIND),

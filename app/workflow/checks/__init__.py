@@ -11,6 +11,7 @@ from app.workflow.checks.objections import objection_problems
 from app.workflow.checks.paths import control_problems, loop_problems, shape_problems
 from app.workflow.checks.problem import Problem
 from app.workflow.checks.samples import Sampler, TooMuchWork
+from app.workflow.checks.settings import setting_problems
 from app.workflow.checks.tables import cell_problems, coverage_problems
 from app.workflow.checks.timers import rejoining_branches, timer_problems
 from app.workflow.checks.tokens import token_problems
@@ -57,6 +58,7 @@ def check_flow(definition: Definition, kind: FlowKind) -> list[Problem]:
     # These follow tokens and try values, which only makes sense in a diagram that holds together.
     deeper = (token_problems(diagram), gateway_problems(definition, sampler), timer_problems(diagram, kind))
     problems += _listed(
+        setting_problems(definition, kind),
         control_problems(diagram, kind),
         objection_problems(definition.ways) if kind.needs_approval else (),
         loop_problems(definition, kind),
