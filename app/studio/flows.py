@@ -124,14 +124,19 @@ class Flows(Resource):
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
         heat = heat_of(record)
+        faults = versions.faults_of(record) if versions.is_current(record) else []
+        marks = {
+            "heat": [one.on_diagram() for one in heat],
+            "failed": [fault.element for fault in faults if fault.element],
+        }
         return {
-            "drawing": drawing_of(record) | {"heat": [one.on_diagram() for one in heat]},
+            "drawing": drawing_of(record) | marks,
             "heat": [one for one in heat if one.node.kind == "userTask"],
             "states": counts_by_state(record),
             "shipped_name": lambda name: SHIPPED_NAMES.get(name, name),
             "tables": record.definition.tables.values(),
             "is_current": versions.is_current(record),
-            "faults": versions.faults_of(record) if versions.is_current(record) else [],
+            "faults": faults,
             "gaps": staffing_gaps(record),
         }
 
