@@ -152,8 +152,8 @@ REFUSED = {
     ),
     "an inclusive join that the standard opens early": (
         bpmn(
-            "start > choice_back > fork > APPROVER > any_join > join",
-            "fork > DIRECTOR > fork2 > any_join",
+            "start > choice_back > fork > DIRECTOR > fork2 > any_join",
+            "fork > APPROVER > any_join > join",
             "fork2 > join",
             *decided("join", "REQUESTER"),
             "REQUESTER > choice [again]> choice_back",

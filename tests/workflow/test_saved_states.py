@@ -67,6 +67,7 @@ def walk(run, *answers):
         ),
         ("join_fired_early", ["DIRECTOR"], [["DIRECTOR"], ["REQUESTER"]]),
         ("field_answered_twice", ["APPROVER.2"], [["APPROVER.2"], ["DIRECTOR"]]),
+        ("first_answer_given_again", ["REQUESTER"], [["REQUESTER"], ["APPROVER.2"]]),
         ("both_timers_fired", ["FINANCE_APPROVER"], [["FINANCE_APPROVER"], []]),
         ("inside_subprocess", ["screen"], [["screen"], ["DIRECTOR"]]),
         ("past_inner_rejection", [], [[]]),
