@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -14,6 +15,17 @@ from app.workflow.xml import Element, children, read_xml, tag_of, text_of
 _MANY_HITS = {"COLLECT", "RULE ORDER", "OUTPUT ORDER"}
 _AGGREGATIONS: dict[str, Callable[[list[Decimal]], Any]] = {"SUM": sum, "MIN": min, "MAX": max}
 HIT_POLICIES = {"UNIQUE", "FIRST", "ANY", "PRIORITY", *_MANY_HITS}
+RANKING = {"PRIORITY", "OUTPUT ORDER"}
+TYPES: dict[str, type] = {
+    "": object,
+    "Any": object,
+    "string": str,
+    "number": Decimal,
+    "boolean": bool,
+    "date": date,
+}
+_JAVA_NUMBERS = {"integer", "long", "double"}
+_LOGIC = {"decision", "businessKnowledgeModel", "decisionService", "import"}
 
 
 @dataclass(frozen=True)
@@ -22,6 +34,11 @@ class Output:
     label: str
     priorities: str  # its allowed values, the most important first
     default: str
+    type: str = ""
+
+    @functools.cached_property
+    def ranking(self) -> list[object]:
+        return feel.evaluate(f"[{self.priorities}]", {})
 
 
 @dataclass(frozen=True)
@@ -41,6 +58,10 @@ class DecisionTable:
     outputs: tuple[Output, ...]
     rules: tuple[Rule, ...]
     requires: tuple[str, ...]  # decisions whose outputs it reads
+    # Running needs none of these. The checks refuse a table for which they would matter.
+    input_types: tuple[str, ...] = ()
+    input_values: tuple[str, ...] = ()
+    languages: tuple[str, ...] = ()  # other than FEEL
 
     @property
     def texts(self) -> list[str]:
@@ -54,12 +75,16 @@ class DecisionTable:
         }
 
     @property
+    def takes_every_hit(self) -> bool:
+        return self.hit_policy in _MANY_HITS
+
+    @property
     def gives_lists(self) -> bool:
-        return self.hit_policy in _MANY_HITS and not self.aggregation
+        return self.takes_every_hit and not self.aggregation
 
     @property
     def needs_a_hit(self) -> bool:
-        return self.hit_policy not in _MANY_HITS and not all(output.default for output in self.outputs)
+        return not self.takes_every_hit and not all(output.default for output in self.outputs)
 
     def fitting(self, variables: Mapping[str, Any]) -> list[Rule]:
         values = [feel.evaluate(expression, variables) for expression in self.inputs]
@@ -72,13 +97,14 @@ class DecisionTable:
         ]
 
     def decide(self, variables: Mapping[str, Any]) -> dict[str, Any]:
+        fitting = self.fitting(variables)
         hits = [
             [feel.evaluate(result or "null", variables) for result in rule.results]
-            for rule in self.fitting(variables)
+            for rule in (fitting[:1] if self.hit_policy == "FIRST" else fitting)
         ]
-        if self.hit_policy in ("PRIORITY", "OUTPUT ORDER"):
-            hits.sort(key=self._rank)
-        if self.hit_policy in _MANY_HITS:
+        if self.hit_policy in RANKING:
+            hits.sort(key=self.rank)
+        if self.takes_every_hit:
             row = [self._collected([hit[index] for hit in hits]) for index in range(len(self.outputs))]
         else:
             row = self._single(hits, variables)
@@ -94,10 +120,10 @@ class DecisionTable:
             raise FlowError(_l("Several rules of the table “%(name)s” fit this document.", name=self.name))
         return hits[0]
 
-    def _rank(self, hit: list[Any]) -> list[int]:
+    def rank(self, hit: list[Any]) -> list[int]:
         ranks = []
         for output, value in zip(self.outputs, hit, strict=True):
-            order = feel.evaluate(f"[{output.priorities}]", {})
+            order = output.ranking
             ranks.append(order.index(value) if value in order else len(order))
         return ranks
 
@@ -109,6 +135,24 @@ class DecisionTable:
         if not all(isinstance(value, Decimal) for value in values):
             raise FlowError(_l("The table “%(name)s” can only aggregate numbers.", name=self.name))
         return _AGGREGATIONS[self.aggregation](values) if values else None
+
+
+class Tables(dict[str, DecisionTable]):
+    """A file's tables by id, and for the checks, what else it holds."""
+
+    left_out: tuple[tuple[str | None, str], ...] = ()  # the id and name of logic that is no table
+    repeated: tuple[str, ...] = ()  # ids of several tables, of which the last is kept
+
+
+def _type_of(element: Element | None) -> str:
+    name = "" if element is None else element.get("typeRef", "").rpartition(":")[2]
+    return "number" if name in _JAVA_NUMBERS else name
+
+
+def _other_languages(table: Element) -> tuple[str, ...]:
+    inherited = table.getroottree().getroot().get("expressionLanguage", "")
+    named = {inherited, *(one.get("expressionLanguage", "") for one in table.iter())}
+    return tuple(sorted(name for name in named if name and "feel" not in name.lower()))
 
 
 def _read_table(decision: Element, table: Element) -> DecisionTable:
@@ -125,6 +169,7 @@ def _read_table(decision: Element, table: Element) -> DecisionTable:
                 column.get("label") or column.get("name") or key,
                 text_of(column, "outputValues/text"),
                 text_of(column, "defaultOutputEntry/text"),
+                _type_of(column),
             )
             for column in children(table, "output")
         ),
@@ -140,6 +185,9 @@ def _read_table(decision: Element, table: Element) -> DecisionTable:
             link.get("href", "").lstrip("#")
             for link in decision.iterfind("{*}informationRequirement/{*}requiredDecision")
         ),
+        input_types=tuple(_type_of(column.find("{*}inputExpression")) for column in children(table, "input")),
+        input_values=tuple(text_of(column, "inputValues/text") for column in children(table, "input")),
+        languages=_other_languages(table),
     )
     if result.hit_policy not in HIT_POLICIES or result.aggregation not in ("", "COUNT", *_AGGREGATIONS):
         raise FlowError(_l("The table “%(name)s” has an unknown hit policy.", name=result.name), key)
@@ -149,16 +197,23 @@ def _read_table(decision: Element, table: Element) -> DecisionTable:
     return result
 
 
-def read_tables(source: bytes | str) -> dict[str, DecisionTable]:
+def read_tables(source: bytes | str) -> Tables:
     root = read_xml(source)
     if tag_of(root) != "definitions" or "/DMN/" not in root.tag:
         raise FlowError(_l("This is not a DMN file."))
-    tables = (
+    found = [
         _read_table(decision, table)
         for decision in children(root, "decision")
         for table in children(decision, "decisionTable")
+    ]
+    tables = Tables({table.id: table for table in found})
+    tables.repeated = tuple(table.id for table in found if tables[table.id] is not table)
+    tables.left_out = tuple(
+        (one.get("id"), one.get("name") or one.get("id") or tag_of(one))
+        for one in root
+        if tag_of(one) in _LOGIC and one.find("{*}decisionTable") is None
     )
-    return {table.id: table for table in tables}
+    return tables
 
 
 def decide(tables: Mapping[str, DecisionTable], key: str, variables: Mapping[str, Any]) -> dict[str, Any]:

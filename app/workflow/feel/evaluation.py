@@ -15,7 +15,7 @@ from typing import Any
 from app.core.i18n import Label, _l
 from app.workflow.errors import FlowError
 from app.workflow.feel.functions import FUNCTIONS, same
-from app.workflow.feel.syntax import Node, parse_expression, parse_tests
+from app.workflow.feel.syntax import Node, parse_expression, parse_tests, wrong_count
 
 _DECIMAL128 = decimal.Context(prec=34, rounding=decimal.ROUND_HALF_EVEN)
 _ARITHMETIC = {
@@ -24,7 +24,7 @@ _ARITHMETIC = {
     "*": _DECIMAL128.multiply,
     "/": _DECIMAL128.divide,
 }
-_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _KINDS: dict[type, Label] = {
     Decimal: _l("a number"),
     str: _l("text"),
@@ -33,7 +33,7 @@ _KINDS: dict[type, Label] = {
     list: _l("a list"),
     type(None): _l("nothing"),
 }
-_INPUT = "?"
+INPUT = "?"
 _LARGEST_VALUE = 2000
 Variables = Mapping[str, Any]
 
@@ -61,7 +61,7 @@ def value_of(part: Node, variables: Variables) -> Any:
 def matches(text: str, value: Any, variables: Variables) -> bool:
     """A cell fits only when its tests are true, so not when they are null."""
     value = _adopted(value)
-    return _passes(parse_tests(text), value, {**variables, _INPUT: value}) is True
+    return _passes(parse_tests(text), value, {**variables, INPUT: value}) is True
 
 
 def _adopted(value: Any) -> Any:
@@ -70,24 +70,34 @@ def _adopted(value: Any) -> Any:
     return Decimal(value) if type(value) is int else value
 
 
+def mismatch(wanted: type, found: type) -> FlowError:
+    return FlowError(_l("Expected %(wanted)s, found %(found)s.", wanted=_KINDS[wanted], found=_KINDS[found]))
+
+
+def misplaced_tests() -> FlowError:
+    return FlowError(_l("A range or a list of tests can only follow “in”, or fill a table's input cell."))
+
+
+def reads_input(node: Node) -> bool:
+    return any(node.find_data("input"))
+
+
 def _require(value: Any, kind: type) -> Any:
     if not isinstance(value, kind):
-        raise FlowError(
-            _l("Expected %(wanted)s, found %(found)s.", wanted=_KINDS[kind], found=_KINDS[type(value)])
-        )
+        raise mismatch(kind, type(value))
     return value
 
 
 def _compare(left: Any, sign: str, right: Any) -> bool | None:
     if left is None or right is None:
         # Null has no order, but it does equal null and nothing else.
-        return None if sign in _ORDERINGS else (left is right) == (sign != "!=")
+        return None if sign in ORDERINGS else (left is right) == (sign != "!=")
     _require(right, type(left))
-    if sign not in _ORDERINGS:
+    if sign not in ORDERINGS:
         return same(left, right) == (sign != "!=")
     if not isinstance(left, str | date):
         _require(left, Decimal)
-    return _ORDERINGS[sign](left, right)
+    return ORDERINGS[sign](left, right)
 
 
 def _truth(node: Node, variables: Variables) -> bool | None:
@@ -118,7 +128,7 @@ def _call(name: str, arguments: list[Node], variables: Variables) -> Any:
     if name == "not" and len(arguments) == 1:
         return _negated(_truth(arguments[0], variables))
     if name == "not":
-        raise FlowError(_l("The number of values that “%(name)s” takes is %(n)s.", name=name, n=1))
+        raise wrong_count(name, 1)
     function, values = FUNCTIONS[name], [_value(argument, variables) for argument in arguments]
     if any(value is None and kind is not object for value, kind in zip(values, function.takes, strict=True)):
         return None
@@ -145,7 +155,7 @@ def _value(node: Node, variables: Variables) -> Any:
         case "true" | "false" | "null":
             return {"true": True, "false": False, "null": None}[node.data]
         case "name" | "input":
-            name = str(parts[0]) if parts else _INPUT
+            name = str(parts[0]) if parts else INPUT
             if name not in variables:
                 raise FlowError(_l("There is no variable called “%(name)s”.", name=name))
             return _adopted(variables[name])
@@ -166,13 +176,13 @@ def _value(node: Node, variables: Variables) -> Any:
             return _in_range(value, (">=", low), ("<=", high))
         case "within":
             value = _value(parts[0], variables)
-            return _passes(parts[1], value, {**variables, _INPUT: value})
+            return _passes(parts[1], value, {**variables, INPUT: value})
         case "conjunction" | "disjunction":
             truths = (_truth(part, variables) for part in parts)
             return _connected(truths, decisive=node.data == "disjunction")
         case "choice":
             return _value(parts[1] if _truth(parts[0], variables) else parts[2], variables)
-    raise FlowError(_l("A range or a list of tests can only follow “in”, or fill a table's input cell."))
+    raise misplaced_tests()
 
 
 def _passes(node: Node, value: Any, variables: Variables) -> bool | None:
@@ -193,7 +203,7 @@ def _passes(node: Node, value: Any, variables: Variables) -> bool | None:
             below = "<=" if parts[2].children[0] == "]" else "<"
             low, high = _value(parts[0], variables), _value(parts[1], variables)
             return _in_range(value, (above, low), (below, high))
-    if any(node.find_data("input")):
+    if reads_input(node):
         return _truth(node, variables)
     expected = _value(node, variables)
     return any(_compare(value, "=", one) for one in (expected if isinstance(expected, list) else [expected]))

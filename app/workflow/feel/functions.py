@@ -12,6 +12,7 @@ from app.workflow.errors import FlowError
 class Function:
     takes: tuple[type, ...]  # `object` takes null too; any other null makes the result null
     run: Callable[..., Any]
+    gives: type = bool
 
 
 def _date(text: str) -> date:
@@ -33,13 +34,13 @@ def _list_contains(items: list[object], wanted: object) -> bool:
 
 
 FUNCTIONS = {
-    "abs": Function((Decimal,), Decimal.copy_abs),
+    "abs": Function((Decimal,), Decimal.copy_abs, Decimal),
     "contains": Function((str, str), lambda text, part: part in text),
-    "count": Function((list,), lambda items: Decimal(len(items))),
-    "date": Function((str,), _date),
+    "count": Function((list,), lambda items: Decimal(len(items)), Decimal),
+    "date": Function((str,), _date, date),
     "ends with": Function((str, str), str.endswith),
     "list contains": Function((list, object), _list_contains),
-    "lower case": Function((str,), str.lower),
+    "lower case": Function((str,), str.lower, str),
     "starts with": Function((str, str), str.startswith),
-    "upper case": Function((str,), str.upper),
+    "upper case": Function((str,), str.upper, str),
 }

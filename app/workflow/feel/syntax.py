@@ -67,19 +67,17 @@ def _walk(tree: Node) -> Iterator[tuple[Node, int]]:
         pending.extend((child, depth + 1) for child in node.children if isinstance(child, Tree))
 
 
+def wrong_count(function: str, takes: int) -> FlowError:
+    return FlowError(_l("The number of values that “%(name)s” takes is %(n)s.", name=function, n=takes))
+
+
 def _require_known_function(name: str, arguments: int) -> None:
     if name == "not":
         return
     if name not in FUNCTIONS:
         raise FlowError(_l("There is no function called “%(name)s”.", name=name))
     if arguments != len(FUNCTIONS[name].takes):
-        raise FlowError(
-            _l(
-                "The number of values that “%(name)s” takes is %(n)s.",
-                name=name,
-                n=len(FUNCTIONS[name].takes),
-            )
-        )
+        raise wrong_count(name, len(FUNCTIONS[name].takes))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -113,6 +111,14 @@ def parse_expression(text: str) -> Node:
     if len(tree.children) != 1 or tree.children[0].data == "bound":
         raise FlowError(_l("The expression “%(text)s” is incomplete.", text=text.strip()))
     return tree.children[0]
+
+
+def is_name(text: str) -> bool:
+    """Whether an expression can read a variable that is called so."""
+    try:
+        return parse_expression(text) == Tree("name", [text])
+    except FlowError:
+        return False
 
 
 def names_in(tree: Node) -> set[str]:
