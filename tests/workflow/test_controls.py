@@ -1,7 +1,7 @@
 """What holds whatever the diagram says."""
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from app.core.errors import Forbidden
@@ -220,9 +220,20 @@ def test_a_deactivated_approvers_task_is_parked_then_moves_on(firm, run_jobs):
 ROLES = ["APPROVER", "FINANCE_APPROVER", "DIRECTOR"]
 
 
-@settings(max_examples=14, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(data=st.data())
-def test_generated_flows_and_teams_never_break_the_rule(firm, data):
+@pytest.mark.parametrize(("ending", "rounds"), [("approved", 10), ("rejected", 5)])
+def test_generated_flows_and_teams_never_break_the_rule(firm, ending, rounds):
+    outcomes = []
+
+    @settings(max_examples=rounds, phases=[Phase.generate])  # shrinking would take many minutes
+    @given(data=st.data())
+    def play(data):
+        outcomes.append(play_a_generated_round(firm, data, has_objector=ending == "rejected"))
+
+    play()
+    assert ending in outcomes
+
+
+def play_a_generated_round(firm, data, has_objector):
     step = st.tuples(st.sampled_from(ROLES), st.sampled_from([1, 1, 1, 2]))
     stages = data.draw(st.lists(st.lists(step, min_size=1, max_size=2), min_size=1, max_size=2))
     paths, quorums, last = [], {}, "start"
@@ -236,16 +247,20 @@ def test_generated_flows_and_teams_never_break_the_rule(firm, data):
     team = ["requester", "manager", "finance", "director"]
     firm.set_roles("requester", "REQUESTER")
     key = firm.submitted()
-    for account in team:
-        firm.set_roles(account, *data.draw(st.sets(st.sampled_from(ROLES), min_size=1)))
-    delegator, delegate, objector = (data.draw(st.sampled_from(team + [None] * n)) for n in (0, 0, 8))
+    held = {account: data.draw(st.sets(st.sampled_from(ROLES), min_size=1)) for account in team}
+    for account, roles in held.items():
+        firm.set_roles(account, *roles)
+    delegator, delegate = (data.draw(st.sampled_from(team)) for _part in range(2))
+    objector = data.draw(st.sampled_from([*team[1:], "requester"])) if has_objector else None
     delegation = firm.delegate(delegator, delegate, expect=None)
 
-    for account in data.draw(st.permutations(team)) * 2:
+    def open_tasks():
         with firm.inside():
-            waiting = [task.id for task in approvals.tasks.open_tasks(key)]
+            return {task.id: task.role_code for task in approvals.tasks.open_tasks(key)}
+
+    for account in data.draw(st.permutations(team)) * 2:
         body = {"decision": "reject", "comment": "Tidak"} if account == objector else APPROVE
-        for task in waiting:
+        for task in open_tasks():
             getattr(firm, account).post(f"tasks/{task}/decision", body, None)
     if delegation.status_code == 201:
         firm.owner.delete(f"delegations/{delegation.json['id']}")
@@ -258,6 +273,12 @@ def test_generated_flows_and_teams_never_break_the_rule(firm, data):
         assert (firm.status(key), decisions[-1]["action"]) == ("rejected", "reject")
     else:
         assert (firm.status(key) == "approved") == (len(decisions) == sum(quorums.values()))
+    # Progress: a task is still open only if everyone in its role has had a part already.
+    unused = [account for account in team[1:] if firm.name(account) not in people]
+    waiting_for = set(open_tasks().values())
+    assert not any(held[account] & waiting_for for account in unused)
+    assert bool(waiting_for) == (firm.status(key) == "pending")
+    return firm.status(key)
 
 
 def test_an_objection_stands_though_the_diagram_has_no_path_for_it(firm):
