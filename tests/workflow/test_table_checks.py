@@ -184,6 +184,10 @@ SOUND = {
     "a guarded division": dmn([("0", "0"), ("> 0", "100 / total")]),
     "guarded by an earlier rule": dmn([("0", "0"), ("-", "100 / total")], "FIRST"),
     "a guarded result": dmn([("<= 9", "total")], output=values("[0..9]") + default("9")),
+    "a long formula": dmn(
+        [("> 5", "1"), ("<= 5", "2")],
+        inputs=["total + subtotal + tax_total + auto_approve_limit + budget_remaining + combined_total"],
+    ),
     "allowed inputs": allowing(ONE, ">= 0"),
     "a Java type": ONE.replace("<output ", '<output typeRef="feel:double" '),
     "a sum that always has a rule": after_score(
@@ -200,7 +204,8 @@ def test_what_is_sound_passes_and_runs(check, source):
     report = check(source)
     assert (report.problems, report.warnings) == ([], [])
     for total in (0, 9, 500):
-        variables = {"total": Decimal(total), "auto_approve_limit": Decimal(9), "branch": "A"}
+        amounts = ("subtotal", "tax_total", "auto_approve_limit", "budget_remaining", "combined_total")
+        variables = {"total": Decimal(total), "branch": "A", **dict.fromkeys(amounts, Decimal(9))}
         assert decide(read_tables(source), "table", variables)["result"] is not None
 
 

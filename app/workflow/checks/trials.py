@@ -73,7 +73,8 @@ class Trial:
             earlier, examples = examples, []
             for example in earlier:
                 self.sampler.spend("", size)
-                values = self._values(name, [*example.values(), *constants_in(trees, example)])
+                constants = [*example.values(), *constants_in(trees, example)] if trees else []
+                values = self._values(name, constants)
                 self.sampler.spend("", len(values))
                 examples += [{**example, name: value} for value in values]
         return examples
@@ -117,7 +118,7 @@ class Trial:
             names = wider
 
     def _is_formula(self, column: int) -> bool:
-        """Like `total * 2`, with fixed cells. Samples of `total` may miss their bounds, so those are tried."""
+        """Like `total * 2`, with fixed cells. Their bounds are tried too, as samples may miss them."""
         return (
             self.inputs[column].data != "name"
             and bool(self.reads[column])
@@ -136,7 +137,9 @@ class Trial:
     def _group_cases(self, names: set[str], columns: list[int]) -> Cases:
         formulas = {column: self._formula_cases(column) for column in columns if self._is_formula(column)}
         cases: Cases = {}
-        for example in self._examples(names, self._trees(columns)):
+        # A formula of many variables needs only a few samples of each, to find where it is empty.
+        is_wide = len(formulas) == len(columns) and len(names) > 2
+        for example in self._examples(names, [] if is_wide else self._trees(columns)):
             cases.setdefault(self._fitting(columns, example), example)
             filled = [column for column in formulas if self._input(column, example) is not None]
             if filled:
