@@ -63,6 +63,8 @@ def _table_facts(table: DecisionTable) -> Facts:
         _("Hit policy"): f"{table.hit_policy} {table.aggregation}".strip(),
         _("Columns"): f"{' | '.join(table.inputs)} → {' | '.join(outputs)}",
     }
+    if table.requires:
+        heading[_("Tables that run first")] = ", ".join(table.requires)
     rules = {
         _(
             "Rule %(n)s", n=row

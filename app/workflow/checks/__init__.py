@@ -62,7 +62,7 @@ def check_flow(definition: Definition, kind: FlowKind) -> list[Problem]:
         control_problems(diagram, kind),
         objection_problems(definition.ways) if kind.needs_approval else (),
         loop_problems(definition, kind),
-        coverage_problems(tables, sampler),
+        coverage_problems(tables, sampler, diagram),
         *(() if problems else deeper),
     )
     if not any(problem.blocks for problem in problems):
