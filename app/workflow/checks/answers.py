@@ -18,24 +18,15 @@ def tables_run_by(node: Node, tables: Mapping[str, DecisionTable]) -> list[Decis
     return []
 
 
-def _closing_ends(diagram: Diagram, subprocess: Node) -> list[Node]:
-    """The end of a reminder's branch does not finish a subprocess, unless it terminates it."""
-    inside = [node for node in diagram.nodes.values() if node.parent == subprocess.id]
-    pending, main_line = [node.id for node in inside if node.kind == "startEvent"], set()
-    while pending:
-        if (key := pending.pop()) not in main_line:
-            main_line.add(key)
-            pending += [edge.target for edge in diagram.outgoing[key]]
-            pending += [timer.id for timer in diagram.timers_on(key) if timer.interrupts]
-    return [node for node in inside if node.kind == "endEvent" and (node.id in main_line or node.triggers)]
-
-
 def surely_set(diagram: Diagram, tables: Mapping[str, DecisionTable]) -> dict[str, Names]:
     """By node: the fields, results and `decision` that are set on arrival, if everyone approves."""
     nodes = diagram.nodes
     # The last answer counts, so one task that lets a field be left blank can empty it.
     optional = {one.name for node in nodes.values() for one in node.questions if not one.required}
-    ends = {node.id: _closing_ends(diagram, node) for node in diagram.of_kind("subProcess")}
+    ends = {
+        node.id: [end for end in nodes.values() if end.parent == node.id and diagram.leaves_subprocess(end)]
+        for node in diagram.of_kind("subProcess")
+    }
 
     def sets(node: Node) -> Names:
         if node.kind == "userTask":

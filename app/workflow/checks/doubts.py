@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from app.core.i18n import _
 from app.workflow import feel
-from app.workflow.checks.blanks import reached_with_empty
+from app.workflow.checks.answers import surely_set
 from app.workflow.checks.graph import final_ends, reachable, successors
 from app.workflow.checks.problem import Problem
 from app.workflow.definition import Definition
@@ -41,17 +41,17 @@ def _blank_answers(definition: Definition) -> Iterator[tuple[str, str]]:
         edge: feel.names_in(feel.parse_expression(edge.condition)) for edge in diagram.edges if edge.condition
     }
     settled = {edge.source for edge in read if "null" in edge.condition}
-    for name in sorted(definition.unanswered.keys() & set().union(*read.values())):
-        unanswered = reached_with_empty(diagram, name)
-        for edge in (edge for edge, names in read.items() if name in names and edge.source in unanswered):
-            if edge.source not in settled:
-                yield (
-                    edge.id,
-                    _(
-                        "“%(name)s” can still be empty here. Say what happens then, with “%(name)s = null”.",
-                        name=name,
-                    ),
-                )
+    is_set = surely_set(diagram, definition.tables)
+    for edge, names in read.items():
+        maybe_empty = definition.unanswered.keys() & names - is_set[edge.source]
+        for name in () if edge.source in settled else sorted(maybe_empty):
+            yield (
+                edge.id,
+                _(
+                    "“%(name)s” can still be empty here. Say what happens then, with “%(name)s = null”.",
+                    name=name,
+                ),
+            )
 
 
 def _surprising_paths(diagram: Diagram) -> Iterator[tuple[str, str]]:

@@ -1,13 +1,11 @@
 """Tries each gateway's conditions on sample values."""
 
-import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice, product
 
 from app.core.i18n import _
-from app.workflow import decisions, feel
-from app.workflow.checks.blanks import reached_with_empty
-from app.workflow.checks.graph import reachable, starts_of, with_timers
+from app.workflow import feel
+from app.workflow.checks.answers import surely_set
 from app.workflow.checks.problem import Problem
 from app.workflow.checks.samples import Sampler, constants_in, worded
 from app.workflow.definition import Definition
@@ -20,20 +18,14 @@ _DECISIONS = {"approve", "reject", "revise"}
 
 
 def gateway_problems(definition: Definition, sampler: Sampler) -> Iterator[Problem]:
-    reached_empty = functools.cache(lambda name: reached_with_empty(definition.diagram, name))
-
-    def values_at(node: Node, name: str, constants: list[object]) -> list[object]:
-        values = sampler.values_of(name, constants) or []
-        if name not in definition.unanswered:
-            return values
-        given = [value for value in values if value is not None]
-        return [*given, None] if node.id in reached_empty(name) else given
-
+    is_set = surely_set(definition.diagram, definition.tables)
     for node in definition.diagram.of_kind(*CHOOSING):
         if edges := [edge for edge in definition.diagram.outgoing[node.id] if edge.condition]:
             yield from _misspelt_decisions(edges)
-            yield from _read_too_early(definition, node, edges, sampler)
-            yield from _tried(node, edges, _cases(edges, functools.partial(values_at, node), sampler))
+            yield from _read_too_early(edges, sampler.outputs.keys() - is_set[node.id])
+            yield from _tried(
+                node, edges, _cases(edges, definition.unanswered.keys() - is_set[node.id], sampler)
+            )
 
 
 def _misspelt_decisions(edges: list[Edge]) -> Iterator[Problem]:
@@ -44,42 +36,23 @@ def _misspelt_decisions(edges: list[Edge]) -> Iterator[Problem]:
                 yield Problem(edge.id, _('A decision is "approve", "reject" or "revise".'))
 
 
-def _sets(definition: Definition, node: Node) -> set[str]:
-    if node.kind == "businessRuleTask":
-        tables = decisions.in_order(definition.tables, node.options["decision"])
-        return {output.name for table in tables for output in table.outputs}
-    return set()
-
-
-def _reached_without(definition: Definition, name: str) -> set[str]:
-    diagram = definition.diagram
-    return reachable(
-        diagram,
-        starts_of(diagram),
-        lambda node: [] if name in _sets(definition, node) else with_timers(diagram, node),
-    )
-
-
-def _read_too_early(
-    definition: Definition, node: Node, edges: list[Edge], sampler: Sampler
-) -> Iterator[Problem]:
+def _read_too_early(edges: list[Edge], missing_results: set[str]) -> Iterator[Problem]:
     for edge in edges:
-        for name in sorted(feel.names_in(feel.parse_expression(edge.condition)) & sampler.outputs.keys()):
-            sampler.spend("", len(definition.diagram.nodes))
-            if node.id in _reached_without(definition, name):
-                yield Problem(
-                    edge.id,
-                    _("“%(name)s” comes from a decision table, and a path gets here without it.", name=name),
-                )
+        for name in sorted(feel.names_in(feel.parse_expression(edge.condition)) & missing_results):
+            yield Problem(
+                edge.id,
+                _("“%(name)s” comes from a decision table, and a path gets here without it.", name=name),
+            )
 
 
-def _cases(
-    edges: list[Edge], values_of: Callable[[str, list[object]], list[object]], sampler: Sampler
-) -> Iterator[Case]:
+def _cases(edges: list[Edge], maybe_empty: set[str], sampler: Sampler) -> Iterator[Case]:
     trees = [feel.parse_expression(edge.condition) for edge in edges]
     names, constants = sorted(set().union(*map(feel.names_in, trees))), constants_in(trees)
-    values = [values_of(name, constants) for name in names]
-    for case in islice(product(*values), _MOST_CASES):
+    values = {name: sampler.values_of(name, constants) or [] for name in names}
+    for name in maybe_empty.intersection(names):
+        if None not in values[name]:
+            values[name].append(None)
+    for case in islice(product(*values.values()), _MOST_CASES):
         sampler.spend("".join(edge.condition for edge in edges))
         yield dict(zip(names, case, strict=True))
 
