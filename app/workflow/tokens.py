@@ -66,7 +66,7 @@ class Tokens:
     def _turn(self, task: Task) -> tuple[int, int, int]:
         """A terminate end goes last, so that it cannot hide a rejection on another branch."""
         node = self.node(task)
-        if node.terminates:
+        if node.terminates and not node.rejects:
             return 2, -task.workflow.depth, self.place(task)
         return int(self.diagram.is_inclusive_join(node)), 0, self.place(task)
 

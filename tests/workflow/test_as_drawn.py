@@ -104,9 +104,11 @@ def test_a_terminate_end_in_a_subprocess_ends_only_that_and_shows_in_the_history
     assert [(one["action"], one["step"]) for one in firm.history(key)][-1] == ("terminated", "one")
 
 
-def test_a_terminate_end_does_not_hide_a_rejection_on_another_branch(firm):
-    paths = ("fork > approved", "fork > choice [total > 5]> rejected", "choice [else]> approved2")
-    publish(firm, bpmn("start > APPROVER", *decided("APPROVER", "fork"), *paths, approved=TERMINATES))
+@pytest.mark.parametrize("rejection", ["", TERMINATES], ids=["plain", "terminating"])
+def test_a_terminate_end_does_not_hide_a_rejection_on_another_branch(firm, rejection):
+    paths = ("fork > approved", "fork > choice [total > 5]> rejected2", "choice [else]> approved2")
+    ends = {"approved": TERMINATES, "rejected2": rejection}
+    publish(firm, bpmn("start > APPROVER", *decided("APPROVER", "fork"), *paths, **ends))
     assert [firm.approved(total)["status"] for total in (5, 6)] == ["approved", "rejected"]
 
 

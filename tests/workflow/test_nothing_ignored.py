@@ -235,6 +235,9 @@ def test_what_runs_but_may_surprise_warns(problems, source, element, cause):
 SOUND = {
     "terminate after a join": tricky_flows.MERGE_BEFORE_JOIN,
     "terminate after a loop": tricky_flows.join_in_loop("any", "any_join"),
+    "one arrow for both objections": bpmn(
+        'start > APPROVER > choice [decision in ("reject", "revise")]> rejected', "choice [else]> approved"
+    ),
     "a catch-all arrow": bpmn(*ONE, 'choice_after_approver [decision = "reject"]> rejected2'),
     "revision": bpmn(*TWO, f"{ON_REVISE} REQUESTER > APPROVER"),
     "revision at the task that submits": bpmn(

@@ -73,7 +73,9 @@ def _until_next_tasks(diagram: Diagram, starts: Iterable[str], decision: str) ->
 
 
 def _names(edge: Edge, decision: str) -> bool:
-    return f'"{decision}"' in edge.condition and bool(holds(edge.condition, decision))
+    """Whether the condition asks for this objection, and not for the other too."""
+    fitting = [one for one in (REJECT, REVISE) if holds(edge.condition, one)]
+    return f'"{decision}"' in edge.condition and fitting == [decision]
 
 
 def _arrows_drawn_for(ways: Ways, in_play: set[str], decision: str) -> list[Edge]:
