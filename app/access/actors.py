@@ -10,11 +10,13 @@ from sqlalchemy import func, select
 
 from app.access.default_roles import COMPANY_ADMIN, EDIT_FLOWS, OVERSEE, owner_permissions
 from app.access.grants import FAB_PREFIX, Pair, active_users, permission_names, roles_in_force
-from app.access.models import ModuleGrant, Role, RoleAssignment, User
+from app.access.models import ACTIVE, ModuleGrant, Role, RoleAssignment, User
 from app.audit import trail
-from app.core.actor import Actor, Level, Places
+from app.core.actor import Actor, Level, Places, lock_taken
 from app.core.db import session
-from app.core.memo import remembered_for_now
+from app.core.errors import Forbidden
+from app.core.i18n import _
+from app.core.memo import current_revision, look_again, remembered_for_now
 from app.core.permissions import SUBJECTS, Category, open_permissions, permissions_in, survives_a_limit
 from app.tenants.models import Branch
 from app.tenants.settings import configuration
@@ -107,10 +109,29 @@ def actor_for(user: User) -> Actor:
     )
 
 
+@lock_taken.connect
+def _require_same_powers(actor: Actor) -> None:
+    """Refuses an action whose actor has lost anything since it began."""
+    look_again()
+    before, revision = session.info.get("acting", (None, None))
+    if before is None or before.user_id != actor.user_id or current_revision() == revision:
+        return
+    stored = session.execute(select(User.status, User.level).filter_by(id=actor.user_id)).first()
+    if stored is None:  # an operator who is setting up this tenant
+        return
+    if stored.status == ACTIVE and stored.level == before.level:
+        now = actor_for(session.get_one(User, actor.user_id))
+        if now.permissions >= before.permissions and now.limits == before.limits:
+            return
+    raise Forbidden(_("Your access changed just now. Reload the page and try again."))
+
+
 def act_as(user: User) -> Actor:
     """The user as an actor, with the session's changes attributed to them from now on."""
     trail.set_origin(user_id=user.id, user_email=user.email)
-    return actor_for(user)
+    revision, actor = current_revision(), actor_for(user)
+    session.info["acting"] = actor, revision
+    return actor
 
 
 def admin_ids() -> list[int]:

@@ -6,11 +6,15 @@ from enum import StrEnum
 from typing import Any
 from uuid import UUID
 
+from blinker import Signal
 from sqlalchemy import ColumnElement, false, true
 
 from app.core.errors import Forbidden
 from app.core.i18n import _
 from app.core.permissions import IN_PLANS, SUBJECTS, describe_permission
+
+# Sent with an actor who has taken a lock, and may have waited for it while their powers changed.
+lock_taken = Signal()
 
 
 class Level(StrEnum):

@@ -62,6 +62,13 @@ def look_again() -> None:
     session.info.pop("revisions", None)
 
 
+def current_revision() -> UUID | None:
+    """As last read. This transaction's own changes give a new one only at its commit."""
+    if current_tenant_id() not in session.info.get("revisions", ()):
+        note_revision(session.connection().scalar(REVISION))
+    return session.info["revisions"][current_tenant_id()]
+
+
 def _has_unwritten_changes(current: Session) -> bool:
     pending = chain(current._new, current._deleted, current.identity_map._modified)
     return any(state.mapper.local_table.name in WATCHED for state in pending)  # type: ignore[attr-defined]
@@ -77,9 +84,7 @@ def remembered(key: Hashable, load: Callable[[], Value]) -> Value:
         if (tenant_id, key) not in own:
             own[tenant_id, key] = load()
         return own[tenant_id, key]
-    if tenant_id not in info.get("revisions", ()):
-        note_revision(current.connection().scalar(REVISION))
-    whole = (tenant_id, info["revisions"][tenant_id], key)
+    whole = (tenant_id, current_revision(), key)
     with _lock:
         if (value := _kept.get(whole, _UNKNOWN)) is not _UNKNOWN:
             _kept.move_to_end(whole)

@@ -8,7 +8,7 @@ from sqlalchemy import exists, select
 from sqlalchemy.exc import IntegrityError
 
 from app.core import clock
-from app.core.actor import Actor
+from app.core.actor import Actor, lock_taken
 from app.core.db import session
 from app.core.encryption import masked
 from app.core.errors import Conflict, Forbidden, Invalid, StaleRecord
@@ -23,6 +23,8 @@ def read(resource: Resource, actor: Actor, key: object, *, lock: bool = False, d
     if lock:
         resource.before_write(actor)
     record = fetch(resource.model, key, lock=lock)
+    if lock:
+        lock_taken.send(actor)
     if getattr(record, "deleted_at", None) and not deleted:
         raise not_found()
     criteria = () if resource.is_own(actor, record) else resource.visible(actor)
@@ -42,6 +44,7 @@ def for_change(resource: Resource, actor: Actor, key: object, action: str, **opt
 def create(resource: Resource, actor: Actor, raw: Mapping[str, Any], *, typed: bool = False) -> Any:
     actor.require(resource.key, "create")
     resource.before_write(actor)
+    lock_taken.send(actor)
     fields = resource.inputs(adding=True)
     values = parse_values(
         fields, raw if typed else resource.prefilled(actor, resource.spelled_out(raw)), Source(actor, typed)

@@ -9,7 +9,7 @@ from sqlalchemy.orm import joinedload
 from app.access.actors import actor_for
 from app.access.models import ACTIVE
 from app.core import clock, memo
-from app.core.actor import Actor
+from app.core.actor import Actor, lock_taken
 from app.core.db import session
 from app.core.errors import Conflict, Forbidden, invalid_field
 from app.core.i18n import _, _l
@@ -109,6 +109,7 @@ def restart(actor: Actor, instance: FlowInstance) -> None:
     actor.require("flow_instances", "restart")
     kind = KINDS[instance.kind]
     document = kind.lock(instance.document_id)
+    lock_taken.send(actor)
     session.refresh(instance)
     if instance.status != RUNNING or not kind.needs_approval:
         raise Conflict(_("%(number)s is not awaiting approval.", number=str(instance)))
@@ -187,6 +188,7 @@ def locked_task(task_id: object) -> tuple[Task, Any]:
 
 def locked_open_task(actor: Actor, task_id: object) -> tuple[Task, Any]:
     task, document = locked_task(task_id)
+    lock_taken.send(actor)
     if task.status != OPEN:
         if actor.user_id not in task.offered_ids:
             actor.require(task.document_type, "read")

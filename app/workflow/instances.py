@@ -12,7 +12,7 @@ from sqlalchemy import select
 from app.access.actors import admin_ids
 from app.audit import trail
 from app.core import clock
-from app.core.actor import Actor
+from app.core.actor import Actor, lock_taken
 from app.core.db import is_outage, session, transaction
 from app.core.errors import Conflict, Refusal
 from app.core.i18n import Label, _, _l, in_all_languages, localized
@@ -100,6 +100,7 @@ def _locked_document(incident: Incident) -> Any:
 def retry(actor: Actor, incident: Incident) -> None:
     actor.require("incidents", "retry")
     document = _locked_document(incident)
+    lock_taken.send(actor)
     trail.record("retry", incident)
     advance(incident.instance, document)
 
@@ -107,6 +108,7 @@ def retry(actor: Actor, incident: Incident) -> None:
 def give_up(actor: Actor, incident: Incident) -> None:
     actor.require("incidents", "cancel")
     document = _locked_document(incident)
+    lock_taken.send(actor)
     KINDS[incident.instance.kind].abandon(actor, incident.instance, document)
 
 

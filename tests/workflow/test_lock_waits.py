@@ -115,3 +115,62 @@ def test_roles_are_read_again_after_waiting_for_a_named_lock(firm, held_up):
     with held_up(NAMED, f"{firm.id}:books", roles_before_and_after) as roles:
         firm.set_roles("manager", "VIEWER")
     assert roles.result() == ({"APPROVER"}, {"VIEWER"})
+
+
+@pytest.mark.parametrize("verb", ["reassign", "restart"])
+def test_an_admin_demoted_during_the_wait_does_nothing(firm, held_up, verb):
+    firm.staff("manager", "director")
+    admin, key = firm.hire("admin", "COMPANY_ADMIN", level="admin"), firm.submitted()
+    firm.use_flow(bpmn("start > APPROVER > approved"))
+    path, body = {
+        "reassign": (f"tasks/{firm.task('manager', key)['id']}/reassign", {"user": firm.email("director")}),
+        "restart": (f"flow-instances/{instance_of(firm, key)}/restart", None),
+    }[verb]
+    with held_up(DOCUMENT, key, lambda: admin.post(path, body, None)) as response:
+        firm.owner.put(f"users/{firm.user('admin')['id']}", {"level": "staff", "role_codes": []})
+    assert (response.result().status_code, firm.happened(key)) == (403, ["submit"])
+
+
+def test_an_admin_demoted_during_the_wait_gives_no_role(firm, held_up, superuser):
+    admin, path = firm.hire("admin", "COMPANY_ADMIN", level="admin"), f"users/{firm.user('auditor')['id']}"
+    with held_up(
+        NAMED, f"{firm.id}:access", lambda: admin.put(path, {"role_codes": ["VIEWER"]}, None)
+    ) as response:
+        superuser.execute("UPDATE ab_user SET level = 'staff' WHERE email = %s", [firm.email("admin")])
+    assert response.result().status_code == 403
+
+
+def submitting(firm, held_up, key):
+    return held_up(DOCUMENT, key, lambda: firm.requester.post(f"purchase-requests/{key}/submit", None, None))
+
+
+def test_a_requester_who_loses_the_role_during_the_wait_does_not_submit(firm, held_up):
+    key = firm.draft()["id"]
+    with submitting(firm, held_up, key) as response:
+        firm.set_roles("requester", "VIEWER")
+    assert (response.result().status_code, firm.status(key)) == (403, "draft")
+
+
+def test_a_limit_lowered_during_the_wait_no_longer_approves(firm, held_up):
+    paths = ("start > choice [total < auto_approve_limit]> approved", "choice [else]> APPROVER > approved")
+    firm.use_flow(bpmn(*paths))
+    limit = firm.owner.add("settings", key="auto_approve_limit", value="5000")
+    assert firm.status(firm.submitted()) == "approved"
+    key = firm.draft()["id"]
+    with submitting(firm, held_up, key) as response:
+        firm.owner.put(f"settings/{limit['id']}", {"value": "0"})
+    assert (response.result().status_code, firm.status(key)) == (200, "pending")
+
+
+@pytest.mark.parametrize("how", ["delegated", "forwarded"])
+def test_a_stand_in_deactivated_during_the_wait_does_not_approve(firm, held_up, how):
+    manager, director = firm.staff("manager", "director")
+    key = firm.submitted()
+    path = f"tasks/{firm.task('manager', key)['id']}"
+    if how == "delegated":
+        firm.delegate("manager", "director")
+    else:
+        manager.post(f"{path}/forward", {"user": firm.email("director")})
+    with held_up(DOCUMENT, key, lambda: director.post(f"{path}/decision", APPROVE, None)) as response:
+        firm.owner.post(f"users/{firm.user('director')['id']}/deactivate")
+    assert (response.result().status_code, firm.status(key)) == (403, "pending")
