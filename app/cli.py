@@ -31,7 +31,7 @@ from app.hosting.installation import Installation, explained_failures, located, 
 from app.hosting.restore import restore
 from app.hosting.secrets import stored_secret
 from app.imports import command as importing
-from app.ledger.verify import verify as verify_books
+from app.ledger.verify import examine as examine_books
 from app.tenants.models import Tenant
 from app.workflow.files import check_file
 from config import ConfigError, load_config
@@ -240,7 +240,10 @@ def _report(
 ) -> None:
     intact = not any(result["problem"] for result in results)
     good = "{tenant}: {entries} entries, intact"
-    lines = ((bad if result["problem"] else good).format(**result) for result in results)
+    lines = []
+    for result in results:
+        lines.append((bad if result["problem"] else good).format(**result))
+        lines += [f"{result['tenant']}: warning: {warning}" for warning in result.get("warnings", ())]
     click.echo(json.dumps({"ok": intact, "tenants": results}) if as_json else "\n".join(lines))
     sys.exit(0 if intact else 1)
 
@@ -287,13 +290,14 @@ def verify_ledger(as_json: bool) -> None:
     with _installation():
         for tenant_id, slug in _tenants(Tenant.id != PLATFORM_ID):
             with transaction(tenant_id):
-                entries, problems = verify_books()
+                entries, problems, warnings = examine_books()
             results.append(
                 {
                     "tenant": slug,
                     "entries": entries,
                     "problem": next(iter(problems), None),
                     "problems": problems,
+                    "warnings": warnings,
                 }
             )
     _report(results, as_json, "{tenant}: {problem}")

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import TypedDict
 from uuid import UUID
 
 from sqlalchemy import Index, Numeric, String, Text
@@ -7,6 +8,11 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.core.encryption import Encrypted
 from app.core.models import MONEY, QUANTITY, Extensible, MasterRecord, reference, unique_per_tenant
+
+
+class OtherUnit(TypedDict):
+    unit: str
+    factor: str  # how many of its product's base unit one of it holds
 
 
 class Supplier(Extensible, MasterRecord):
@@ -82,6 +88,7 @@ class Product(Extensible, MasterRecord):
     category_id: Mapped[UUID | None] = reference("categories")
     category: Mapped[Category | None] = relationship(foreign_keys=category_id)
     unit: Mapped[str] = mapped_column(String(20), default="pcs")
+    other_units: Mapped[list[OtherUnit] | None] = mapped_column(JSONB(none_as_null=True))
     purchase_price: Mapped[Decimal] = mapped_column(MONEY, default=Decimal(0))
     selling_price: Mapped[Decimal] = mapped_column(MONEY, default=Decimal(0))
     is_taxable: Mapped[bool] = mapped_column(default=True)

@@ -1,13 +1,14 @@
 """Checking that the books agree with themselves and with their registers."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Date, case, cast, exists, func, select
 from sqlalchemy.orm import aliased
 
 from app.core.db import count_rows, session
 from app.ledger.balances import balance_of
+from app.ledger.breaches import failures_and_warnings
 from app.ledger.chart import account_for
 from app.ledger.models import (
     PURCHASE,
@@ -95,11 +96,21 @@ def _open_items() -> Iterator[str]:
 CHECKS: list[Callable[[], Iterator[str]]] = [_entries, _periods, _open_items]
 
 
-def verify() -> tuple[int, list[str]]:
-    """The number of entries, and what is wrong.
+class Findings(NamedTuple):
+    entries: int
+    problems: list[str]
+    warnings: list[str]  # breaches from before their rule was enforced
 
-    Call it at the start of a transaction: it reads one snapshot.
-    """
+
+def examine() -> Findings:
+    """Call it at the start of a transaction: it reads one snapshot."""
     session.connection(execution_options={"isolation_level": "REPEATABLE READ"})
     entries = count_rows(select(JournalEntry.id).where(JournalEntry.status != DRAFT))
-    return entries, [problem for check in CHECKS for problem in check()]
+    problems = [problem for check in CHECKS for problem in check()]
+    failures, warnings = failures_and_warnings()
+    return Findings(entries, problems + failures, warnings)
+
+
+def verify() -> tuple[int, list[str]]:
+    """The number of entries, and what is wrong."""
+    return examine()[:2]

@@ -24,6 +24,7 @@ from app.trade.models import (
     Line,
     MovedLine,
     Totalled,
+    WithUnitFactor,
     running_sum,
 )
 from app.workflow.approvable import APPROVED, CANCELLED, PENDING, REJECTED, Approvable
@@ -73,7 +74,7 @@ class PurchaseRequest(Totalled, Closable, Compared):
         return self.supplier
 
 
-class RequestLine(Line):
+class RequestLine(WithUnitFactor, Line):
     __tablename__ = "purchase_request_lines"
     belongs_to = ("purchase_requests", "PurchaseRequest")
 
@@ -104,7 +105,7 @@ class PurchaseOrder(WithSupplier, Discounted, Closable, Compared):
         return self.status in (PENDING, APPROVED) and self.payee_version != self.supplier.payee_version
 
 
-class OrderLine(DiscountedLine):
+class OrderLine(WithUnitFactor, DiscountedLine):
     __tablename__ = "purchase_order_lines"
     belongs_to = ("purchase_orders", "PurchaseOrder")
 

@@ -21,6 +21,7 @@ from app.trade.models import (
     Invoicing,
     InvoicingLine,
     MovedLine,
+    WithUnitFactor,
     running_sum,
 )
 from app.workflow.approvable import APPROVED, STATUSES, Approvable
@@ -47,7 +48,7 @@ class SalesOrder(WithCustomer, Discounted, Closable, Approvable):
     lines: Mapped[list["SalesLine"]] = lines_in("SalesLine")
 
 
-class SalesLine(DiscountedLine):
+class SalesLine(WithUnitFactor, DiscountedLine):
     __tablename__ = "sales_order_lines"
     belongs_to = ("sales_orders", "SalesOrder")
 
@@ -97,7 +98,7 @@ class SalesInvoice(WithCustomer, Invoicing):
     lines: Mapped[list["InvoiceLine"]] = lines_in("InvoiceLine")
 
 
-class InvoiceLine(InvoicingLine):
+class InvoiceLine(WithUnitFactor, InvoicingLine):
     __tablename__ = "sales_invoice_lines"
     belongs_to = ("sales_invoices", "SalesInvoice")
 

@@ -39,6 +39,8 @@ class Tenant(Versioned, Base):
     max_users: Mapped[int] = mapped_column(default=0, server_default="0")
     modules: Mapped[list[str]] = mapped_column(ARRAY(String(40)), default=list, server_default="{}")
     paid_until: Mapped[datetime | None] = mapped_column(MOMENT)
+    # When an upgrade brought the rules in `ledger.breaches`. None if it has always had them.
+    book_rules_since: Mapped[datetime | None] = mapped_column(MOMENT, info={"audit": "skip"})
 
     @property
     def standing(self) -> str:

@@ -2,7 +2,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import CheckConstraint, String, Text
+from sqlalchemy import CheckConstraint, Numeric, String, Text
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
@@ -65,6 +65,16 @@ class Credit(Discounted, Document):
     faktur_number: Mapped[str | None] = mapped_column(String(40))  # of the nota retur
 
 
+def _in_base_unit(line: "Line | MovedLine") -> str:
+    """Such as "24 pcs" for 2 lusin. Empty where the line's unit is the base unit."""
+    measured: Any = line
+    while measured is not None and not hasattr(measured, "unit_factor"):
+        measured = getattr(measured, "source_line", None)
+    if measured is None or measured.unit_factor in (None, 1):
+        return ""
+    return f"{format_number(line.quantity * measured.unit_factor)} {measured.product.unit}"
+
+
 class Line(DocumentLine):
     __abstract__ = True
 
@@ -81,6 +91,8 @@ class Line(DocumentLine):
     def __table_args__(cls) -> tuple[Any, ...]:
         return (CheckConstraint("quantity > 0 AND unit_price >= 0", name=f"ck_{cls.__tablename__}_amounts"),)
 
+    in_base_unit = property(_in_base_unit)
+
     @property
     def caption(self) -> str:
         size = " ".join(filter(None, (format_number(self.quantity), self.unit)))
@@ -89,6 +101,13 @@ class Line(DocumentLine):
         return (
             f"{caption} · {_('%(n)s remain', n=format_number(left))}" if 0 < left < self.quantity else caption
         )
+
+
+class WithUnitFactor:
+    """For a line that names a product."""
+
+    # How many of the product's base unit one of the line's unit holds. None where that is not known.
+    unit_factor: Mapped[Decimal | None] = mapped_column(Numeric(13, 6), info=DERIVED)
 
 
 class DiscountedLine(Line):
@@ -111,6 +130,8 @@ class MovedLine(DocumentLine):
 
     quantity: Mapped[Decimal] = mapped_column(QUANTITY)
     value: Mapped[Decimal] = running_sum(MONEY)  # what it added to its order line's running value
+
+    in_base_unit = property(_in_base_unit)
 
     if TYPE_CHECKING:
         source_line: Mapped[Any]
