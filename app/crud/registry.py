@@ -9,7 +9,7 @@ from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict
 from app.core.i18n import _
-from app.core.models import Base
+from app.core.models import Base, MasterRecord
 
 RESOURCES: dict[str, Any] = {}
 IMPORTED: set[Any] = set()  # the models whose exports can be imported again
@@ -41,8 +41,23 @@ def is_usable(record: Any) -> bool:
     return not (inactive or getattr(record, "deleted_at", None))
 
 
+def open_document_using(record: MasterRecord) -> Base | None:
+    """The stronger lock waits for documents that are being saved with this record on them."""
+    key = record.__table__.c.id
+    session.execute(select(key).where(key == record.id).with_for_update())
+    return next(filter(None, (one.first_open_using(record) for one in RESOURCES.values())), None)
+
+
 def require_unused(record: Any) -> None:
-    """Documents may go on pointing at a deleted record; other master data may not."""
+    """Finished documents may go on pointing at a deleted record. Open ones and other master data may not."""
+    if document := open_document_using(record):
+        raise Conflict(
+            _(
+                "%(name)s is on %(number)s, which is still open. Finish, close or cancel that first.",
+                name=str(record),
+                number=str(document),
+            )
+        )
     for mapper in sorted(Base.registry.mappers, key=lambda mapper: mapper.class_.__name__):
         user = resource_for(mapper.class_)
         if user is None or not hasattr(user.model, "deleted_at"):

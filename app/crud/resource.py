@@ -12,6 +12,7 @@ from app.core.db import words_in
 from app.core.encryption import holds_exactly
 from app.core.errors import Invalid, Refusal
 from app.core.i18n import Label, _, _l
+from app.core.models import Base, MasterRecord
 from app.core.permissions import Module, Subject, declare
 from app.crud import registry
 from app.crud.custom import PREFIX, Added, added_to
@@ -219,8 +220,12 @@ class Resource:
         for record, adding in saved:
             self.after_save(actor, record, adding)
 
+    def first_open_using(self, record: MasterRecord) -> Base | None:
+        """For kinds of document: the oldest one that is not finished and names this master data."""
+        return None
+
     def before_delete(self, actor: Actor, record: Any) -> None:
-        """Refuses to delete what other master data still uses."""
+        """Refuses to delete what an open document or other master data still uses."""
         registry.require_unused(record)
 
     def after_delete(self, actor: Actor, record: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from flask import g, request, url_for
 from markupsafe import Markup
-from sqlalchemy import Column, Select, false, select
+from sqlalchemy import Column, ColumnElement, Select, false, or_, select
 
 from app.core import clock
 from app.core.actor import Actor
@@ -14,17 +14,19 @@ from app.core.db import session
 from app.core.errors import Conflict, Invalid, invalid_field
 from app.core.i18n import Label, _, _l
 from app.core.memo import remembered
+from app.core.models import MasterRecord
 from app.core.numbering import next_in_series
 from app.crud import records, registry
-from app.crud.fields import Day, Field, Reference, Status, Text, badge
+from app.crud.fields import Day, Field, Lines, Reference, Status, Text, badge
 from app.crud.resource import Resource
 from app.documents.attachments import LIMITS, attachments_of
 from app.documents.comments import may_comment
+from app.documents.in_use import naming
 from app.documents.printing import printout_of
 from app.documents.printout import Printout
 from app.tenants.models import Branch, Company
 from app.tenants.settings import configuration
-from app.workflow.approvable import DRAFT, STATUS_TONES, STATUSES, Document
+from app.workflow.approvable import DRAFT, PENDING, STATUS_TONES, STATUSES, Document
 from app.workflow.approvals import require_status
 from app.workflow.progress import progress_of
 
@@ -93,6 +95,15 @@ def line_problem(index: int, field: str, message: str, lines: str = "lines") -> 
     return Invalid(
         _("Line %(n)s, %(problem)s", n=index + 1, problem=message), {f"{lines}.{index}.{field}": message}
     )
+
+
+def _require_no_deleted_on_lines(lines: Lines, document: Document) -> None:
+    """A draft that was saved during a deletion can name what is gone."""
+    for child in (one for one in lines.inputs if isinstance(one, Reference)):
+        for index, line in enumerate(lines.read(document)):
+            if getattr(target := child.read(line), "deleted_at", None):
+                message = _("%(name)s is inactive or deleted.", name=str(target))
+                raise line_problem(index, child.name, message, lines.name)
 
 
 @dataclass(frozen=True)
@@ -190,9 +201,32 @@ class BaseDocument(Resource):
                 and (target := field.read(document))
             ):
                 field.require_usable(target)
+            if isinstance(field, Lines):
+                _require_no_deleted_on_lines(field, document)
         self.require_added_values(document)
         self._require_fitting_source(actor, document)
         self.complete(actor, document)
+
+    def is_open(self) -> ColumnElement[bool]:
+        """The criterion for those that still have something to happen to them."""
+        return self.model.status.in_((DRAFT, PENDING))
+
+    def uses_of(self, record: MasterRecord) -> list[ColumnElement[bool]]:
+        """A criterion for each way in which one of these, or one of its lines, can name the record."""
+        return naming(self.model.__table__, record) + [
+            getattr(self.model, field.attribute).any(on_a_line)
+            for field in self.fields
+            if isinstance(field, Lines)
+            for on_a_line in naming(field.line_model.__table__, record)
+        ]
+
+    def first_open_using(self, record: MasterRecord) -> Document | None:
+        if not (uses := self.uses_of(record)):
+            return None
+        using = select(self.model).where(self.is_open(), or_(*uses))
+        if applies_from := getattr(record, "valid_from", None):  # a rate, which earlier documents do not use
+            using = using.where(self.model.document_date >= applies_from)
+        return session.scalar(using.order_by(self.model.created_at).limit(1))
 
     def shown_facts(self) -> list[Any]:
         declared = [self.declared(name) for name in self.facts]

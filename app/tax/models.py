@@ -25,6 +25,7 @@ class TaxRate(MasterRecord):
 
     __tablename__ = "tax_rates"
     __table_args__ = (_one_for_each_day("tax_rates"),)
+    cited_as = "tax_code"  # the column in which documents name its code
 
     code: Mapped[str] = mapped_column(String(20))
     name: Mapped[str] = mapped_column(String(60))
@@ -50,6 +51,7 @@ class WithholdingRate(MasterRecord):
 
     __tablename__ = "withholding_rates"
     __table_args__ = (_one_for_each_day("withholding_rates"),)
+    cited_as = "withholding_code"
 
     code: Mapped[str] = mapped_column(String(20))
     name: Mapped[str] = mapped_column(String(100))

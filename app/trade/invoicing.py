@@ -9,7 +9,7 @@ from math import floor
 from typing import Any, ClassVar
 
 from flask import url_for
-from sqlalchemy import Select, func, select
+from sqlalchemy import ColumnElement, Select, func, select
 
 from app.core.actor import Actor
 from app.core.db import session
@@ -158,6 +158,9 @@ class InvoicingResource(Priced, ApprovedDocument):
         if document.is_opening and (document.order or has_more):
             raise Invalid(_("An opening balance has no order, products or taxes."))
         _require_new_faktur(document)
+
+    def is_open(self) -> ColumnElement[bool]:
+        return super().is_open() | self.model.transaction.has(Transaction.balance != 0)
 
     def unpost(self, document: Any) -> None:
         register.require_unsettled(document)
