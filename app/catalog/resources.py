@@ -8,6 +8,7 @@ from sqlalchemy import exists, func, inspect, select
 
 from app.catalog.dimensions import Dimensions
 from app.catalog.models import Category, Product, Supplier
+from app.catalog.units import OtherUnits, unit_key
 from app.core import clock
 from app.core.actor import Actor
 from app.core.db import session
@@ -17,6 +18,7 @@ from app.core.formatting import format_number
 from app.core.i18n import _, _l
 from app.core.numbering import next_in_series
 from app.core.permissions import CATALOG
+from app.crud import registry
 from app.crud.fields import (
     AccountNumber,
     Computed,
@@ -39,6 +41,7 @@ from app.tenants.countries import country_field, registered_field, require_local
 _BANK_DETAILS = {"bank_name", "bank_account"}
 
 products_saved = Signal()
+base_unit_changing = Signal()  # sent with the product; a receiver refuses by raising
 
 
 def unused_code(column: Any, prefix: str, series: str) -> str:
@@ -151,6 +154,24 @@ class StockQuantity(Number):
         return int(value) if value is not None and value == int(value) else super().to_json(value)
 
 
+def _require_free_to_change_unit(product: Product) -> None:
+    """Quantities that are already recorded would silently change their meaning."""
+    before = next(iter(inspect(product).attrs.unit.history.deleted), product.unit)
+    if unit_key(before) == unit_key(product.unit):
+        return
+    base_unit_changing.send(product)
+    if document := registry.open_document_using(product):
+        message = _(
+            "%(number)s is still open, and counts this product in “%(unit)s”.",
+            number=str(document),
+            unit=before,
+        )
+        raise invalid_field("unit", message)
+    if product.other_units and not inspect(product).attrs.other_units.history.has_changes():
+        message = _("The other units are counted in “%(unit)s”. Change or clear them too.", unit=before)
+        raise invalid_field("unit", message)
+
+
 class Products(Resource):
     model = Product
     key = "products"
@@ -166,7 +187,12 @@ class Products(Resource):
         Text("name", _l("Name"), listed=True),
         Text("sku", _l("SKU"), listed=True),
         Reference("category", _l("Category"), lookup="name", listed=True, filtered=True),
-        Text("unit", _l("Unit"), listed=True),
+        Text("unit", _l("Unit"), listed=True, hint=_l("Stock and prices are per this unit.")),
+        OtherUnits(
+            "other_units",
+            _l("Other units"),
+            hint=_l("For buying and selling, such as: 1 lusin = 12 pcs; 1 karton = 12 lusin."),
+        ),
         Text("barcode", _l("Barcode")),
         Flag("is_active", _l("Active"), filtered=True),
         LongText("description", _l("Description")),
@@ -204,6 +230,8 @@ class Products(Resource):
             raise invalid_field("max_stock", _("The maximum cannot be below the minimum."))
         if record.stock_quantity and not record.is_stocked:
             raise invalid_field("is_stocked", _("There is some in stock, so it must be kept in stock."))
+        if not adding:
+            _require_free_to_change_unit(record)
 
     def after_saving(self, actor: Actor, saved: Sequence[tuple[Any, bool]]) -> None:
         products_saved.send(actor, saved=saved)

@@ -54,7 +54,8 @@ def facts_of(resource: Any, document: Any) -> list[tuple[str, str]]:
 
 def _cell(field: Any, line: Any) -> str:
     if field.name == "quantity":
-        return f"{format_number(line.quantity)} {line.unit or ''}"
+        size = f"{format_number(line.quantity)} {line.unit or ''}"
+        return f"{size}\n({base})" if (base := getattr(line, "in_base_unit", "")) else size
     return (
         plain_text(field, line) if field.read(line) or (field.name != "discount" and field.numeric) else "–"
     )

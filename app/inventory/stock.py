@@ -13,8 +13,9 @@ from sqlalchemy import func, select, text
 from sqlalchemy.orm.attributes import set_committed_value
 
 from app.catalog.models import Product
+from app.catalog.resources import base_unit_changing
 from app.core.db import session
-from app.core.errors import Conflict
+from app.core.errors import Conflict, invalid_field
 from app.core.formatting import format_number
 from app.core.i18n import _
 from app.core.money import LARGEST_AMOUNT, round_money
@@ -170,6 +171,20 @@ def take_out(
         )
     move(document, [Move(product, level, -quantity, -value)], reversed_on)
     return value
+
+
+@base_unit_changing.connect
+def _keep_base_unit(product: Product) -> None:
+    first = (
+        select(StockMovement.source_number).filter_by(product_id=product.id).order_by(StockMovement.position)
+    )
+    if number := session.scalar(first.limit(1)):
+        message = _(
+            "Stock has moved in this unit, first on %(number)s, so it cannot change."
+            " Add the new one under “Other units”.",
+            number=number,
+        )
+        raise invalid_field("unit", message)
 
 
 @voided.connect

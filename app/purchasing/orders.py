@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import Select, func, select, true
+from sqlalchemy import ColumnElement, Select, func, select, true
 from sqlalchemy.orm import contains_eager
 
 from app.core.actor import Actor
@@ -15,13 +15,14 @@ from app.core.db import locked, session, words_in
 from app.core.errors import Conflict
 from app.core.formatting import format_money, format_number
 from app.core.i18n import _, _l
+from app.core.models import MasterRecord
 from app.core.permissions import PURCHASING
 from app.crud.fields import Computed, Day, Lines, LongText, Reference
 from app.documents.base import line_problem
 from app.documents.printout import Printout
 from app.documents.resource import Caution, DocumentResource
 from app.inventory.stock import share_of
-from app.ledger.models import ZERO
+from app.ledger.models import ZERO, Budget
 from app.ledger.posting import lock_books
 from app.purchasing import amending, budgeting, warnings
 from app.purchasing.models import (
@@ -110,6 +111,7 @@ def _take_from_requests(order: PurchaseOrder) -> None:
             raise line_problem(index, "quantity", message)
         taken[source.id] += line.quantity
         line.description, line.unit, line.product_id = source.description, source.unit, source.product_id
+        line.unit_factor = source.unit_factor
         # It is their spending, so whoever asked for it cannot approve the order either.
         order.add_contributors(*source.document.contributor_ids)
 
@@ -197,6 +199,17 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
         pricing.price(document, seller=document.supplier, buyer=document.company)
         if document.approved_terms:
             amending.require_fair_amendment(document)
+
+    def is_open(self) -> ColumnElement[bool]:
+        return super().is_open() | ((PurchaseOrder.status == APPROVED) & (TO_RECEIVE | _TO_BILL))
+
+    def uses_of(self, record: MasterRecord) -> list[ColumnElement[bool]]:
+        """Its budgets are named by its requests."""
+        uses = super().uses_of(record)
+        if isinstance(record, Budget):
+            from_request = RequestLine.document.has(PurchaseRequest.budget_id == record.id)
+            uses.append(PurchaseOrder.lines.any(OrderLine.request_line.has(from_request)))
+        return uses
 
     def already_counted(self, document: Any, budget: Any) -> Decimal:
         """What an amended order was approved for above its request's price."""

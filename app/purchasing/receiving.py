@@ -28,7 +28,7 @@ from app.purchasing.models import (
 )
 from app.purchasing.orders import TO_RECEIVE
 from app.tenants.settings import configuration
-from app.trade import fields
+from app.trade import fields, units
 from app.trade.closing import require_not_closed
 from app.workflow.approvable import APPROVED
 
@@ -56,6 +56,9 @@ class _Arrivals(PostedDocument):
     def complete(self, actor: Actor, document: Any) -> None:
         document.supplier, document.supplier_id = document.order.supplier, document.order.supplier_id
         document.title, document.total = f"{document.supplier} · {document.order.number}"[:200], ZERO
+        for index, line in enumerate(document.lines):
+            if accrual.is_stocked(line.source_line):
+                units.require_countable(index, line.source_line, line.quantity)
 
     def printout(self, document: Any) -> Any:
         return replace(
@@ -105,7 +108,8 @@ class Receipts(_Arrivals):
         for line in document.lines:
             line.value = accrual.accrue(line.source_line, received=line.quantity)
             if line.source_line.is_stocked:
-                stock.put_in(document, line.source_line.product, document.branch, line.quantity, line.value)
+                quantity = units.in_base_units(line.source_line, line.quantity)
+                stock.put_in(document, line.source_line.product, document.branch, quantity, line.value)
         document.total = sum(line.value for line in document.lines)
         posting.post_document(document, [("inventory", document.total)], rest="accrued")
 
@@ -156,8 +160,9 @@ class Returns(_Arrivals):
         for line in document.lines:
             line.value = accrual.accrue(line.source_line, received=-line.quantity)
             if line.source_line.is_stocked:
+                quantity = units.in_base_units(line.source_line, line.quantity)
                 document.total += stock.take_out(
-                    document, line.source_line.product, document.branch, line.quantity, -line.value
+                    document, line.source_line.product, document.branch, quantity, -line.value
                 )
         legs = [
             ("accrued", -sum((line.value for line in document.lines), ZERO)),

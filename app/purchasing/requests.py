@@ -3,7 +3,7 @@ from decimal import Decimal
 from typing import Any
 
 from flask import g, url_for
-from sqlalchemy import exists, select
+from sqlalchemy import ColumnElement, and_, exists, select
 from sqlalchemy.orm.attributes import set_committed_value
 
 from app.core import clock
@@ -22,8 +22,9 @@ from app.purchasing import budgeting, splitting, warnings
 from app.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
 from app.tax.rates import shares_on
 from app.tenants.models import Branch
-from app.trade import fields, pricing
+from app.trade import fields, pricing, units
 from app.trade.closing import CLOSE
+from app.workflow.approvable import APPROVED
 from app.workflow.models import FlowVersion
 
 
@@ -116,8 +117,15 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
     def complete(self, actor: Actor, document: Any) -> None:
         budgeting.require_covering(document)
         pricing.price(document, buyer=document.company)
-        for line in document.lines:
+        for index, line in enumerate(document.lines):
+            units.measure(index, line)
             set_committed_value(line, "ordered_quantity", Decimal(0))  # true of any draft, and spares a query
+
+    def is_open(self) -> ColumnElement[bool]:
+        unordered = PurchaseRequest.lines.any(RequestLine.ordered_quantity < RequestLine.quantity)
+        return super().is_open() | and_(
+            PurchaseRequest.status == APPROVED, PurchaseRequest.closed_at.is_(None), unordered
+        )
 
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
         yield from super().warnings(document, version)

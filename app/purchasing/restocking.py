@@ -34,7 +34,9 @@ def _outstanding(line: Any, document: Any, taken: Any) -> Any:
         document.closed_at.is_(None),
         line.product_id == Product.id,
     )
-    total = func.coalesce(func.sum(func.greatest(line.quantity - taken, 0)), 0)
+    total = func.coalesce(
+        func.sum(func.greatest(line.quantity - taken, 0) * func.coalesce(line.unit_factor, 1)), 0
+    )
     return (
         select(total)
         .select_from(line)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Select, select
 
+from app.catalog.units import unit_key
 from app.core.actor import Actor
 from app.core.errors import Conflict
 from app.core.formatting import format_money, format_number
@@ -23,7 +24,7 @@ from app.sales.credit_control import CreditControlled
 from app.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesOrder
 from app.sales.orders import TO_INVOICE
 from app.tenants.settings import configuration
-from app.trade import fields, invoicing, pricing
+from app.trade import fields, invoicing, pricing, units
 from app.workflow.approvable import APPROVED
 from app.workflow.models import FlowVersion
 
@@ -129,7 +130,15 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
             if source := line.source_line:
                 if line.product not in (None, source.product):
                     raise line_problem(index, "product", _("This is another product than on the order."))
-                line.product = source.product
+                ordered_in = source.unit or (source.product and source.product.unit)
+                if line.unit and ordered_in and unit_key(line.unit) != unit_key(ordered_in):
+                    raise line_problem(
+                        index, "unit", _("The order counts this in “%(unit)s”.", unit=ordered_in)
+                    )
+                line.product, line.unit_factor = source.product, source.unit_factor
+                line.unit = source.unit or line.unit
+            else:
+                units.measure(index, line)
             if problem := _too_much(line):
                 raise line_problem(index, "quantity", problem)
             line.is_stocked = source.is_stocked if source else bool(line.product and line.product.is_stocked)
@@ -149,7 +158,8 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
             if problem := _too_much(line):
                 raise Conflict(f"{line.description}: {problem}")
             if line.is_stocked and line.product and not line.source_line:
-                stock.require_held(line.product, document.branch, line.quantity, document.document_date)
+                quantity = units.in_base_units(line, line.quantity)
+                stock.require_held(line.product, document.branch, quantity, document.document_date)
 
     def _cost_legs(self, document: Any, line: InvoiceLine) -> list[posting.Leg]:
         if source := line.source_line:
@@ -158,7 +168,9 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
                 source.delivered_value, line.quantity, source.delivered_quantity, document.currency
             )
         elif line.is_stocked and line.product:
-            line.cost = stock.take_out(document, line.product, document.branch, line.quantity)
+            line.cost = stock.take_out(
+                document, line.product, document.branch, units.in_base_units(line, line.quantity)
+            )
             return [("cost_of_sales", line.cost), ("inventory", -line.cost)]
         return []
 
@@ -217,6 +229,9 @@ class CreditNotes(invoicing.CreditResource):
     def complete(self, actor: Actor, document: Any) -> None:
         document.customer, document.customer_id = document.invoice.customer, document.invoice.customer_id
         super().complete(actor, document)
+        for index, line in enumerate(document.lines):
+            if document.goods_returned and line.source_line.is_stocked:
+                units.require_countable(index, line.source_line, line.quantity)
 
     def post(self, document: Any) -> None:
         against = "opening" if document.invoice.is_opening else "returns"
@@ -228,7 +243,9 @@ class CreditNotes(invoicing.CreditResource):
         for line in document.lines:
             if document.goods_returned and (sold := line.source_line).is_stocked:
                 cost = stock.share_of(sold.cost, line.quantity, sold.quantity, document.currency)
-                stock.put_in(document, sold.product, document.branch, line.quantity, cost)
+                stock.put_in(
+                    document, sold.product, document.branch, units.in_base_units(sold, line.quantity), cost
+                )
                 legs += [("inventory", cost), ("cost_of_sales", -cost)]
         posting.post_document(document, legs)
         self.take_off(document, register.OUTPUT)

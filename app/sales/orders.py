@@ -1,12 +1,14 @@
 """Sales orders, and the deliveries against them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import Select, case, select
+from sqlalchemy import ColumnElement, Select, case, select
 
+from app.catalog.models import Product
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict
@@ -24,7 +26,7 @@ from app.ledger.documents import PostedDocument
 from app.ledger.models import ZERO
 from app.sales.credit_control import CreditControlled
 from app.sales.models import Delivery, DeliveryLine, SalesLine, SalesOrder
-from app.trade import fields, pricing
+from app.trade import fields, pricing, units
 from app.trade.closing import CLOSE, require_not_closed
 from app.trade.progress import Progress
 from app.workflow.approvable import APPROVED, DRAFT, PENDING
@@ -46,12 +48,14 @@ def _shortages(order: SalesOrder) -> list[Caution]:
         StockLevel.branch_id == order.branch_id, StockLevel.product_id.in_(line.product_id for line in lines)
     )
     held: dict[Any, Decimal] = dict(session.execute(levels).all()) if lines else {}
+    needed: dict[Product, Decimal] = defaultdict(Decimal)
+    for line in lines:
+        if line.product:
+            needed[line.product] += line.remaining * (line.unit_factor or 1)
+    short = [product for product, quantity in needed.items() if held.get(product.id, ZERO) < quantity]
     return [
-        Caution(stock.shortage(line.product, order.branch, held.get(line.product_id, ZERO), line.remaining))
-        for line in [line for line in lines if held.get(line.product_id, ZERO) < line.remaining][
-            :_MOST_SHORTAGES
-        ]
-        if line.product
+        Caution(stock.shortage(product, order.branch, held.get(product.id, ZERO), needed[product]))
+        for product in short[:_MOST_SHORTAGES]
     ]
 
 
@@ -114,10 +118,14 @@ class SalesOrders(pricing.Priced, CreditControlled):
     def complete(self, actor: Actor, document: Any) -> None:
         pricing.price(document, seller=document.company)
         whole = sum((line.amount for line in document.lines), ZERO)
-        for line in document.lines:
+        for index, line in enumerate(document.lines):
+            units.measure(index, line)
             line.is_stocked = bool(line.product and line.product.is_stocked)
             line.gross = stock.share_of(document.total, line.amount, whole, document.currency)
         document.title = " · ".join(filter(None, (str(document.customer), document.their_number)))[:200]
+
+    def is_open(self) -> ColumnElement[bool]:
+        return super().is_open() | ((SalesOrder.status == APPROVED) & (TO_DELIVER | TO_INVOICE))
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
         context = super().page_context(actor, record)
@@ -172,12 +180,14 @@ class Deliveries(PostedDocument):
                     "quantity",
                     _("Only %(remaining)s remain.", remaining=format_number(line.source_line.remaining)),
                 )
+            units.require_countable(index, line.source_line, line.quantity)
         document.customer, document.customer_id = document.order.customer, document.order.customer_id
         document.title, document.total = f"{document.customer} · {document.order.number}"[:200], ZERO
 
     def post(self, document: Any) -> None:
         for line in document.lines:
-            line.value = stock.take_out(document, line.source_line.product, document.branch, line.quantity)
+            quantity = units.in_base_units(line.source_line, line.quantity)
+            line.value = stock.take_out(document, line.source_line.product, document.branch, quantity)
             line.source_line.delivered_quantity += line.quantity
             line.source_line.delivered_value += line.value
             document.total += line.value

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from app.catalog.models import Product
+from app.catalog.units import factors_of
 from app.core.errors import Invalid
 from app.core.formatting import format_number
 from app.core.i18n import Label, _, _l
@@ -13,6 +14,7 @@ from app.documents.base import DocumentStatus, branch_field, date_field, number_
 from app.documents.resource import Whereabouts
 from app.ledger.models import ZERO
 from app.tax.rates import TaxCode
+from app.tax.totals import line_amount
 from app.workflow.kinds import Variable
 
 VARIABLES = {
@@ -66,16 +68,34 @@ class HiddenSourceLine(Reference):
     widget = "hidden"
 
 
-def product_field(price: str, **options: Any) -> Field:
-    def fills(product: Product) -> Mapping[str, str]:
+class ProductChoice(Reference):
+    """Picking a product fills in the line, at one of the product's prices."""
+
+    def __init__(self, price: str, **options: Any) -> None:
+        super().__init__("product", _l("Product"), lookup="sku", fills=self._filled, **options)
+        self.price = price
+
+    def _filled(self, product: Product) -> Mapping[str, str]:
         return {
             "description": product.name,
             "unit": product.unit,
-            "unit_price": format_number(getattr(product, price)),
+            "unit_price": format_number(getattr(product, self.price)),
             "tax_code": (product.is_taxable and product.tax_code) or "",
         }
 
-    return Reference("product", _l("Product"), lookup="sku", fills=fills, **options)
+    def units_offered(self, product: Product) -> list[dict[str, str]]:
+        return [
+            {
+                "unit": unit,
+                "size": "" if unit == product.unit else f"{format_number(factor)} {product.unit}",
+                "price": format_number(line_amount(factor, getattr(product, self.price))),
+            }
+            for unit, factor in factors_of(product).items()
+        ]
+
+
+def product_field(price: str, **options: Any) -> Field:
+    return ProductChoice(price, **options)
 
 
 def quantity_field(**options: Any) -> Field:

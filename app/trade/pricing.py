@@ -8,11 +8,16 @@ from fractions import Fraction
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
+from sqlalchemy import select
+
+from app.catalog.models import Product
 from app.core import clock
 from app.core.actor import Actor
+from app.core.db import session
 from app.core.errors import Invalid
 from app.core.formatting import format_date, format_money, format_number
 from app.core.i18n import Label, _
+from app.core.lookup import parse_key
 from app.core.money import LARGEST_AMOUNT, plain, round_half_up, round_money
 from app.crud.fields import Day, Source, parse_values
 from app.documents.base import BaseDocument, line_problem, usual_branch
@@ -20,7 +25,7 @@ from app.ledger.models import ZERO
 from app.tax.rates import TaxCode, rates_on
 from app.tax.totals import add_up, line_amount
 from app.tenants.settings import configuration
-from app.trade.fields import Percent
+from app.trade.fields import Percent, ProductChoice
 
 _PRICED_BY = ("quantity", "unit_price", "discount", "tax_code")
 
@@ -186,12 +191,28 @@ class Priced(BaseDocument):
     def price_sketch(self, sketch: Any, form: Any, stored: Any) -> None:
         price(sketch)
 
+    def _units_by_line(self, form: Any) -> dict[int, list[dict[str, str]]]:
+        lines = self.declared("lines")
+        if not isinstance(choice := lines.child("product"), ProductChoice):
+            return {}
+        rows = list(lines.posted_rows(form).items())[: lines.limit]
+        keys = {index: parse_key(Product, row.get("product")) for index, row in rows}
+        wanted = select(Product).where(
+            Product.id.in_(filter(None, keys.values())), Product.other_units.is_not(None)
+        )
+        products: dict[object, Product] = (
+            {one.id: one for one in session.scalars(wanted)} if any(keys.values()) else {}
+        )
+        return {index: choice.units_offered(products[key]) for index, key in keys.items() if key in products}
+
     def live_totals(self, actor: Actor, form: Any, stored: Any) -> dict[str, Any]:
+        units = self._units_by_line(form)
         try:
             self.price_sketch(sketch := self.sketch(actor, form, stored), form, stored)
         except Invalid:
-            return {"amounts": {}, **dict.fromkeys(self.form_totals, "—")}
+            return {"amounts": {}, "units": units, **dict.fromkeys(self.form_totals, "—")}
         return {
             "amounts": {line.index: format_money(line.amount, sketch.currency) for line in sketch.lines},
+            "units": units,
             **{name: format_money(getattr(sketch, name), sketch.currency) for name in self.form_totals},
         }

@@ -36,8 +36,8 @@ class Trade:
     def read(self, path, document):
         return self.owner.get(f"{path}/{document['id']}")["result"]
 
-    def order(self, quantity=10, price=1000, tax=None, stocked=True, budget=None, **line):
-        product = {"product": self.product} if stocked else {}
+    def order(self, quantity=10, price=1000, tax=None, stocked=True, budget=None, unit=None, **line):
+        product = {"product": self.product if stocked else None, "unit": unit}
         wanted = {"description": "Barang", "quantity": quantity, "unit_price": price, "tax_code": tax}
         request = self.approved(lines=[wanted | product], budget=budget)
         ordered = {

@@ -24,6 +24,7 @@
       if (error.name === "AbortError") return;
     }
     for (const cell of form.querySelectorAll("[data-total]")) cell.textContent = totals[cell.dataset.total] ?? "–";
+    editor.dispatchEvent(new CustomEvent("totals", { detail: totals }));
     for (const row of table.tBodies) {
       const cell = row.querySelector("[data-computed=amount]");
       if (cell) cell.textContent = totals.amounts?.[row.dataset.line] ?? "–";
