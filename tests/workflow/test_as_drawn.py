@@ -56,6 +56,22 @@ def test_an_arrow_for_sending_back_does_not_open_an_inclusive_join(firm):
     assert (firm.status(key), firm.waiting_with(key)) == ("pending", {"director"})
 
 
+def test_an_inclusive_join_waits_for_a_way_that_only_a_timeout_opens(firm):
+    paths = (
+        "start > fork > any_join",
+        "fork > APPROVER > choice_after [else]> rejected",
+        'choice_after [decision = "approve"]> approved',
+        "timer > choice [decision = null]> any_join > DIRECTOR",
+        "choice [else]> rejected",
+        *decided("DIRECTOR"),
+    )
+    publish(firm, bpmn(*paths, timer=timer("APPROVER", "P1D", interrupts=True)))
+    key = firm.submitted()
+    assert firm.waiting_with(key) == {"manager"}
+    wake(firm, days=2)
+    assert firm.waiting_with(key) == {"director"}
+
+
 @pytest.mark.parametrize("order", [("finance", "legal"), ("legal", "finance")])
 @pytest.mark.parametrize("last_answer", [True, False])
 def test_the_last_answer_counts_after_a_join(firm, order, last_answer):

@@ -150,6 +150,17 @@ REFUSED = {
         "choice_after_choice_merge",
         "twice",
     ),
+    "a task that two branches enter before a terminate end": (
+        bpmn(
+            "start > fork > APPROVER",
+            "fork > DIRECTOR",
+            *decided("APPROVER", "DIRECTOR"),
+            *decided("DIRECTOR"),
+            approved=TERMINATES,
+        ),
+        "DIRECTOR",
+        "twice",
+    ),
     "an inclusive join that the standard opens early": (
         bpmn(
             "start > choice_back > fork > DIRECTOR > fork2 > any_join",

@@ -1,7 +1,7 @@
 """Plays tokens through the diagram with every choice open, to find joins that block and steps done twice."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from app.core.formatting import format_list
 from app.core.i18n import _
@@ -12,6 +12,7 @@ from app.workflow.diagram import Diagram, Edge, Node
 
 _MOST_STATES = 20_000
 _MOST_FREELY_COMBINED = 8
+_WAITING = ("userTask", "subProcess")
 Tokens = frozenset[Edge]
 Move = tuple[Node, Tokens]  # an element, and the tokens that it takes
 
@@ -61,7 +62,7 @@ class _Game:
                     return [(node, arriving)]
             elif self.diagram.is_inclusive_join(node):
                 joins.append(node)
-            elif node.kind in ("userTask", "subProcess"):
+            elif node.kind in _WAITING:
                 tasks.append((node, frozenset([edge])))
             elif node.kind != "endEvent":
                 return [(node, frozenset([edge]))]
@@ -88,6 +89,13 @@ class _Game:
         return False
 
 
+def _passed_twice(node: Node) -> Problem:
+    message = _(
+        "Parallel branches can pass “%(name)s” twice. Join them with a parallel gateway.", name=node.name
+    )
+    return Problem(node.id, message)
+
+
 def _play(game: _Game, start: Node, cancelled: dict[str, set[str]]) -> Problem | None:
     """The first fault. Adds to `cancelled` what each terminate end can take tokens away from."""
     pending, every_order = [game.ways.exits[start.id]], game.order_matters(start)
@@ -102,6 +110,9 @@ def _play(game: _Game, start: Node, cancelled: dict[str, set[str]]) -> Problem |
         if ends := [node for node in held if node.terminates]:
             cancelled.setdefault(ends[0].id, set()).update(node.id for node in held)
             continue
+        for node, following in pairwise(held):
+            if node is following and node.kind in _WAITING:
+                return _passed_twice(node)
         moves = game.moves(tokens)
         if not moves and (stuck := next((node for node in held if node.kind != "endEvent"), None)):
             return Problem(
@@ -110,11 +121,7 @@ def _play(game: _Game, start: Node, cancelled: dict[str, set[str]]) -> Problem |
         for node, taken in moves if every_order else moves[:1]:
             for given in game.choices[node.id]:
                 if given & (tokens - taken):
-                    message = _(
-                        "Parallel branches can pass “%(name)s” twice. Join them with a parallel gateway.",
-                        name=node.name,
-                    )
-                    return Problem(node.id, message)
+                    return _passed_twice(node)
                 if (after := (tokens - taken) | given) not in seen:
                     seen.add(after)
                     pending.append(after)
