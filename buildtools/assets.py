@@ -45,13 +45,24 @@ def npm_command() -> list[str]:
     return [shutil.which("npm") or "npm"]
 
 
+def install_packages(folder: Path | str, *options: str) -> None:
+    subprocess.run(
+        [*npm_command(), "ci", "--ignore-scripts", "--no-audit", "--no-fund", *options],
+        cwd=folder,
+        check=True,
+    )
+
+
+def lint_scripts() -> None:
+    install_packages(ROOT)
+    sys.exit(subprocess.call([*npm_command(), "run", "--silent", "lint"], cwd=ROOT))
+
+
 def fetch_libraries() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in ("package.json", "package-lock.json", ".npmrc"):
             shutil.copy(ROOT / name, folder)
-        subprocess.run(
-            [*npm_command(), "ci", "--ignore-scripts", "--no-audit", "--no-fund"], cwd=folder, check=True
-        )
+        install_packages(folder, "--omit=dev")
         shutil.rmtree(VENDOR, ignore_errors=True)
         for package, files in LIBRARY_FILES.items():
             target = VENDOR / package.split("/")[-1]
@@ -71,4 +82,4 @@ def compile_translations() -> None:
 
 
 if __name__ == "__main__":
-    {"libraries": fetch_libraries, "translations": compile_translations}[sys.argv[1]]()
+    {"libraries": fetch_libraries, "translations": compile_translations, "lint": lint_scripts}[sys.argv[1]]()
