@@ -9,6 +9,8 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.core.encryption import Encrypted
 from app.core.models import MONEY, QUANTITY, Extensible, MasterRecord, reference, unique_per_tenant
 
+GOODS, SERVICE = "goods", "service"
+
 
 class OtherUnit(TypedDict):
     unit: str
@@ -57,6 +59,7 @@ class Customer(Extensible, MasterRecord):
     postal_code: Mapped[str | None] = mapped_column(String(5))
     tax_id: Mapped[str | None] = mapped_column(Encrypted("customer tax id", 16))
     nitku: Mapped[str | None] = mapped_column(Encrypted("customer nitku", 22))
+    vat_collector: Mapped[str | None] = mapped_column(String(10))  # if it pays PPN to the state itself
     credit_limit: Mapped[Decimal | None] = mapped_column(MONEY)
     payment_terms: Mapped[int] = mapped_column(default=30)
     is_active: Mapped[bool] = mapped_column(default=True)
@@ -94,6 +97,7 @@ class Product(Extensible, MasterRecord):
     is_taxable: Mapped[bool] = mapped_column(default=True)
     tax_code: Mapped[str | None] = mapped_column(String(20))
     is_stocked: Mapped[bool] = mapped_column(default=True, server_default="true")
+    kind: Mapped[str | None] = mapped_column(String(10))
     # The sum over all warehouses. Stock movements keep it.
     stock_quantity: Mapped[Decimal] = mapped_column(QUANTITY, default=Decimal(0))
     min_stock: Mapped[int] = mapped_column(default=0)
@@ -101,6 +105,10 @@ class Product(Extensible, MasterRecord):
     weight: Mapped[Decimal | None] = mapped_column(Numeric(12, 3))
     dimensions: Mapped[dict[str, str] | None] = mapped_column(JSONB(none_as_null=True))
     is_active: Mapped[bool] = mapped_column(default=True)
+
+    @property
+    def sold_as(self) -> str:
+        return self.kind or (GOODS if self.is_stocked else SERVICE)
 
     def __str__(self) -> str:
         return f"{self.name} ({self.sku})"

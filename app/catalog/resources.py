@@ -7,7 +7,7 @@ from flask import g
 from sqlalchemy import exists, func, inspect, select
 
 from app.catalog.dimensions import Dimensions
-from app.catalog.models import Category, Product, Supplier
+from app.catalog.models import GOODS, SERVICE, Category, Product, Supplier
 from app.catalog.units import OtherUnits, unit_key
 from app.core import clock
 from app.core.actor import Actor
@@ -21,6 +21,7 @@ from app.core.permissions import CATALOG
 from app.crud import registry
 from app.crud.fields import (
     AccountNumber,
+    Choice,
     Computed,
     Email,
     Field,
@@ -38,6 +39,7 @@ from app.tax.rates import TaxCode, as_percent, shares_on, standard_code
 from app.tax.withholding import WithholdingCode
 from app.tenants.countries import country_field, registered_field, require_local_details, tax_id_field
 
+PRODUCT_KINDS = {GOODS: _l("Goods"), SERVICE: _l("Service")}
 _BANK_DETAILS = {"bank_name", "bank_account"}
 
 products_saved = Signal()
@@ -200,6 +202,7 @@ class Products(Resource):
         Money("selling_price", _l("Selling price"), listed=True),
         TaxCode("tax_code", _l("Tax"), default=standard_code),
         Flag("is_taxable", _l("Taxable")),
+        Choice("kind", _l("Goods or service"), PRODUCT_KINDS, blank=_l("Goods if kept in stock")),
         Computed(
             "tax_rate",
             _l("Tax rate today"),
@@ -230,6 +233,8 @@ class Products(Resource):
             raise invalid_field("max_stock", _("The maximum cannot be below the minimum."))
         if record.stock_quantity and not record.is_stocked:
             raise invalid_field("is_stocked", _("There is some in stock, so it must be kept in stock."))
+        if record.kind == SERVICE and record.is_stocked:
+            raise invalid_field("is_stocked", _("A service cannot be kept in stock."))
         if not adding:
             _require_free_to_change_unit(record)
 

@@ -14,6 +14,7 @@ from app.crud.fields import Choice, Email, Field, Flag, Integer, LongText, Money
 from app.crud.resource import Resource
 from app.ledger.models import Transaction
 from app.sales.credit_control import exposure
+from app.sales.taxing import COLLECTORS
 from app.tenants.countries import country_field, region_fields, require_local_details, tax_id_field
 
 # Apart from keeping customers, or whoever sells could lift the limit that holds them.
@@ -57,6 +58,18 @@ class Customers(Resource):
             listed=True,
             hint=_l("A sale that passes it needs approval. Leave empty for no limit."),
         ),
+        Choice(
+            "vat_collector",
+            _l("PPN collector"),
+            COLLECTORS,
+            blank=_l("Not a collector"),
+            explained={
+                "government": _l("A ministry, a regional government or a village."),
+                "other": _l("An appointed firm, such as a state-owned company."),
+            },
+            country="ID",
+            hint=_l("A collector pays the PPN to the state, and only the rest to you."),
+        ),
     )
 
     def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
@@ -73,6 +86,8 @@ class Customers(Resource):
         require_local_details(record)
         if record.nitku and not record.nitku.startswith(record.tax_id or "-"):
             raise invalid_field("nitku", _("This must begin with the company's NPWP."))
+        if record.vat_collector and record.country != "ID":
+            raise invalid_field("vat_collector", _("Only a customer in Indonesia can collect PPN."))
         details = inspect(record).attrs
         if details.tax_id.history.has_changes() or details.nitku.history.has_changes():
             for other in with_same_tax_id(record):

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Select, select
 
+from app.catalog.models import GOODS
 from app.catalog.units import unit_key
 from app.core.actor import Actor
 from app.core.errors import Conflict
@@ -20,6 +21,7 @@ from app.documents.resource import Caution
 from app.inventory import stock
 from app.ledger import posting, register
 from app.ledger.models import SALE, ZERO
+from app.sales import taxing
 from app.sales.credit_control import CreditControlled
 from app.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesOrder
 from app.sales.orders import TO_INVOICE
@@ -63,7 +65,7 @@ def _for_the_customer(printout: Printout, document: Any) -> Printout:
     return replace(printout, notes=(printout.notes[0], notes), shows_trail=False)
 
 
-class Invoices(CreditControlled, invoicing.InvoicingResource):
+class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
     model = SalesInvoice
     key = "sales_invoices"
     module = SALES
@@ -78,13 +80,19 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
     paid_through, pay_label = "customer_receipts", _l("Record a receipt")
     prefix, digits = "INV", 6
     search = ("number", "title", "faktur_number")
+    actions = (*invoicing.InvoicingResource.actions, taxing.RECORD_SUPPORT)
     facts = (
         "customer",
         "order",
         "document_date",
         "due_date",
         "payment_status",
+        "fakturs",
         "faktur_number",
+        "vat_collector",
+        "seller_collects",
+        "support_number",
+        "support_date",
         "branch",
         "prices_include_tax",
         "is_opening",
@@ -94,7 +102,16 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
         SourceDocument("order", _l("Sales order"), lookup="number", fixed=True),
         Reference("customer", _l("Customer"), lookup="customer_code", filtered=True),
         *fields.heading_fields(),
-        *invoicing.invoicing_fields(),
+        *invoicing.invoicing_fields(
+            *taxing.support_fields(),
+            taxing.collector_field(),
+            Flag(
+                "seller_collects",
+                _l("We collect the PPN"),
+                country="ID",
+                hint=_l("For a sale that a collector does not collect on, such as a small one."),
+            ),
+        ),
         Lines(
             "lines",
             _l("Lines"),
@@ -103,6 +120,7 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
                 fields.HiddenSourceLine("source_line", _l("Ordered item")),
                 fields.product_field("selling_price"),
                 Text("description", _l("Description")),
+                taxing.kind_field(),
                 fields.quantity_field(default=Decimal(1)),
                 Text("unit", _l("Unit")),
                 *fields.price_fields(),
@@ -118,7 +136,12 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
 
     def following(self, source: Any) -> dict[str, Any]:
         lines = [
-            {**pricing.share_of(line, line.to_invoice), "product": line.product, "unit": line.unit}
+            {
+                **pricing.share_of(line, line.to_invoice),
+                "product": line.product,
+                "unit": line.unit,
+                "kind": line.sold_as,
+            }
             for line in source.lines
             if line.to_invoice > 0
         ]
@@ -142,7 +165,8 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
             if problem := _too_much(line):
                 raise line_problem(index, "quantity", problem)
             line.is_stocked = source.is_stocked if source else bool(line.product and line.product.is_stocked)
-        pricing.price(document, seller=document.company)
+        taxing.price_sale(document)
+        taxing.require_fitting_support(document)
         document.title = str(document.customer)
 
     def needs_approval(self, document: Any) -> bool:
@@ -178,11 +202,13 @@ class Invoices(CreditControlled, invoicing.InvoicingResource):
         self.before_approval(document)  # a timer can end a flow, long after the last approval
         legs: list[posting.Leg] = [("receivable", document.total), ("output_tax", -document.tax_total)]
         for line in document.lines:
-            revenue = "opening" if document.is_opening else "sales" if line.is_stocked else "services"
+            revenue = "opening" if document.is_opening else "sales" if line.sold_as == GOODS else "services"
             legs += [(revenue, -line.net), *self._cost_legs(document, line)]
         if not document.is_opening:
             main = (
-                "sales" if any(line.is_stocked and line.discount for line in document.lines) else "services"
+                "sales"
+                if any(line.sold_as == GOODS and line.discount for line in document.lines)
+                else "services"
             )
             legs += [("discounts", document.discount_total), (main, -document.discount_total)]
         posting.post_document(document, legs)

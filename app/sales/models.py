@@ -1,12 +1,12 @@
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from uuid import UUID
 
 from sqlalchemy import String
 from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
-from app.catalog.models import Customer, Product
+from app.catalog.models import GOODS, SERVICE, Customer, Product
 from app.core.i18n import _l
 from app.core.models import MONEY, reference
 from app.documents.models import lines_in
@@ -39,7 +39,26 @@ class WithCustomer:
         return self.customer
 
 
-class SalesOrder(WithCustomer, Discounted, Closable, Approvable):
+class WithCollector:
+    vat_collector: Mapped[str | None] = mapped_column(String(10))  # its customer's, when it was priced
+
+
+class WithKind:
+    """For a line that is sold."""
+
+    kind: Mapped[str | None] = mapped_column(String(10))
+
+    if TYPE_CHECKING:
+        product: Mapped[Product | None]
+        is_stocked: Mapped[bool]
+
+    @property
+    def sold_as(self) -> str:
+        """Goods or service: as chosen on the line, or else on its product."""
+        return self.kind or (self.product and self.product.kind) or (GOODS if self.is_stocked else SERVICE)
+
+
+class SalesOrder(WithCustomer, WithCollector, Discounted, Closable, Approvable):
     __tablename__ = "sales_orders"
     statuses = {**STATUSES, APPROVED: _l("Confirmed")}
 
@@ -48,7 +67,7 @@ class SalesOrder(WithCustomer, Discounted, Closable, Approvable):
     lines: Mapped[list["SalesLine"]] = lines_in("SalesLine")
 
 
-class SalesLine(WithUnitFactor, DiscountedLine):
+class SalesLine(WithKind, WithUnitFactor, DiscountedLine):
     __tablename__ = "sales_order_lines"
     belongs_to = ("sales_orders", "SalesOrder")
 
@@ -90,15 +109,19 @@ class DeliveryLine(MovedLine):
     source_line: Mapped[SalesLine] = relationship(foreign_keys=source_line_id, lazy="selectin")
 
 
-class SalesInvoice(WithCustomer, Invoicing):
+class SalesInvoice(WithCustomer, WithCollector, Invoicing):
     __tablename__ = "sales_invoices"
 
     order_id: Mapped[UUID | None] = reference("sales_orders")
     order: Mapped[SalesOrder | None] = relationship(foreign_keys=order_id)
+    seller_collects: Mapped[bool] = mapped_column(default=False, server_default="false")
+    # What a facility under faktur code 07 or 08 rests on.
+    support_number: Mapped[str | None] = mapped_column(String(100))
+    support_date: Mapped[date | None]
     lines: Mapped[list["InvoiceLine"]] = lines_in("InvoiceLine")
 
 
-class InvoiceLine(WithUnitFactor, InvoicingLine):
+class InvoiceLine(WithKind, WithUnitFactor, InvoicingLine):
     __tablename__ = "sales_invoice_lines"
     belongs_to = ("sales_invoices", "SalesInvoice")
 

@@ -7,6 +7,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.core.models import MasterRecord
 
+FACILITY_CODES = ("07", "08")  # PPN that is not collected, and exempt sales
+
 
 def _one_for_each_day(table: str) -> Index:
     present = text("deleted_at IS NULL")
@@ -39,7 +41,14 @@ class TaxRate(MasterRecord):
     faktur_stamp: Mapped[str | None] = mapped_column(String(20))
 
     @property
+    def is_facility(self) -> bool:
+        return self.country == "ID" and self.faktur_code in FACILITY_CODES
+
+    @property
     def share_of_price(self) -> Fraction:
+        """What it adds to a price."""
+        if self.is_facility:
+            return Fraction()
         return Fraction(self.rate) / 100 * Fraction(self.base_numerator, self.base_denominator)
 
     def __str__(self) -> str:

@@ -20,7 +20,7 @@ from app.core.permissions import CATALOG
 from app.core.seeds import seeds
 from app.crud.fields import Choice, Code, Computed, Day, Integer, Number, Text
 from app.crud.resource import Resource
-from app.tax.models import TaxRate
+from app.tax.models import FACILITY_CODES, TaxRate
 from app.tenants.countries import country_field
 from app.tenants.models import Company
 
@@ -142,7 +142,10 @@ class TaxRates(Resource):
             _l("Faktur code"),
             pattern="0[1-9]|10",
             pattern_message=_l("Enter a code from 01 to 10."),
-            hint=_l("For Coretax. If empty: 04 with a reduced base, otherwise 01."),
+            hint=_l(
+                "If empty: 04 with a reduced base, otherwise 01."
+                " Under 07 and 08, PPN is reported but not charged."
+            ),
             country="ID",
         ),
         Text(
@@ -169,7 +172,7 @@ class TaxRates(Resource):
     def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
         if record.base_numerator > record.base_denominator:
             raise invalid_field("base_numerator", _("The tax base cannot be more than the price."))
-        if record.faktur_code in ("07", "08") and not (record.faktur_info and record.faktur_stamp):
+        if record.faktur_code in FACILITY_CODES and not (record.faktur_info and record.faktur_stamp):
             raise invalid_field(
                 "faktur_stamp" if record.faktur_info else "faktur_info", _("This is required.")
             )

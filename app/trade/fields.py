@@ -9,12 +9,14 @@ from app.catalog.units import factors_of
 from app.core.errors import Invalid
 from app.core.formatting import format_number
 from app.core.i18n import Label, _, _l
-from app.crud.fields import Field, Flag, Lines, Moment, Money, Number, Reference, Source, Text
+from app.crud.fields import Computed, Field, Flag, Lines, Moment, Money, Number, Reference, Source, Text
 from app.documents.base import DocumentStatus, branch_field, date_field, number_field
 from app.documents.resource import Whereabouts
 from app.ledger.models import ZERO
 from app.tax.rates import TaxCode
+from app.tax.terms import uncharged_by_faktur_code
 from app.tax.totals import line_amount
+from app.trade.models import Discounted
 from app.workflow.kinds import Variable
 
 VARIABLES = {
@@ -81,6 +83,7 @@ class ProductChoice(Reference):
             "unit": product.unit,
             "unit_price": format_number(getattr(product, self.price)),
             "tax_code": (product.is_taxable and product.tax_code) or "",
+            **({"kind": product.sold_as} if self.price == "selling_price" else {}),
         }
 
     def units_offered(self, product: Product) -> list[dict[str, str]]:
@@ -147,16 +150,22 @@ def moved_lines(model: Any, label: Label) -> Lines:
     return Lines("lines", _l("Lines"), model, children, section=_l("Lines"), addable=False)
 
 
+def uncharged_tax(document: Discounted) -> Decimal:
+    return sum(uncharged_by_faktur_code(document.taxes).values(), ZERO)
+
+
 def total_fields(*, discount: bool = True, approved: bool = True) -> tuple[Field, ...]:
     moments = (
         Moment("submitted_at", _l("Submitted"), readonly=True),
         Moment("decided_at", _l("Decided"), readonly=True),
     )
+    uncharged = Computed("uncharged_tax", _l("PPN not charged"), uncharged_tax, shown=False, heavy=True)
     return (
         Text("currency", _l("Currency"), readonly=True),
         *([Money("discount_total", _l("Discounts given"), readonly=True)] if discount else []),
         Money("subtotal", _l("Subtotal"), readonly=True),
         Money("tax_total", _l("Tax"), readonly=True),
+        *([uncharged] if discount else []),
         Money("total", _l("Total"), listed=True, readonly=True),
         *(moments if approved else ()),
     )

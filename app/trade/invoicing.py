@@ -1,55 +1,65 @@
 """What bills and invoices share, and the credits against them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from flask import url_for
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import ColumnElement, Select, and_, or_, select
 
 from app.core.actor import Actor
-from app.core.db import session
-from app.core.errors import Conflict, Invalid, invalid_field
+from app.core.db import session, words_in
+from app.core.errors import Invalid, invalid_field
 from app.core.formatting import format_money, format_number
 from app.core.i18n import Label, _, _l
-from app.core.money import round_half_up
-from app.crud.fields import Day, Faktur, Field, Flag, Lines, LongText, Money, Text
-from app.crud.resource import Action
+from app.core.money import plain, round_half_up
+from app.crud.fields import Day, Field, Flag, Lines, LongText, Money, Text
 from app.documents.base import NextStep, line_problem
 from app.documents.resource import DocumentResource
 from app.ledger import register
 from app.ledger.documents import VOID, ApprovedDocument, PostedDocument
 from app.ledger.models import RETURN, ZERO, TaxEntry, Transaction
-from app.ledger.posting import require_open
 from app.tax.rates import TaxCode
+from app.tax.terms import BY_BUYER, RELIEVED, TaxRow, treatment_of
 from app.tax.totals import line_amount
-from app.trade import fields, pricing
+from app.trade import fakturs, fields, pricing
+from app.trade.fakturs import record_faktur as record_faktur
 from app.trade.pricing import Priced
-from app.workflow.approvable import APPROVED, POSTED, VOIDED
-from app.workflow.approvals import require_status
+from app.workflow.approvable import APPROVED, POSTED
 
 _SLACK = Decimal("0.05")  # what sharing out a discount can be off by
+_AMOUNTS: tuple[Literal["base", "other_base", "tax", "uncharged"], ...] = (
+    "base",
+    "other_base",
+    "tax",
+    "uncharged",
+)
+
+# Kinds in the tax register for PPN that a faktur states, and that is neither payable nor credited.
+COLLECTED_BY_BUYER, OUTPUT_RELIEVED, INPUT_RELIEVED = "by_buyer", "relieved_out", "relieved_in"
 
 
-def note_taxes(
-    transaction: Transaction, source: Any, kind: str, rows: Iterable[Mapping[str, Any]], sign: int = 1
-) -> None:
+def _kind_in_register(kind: str, row: TaxRow) -> str:
+    if treatment_of(row) == RELIEVED:
+        return OUTPUT_RELIEVED if kind == register.OUTPUT else INPUT_RELIEVED
+    return COLLECTED_BY_BUYER if treatment_of(row) == BY_BUYER else kind
+
+
+def note_taxes(transaction: Transaction, source: Any, kind: str, rows: Iterable[Any], sign: int = 1) -> None:
     session.add_all(
         TaxEntry(
             transaction=transaction,
             source_id=source.id,
-            kind=kind,
+            kind=_kind_in_register(kind, row),
             code=row["code"],
             day=source.document_date,
-            **{
-                name: sign * Decimal(row[name])
-                for name in ("base", "tax", "other_base")
-                if row.get(name) is not None
-            },
+            base=sign * Decimal(row["base"]),
+            other_base=sign * Decimal(row["other_base"]) if row.get("other_base") else None,
+            tax=sign * Decimal(row.get("uncharged", row["tax"])),
         )
         for row in rows
     )
@@ -68,33 +78,12 @@ def enter(document: Any, kind: str, withheld: Decimal = ZERO, **facts: Any) -> T
     )
 
 
-def _require_new_faktur(document: Any) -> None:
-    model = type(document)
-    same = (
-        model.faktur_number == document.faktur_number,
-        model.company_id == document.company_id,
-        model.id != document.id,
-    )
-    live = model.status.not_in(("rejected", "cancelled", VOIDED))
-    if document.faktur_number and (other := session.scalar(select(model.number).where(*same, live))):
-        raise invalid_field("faktur_number", _("%(number)s already has this number.", number=other))
-
-
-def record_faktur(actor: Actor, document: Any, faktur_number: str) -> None:
-    """The tax office gives it after the invoice is issued, so this is the one thing that can change then."""
-    require_status(document, APPROVED)
-    if not document.tax_total:
-        raise Conflict(_("%(number)s has no VAT.", number=document.number))
-    if document.faktur_number:
-        require_open(document.company_id, document.document_date)
-    document.faktur_number = document.transaction.faktur_number = faktur_number
-    _require_new_faktur(document)
-
-
-def invoicing_fields() -> tuple[Field, ...]:
+def invoicing_fields(*for_faktur: Field) -> tuple[Field, ...]:
     return (
         Day("due_date", _l("Due date"), required=False, hint=_l("If empty, by the payment terms.")),
-        Faktur("faktur_number", _l("Faktur number"), country="ID"),
+        fakturs.FakturNumber("faktur_number", _l("Faktur number"), country="ID"),
+        fakturs.fakturs_field(),
+        *for_faktur,
         register.PaymentStatus(),
         fields.inclusive_field(),
         Flag(
@@ -116,15 +105,20 @@ class InvoicingResource(Priced, ApprovedDocument):
     actions = (
         *DocumentResource.actions,
         replace(VOID, obstacle=register.why_not_voidable),
-        Action(
-            "record-faktur",
-            _l("Record faktur number"),
-            record_faktur,
-            done=_l("The faktur number is recorded."),
-            offered=lambda actor, one: one.is_final and one.tax_total > 0 and one.company.country == "ID",
-            asks=(Faktur("faktur_number", _l("Faktur number"), required=True, wide=True),),
-        ),
+        fakturs.RECORD_FAKTUR,
     )
+
+    def matching(self, term: str) -> list[ColumnElement[bool]]:
+        usual, numbers = super().matching(term), words_in(term, [fakturs.numbers_as_text(self.model)])
+        return [or_(and_(*usual), and_(*numbers))] if term.strip().isdigit() else usual
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        super().before_save(actor, record, adding)
+        fakturs.place_number(record)
+
+    def recheck(self, actor: Actor, document: Any) -> None:
+        super().recheck(actor, document)
+        fakturs.place_number(document)
 
     def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
         keeps_books = actor.can("journal_entries", "post")
@@ -157,7 +151,6 @@ class InvoicingResource(Priced, ApprovedDocument):
         )
         if document.is_opening and (document.order or has_more):
             raise Invalid(_("An opening balance has no order, products or taxes."))
-        _require_new_faktur(document)
 
     def is_open(self) -> ColumnElement[bool]:
         return super().is_open() | self.model.transaction.has(Transaction.balance != 0)
@@ -228,6 +221,23 @@ def _price_left(line: Any) -> Decimal:
     unreturned = Fraction(line.amount) * (1 - Fraction(line.returned_quantity) / Fraction(line.quantity))
     left = Fraction(line.amount - line.credited_amount + _SLACK) / unreturned if unreturned else 1
     return Decimal(floor(Fraction(line.unit_price) * min(left, 1) * 100)).scaleb(-2)
+
+
+def _taxes_within(
+    rows: list[TaxRow], original: list[TaxRow], earlier: list[TaxRow], is_last: bool
+) -> list[TaxRow]:
+    """A credit's rows, each within what is left under its code. The last credit takes all that is left."""
+    own, kept = {row["code"]: row for row in rows}, []
+    for whole in original:
+        row = own.get(whole["code"], whole).copy()
+        amounts = [name for name in _AMOUNTS if whole.get(name) and row.get(name)]
+        for name in amounts:
+            taken = sum(Decimal(one.get(name) or 0) for one in earlier if one["code"] == whole["code"])
+            left = Decimal(whole[name] or 0) - taken
+            row[name] = plain(left if is_last else max(min(left, Decimal(row[name] or 0)), ZERO))
+        if whole["code"] in own or (is_last and any(Decimal(row[name] or 0) for name in amounts)):
+            kept.append(row)
+    return kept
 
 
 class CreditResource(Priced, PostedDocument):
@@ -311,15 +321,18 @@ class CreditResource(Priced, PostedDocument):
 
     def _keep_within(self, document: Any, original: Any) -> None:
         """Rounding must not credit more than was charged, and crediting everything must leave nothing."""
-        earlier: Any = select(
-            *(func.coalesce(func.sum(one), 0) for one in (self.model.subtotal, self.model.tax_total))
-        )
-        subtotal, tax = session.execute(
-            earlier.where(self.source_column() == original.id, self.model.status == POSTED)
-        ).one()
-        subtotal, tax = original.subtotal - subtotal, original.tax_total - tax
-        is_last = takes_the_rest(document, original)
-        if is_last or document.tax_total > tax:
+        earlier = session.execute(
+            select(self.model.subtotal, self.model.tax_total, self.model.taxes).where(
+                self.source_column() == original.id, self.model.status == POSTED
+            )
+        ).all()
+        subtotal = original.subtotal - sum(one.subtotal for one in earlier)
+        tax = original.tax_total - sum(one.tax_total for one in earlier)
+        is_last, credited = takes_the_rest(document, original), [row for one in earlier for row in one.taxes]
+        document.taxes = _taxes_within(document.taxes, original.taxes, credited, is_last)
+        document.tax_total = sum((Decimal(row["tax"]) for row in document.taxes), ZERO)
+        document.total = document.subtotal + document.tax_total
+        if document.tax_total > tax:  # an earlier version moved rounding from one code to another
             pricing.move_tax(document, tax - document.tax_total)
         if is_last or document.subtotal > subtotal:
             document.subtotal, document.total = subtotal, subtotal + document.tax_total
@@ -331,6 +344,7 @@ class CreditResource(Priced, PostedDocument):
                 raise invalid_field("lines", "")
             self._copy_terms(line, source)
         if sketch.lines:
+            sketch.credited = source.document
             sketch.prices_include_tax, sketch.document_date = (
                 source.document.prices_include_tax,
                 source.document.document_date,

@@ -12,6 +12,7 @@ from app.core.models import MOMENT, MONEY, QUANTITY
 from app.documents.models import DocumentLine
 from app.ledger.documents import VOIDABLE_STATUSES
 from app.ledger.models import ZERO, Transaction
+from app.tax.terms import TaxRow
 from app.workflow.approvable import Approvable, Document
 
 DERIVED = {"audit": "skip"}
@@ -32,9 +33,7 @@ class Discounted(Totalled):
     prices_include_tax: Mapped[bool] = mapped_column(default=False, server_default="false")
     discount_total: Mapped[Decimal] = mapped_column(MONEY, default=ZERO, server_default="0")
     # Each tax code's base, tax and rate, as they were worked out.
-    taxes: Mapped[list[dict[str, Any]]] = mapped_column(
-        JSONB, default=list, server_default="[]", info=DERIVED
-    )
+    taxes: Mapped[list[TaxRow]] = mapped_column(JSONB, default=list, server_default="[]", info=DERIVED)
 
 
 class Closable:
@@ -48,7 +47,9 @@ class Invoicing(Discounted, Approvable):
     statuses = VOIDABLE_STATUSES
 
     due_date: Mapped[date]
-    faktur_number: Mapped[str | None] = mapped_column(String(17))
+    faktur_number: Mapped[str | None] = mapped_column(String(17))  # the first that was recorded
+    # By tax code. Codes that are on one faktur have the same number.
+    faktur_numbers: Mapped[dict[str, str] | None] = mapped_column(JSONB(none_as_null=True))
     is_opening: Mapped[bool] = mapped_column(default=False)
 
     @declared_attr
@@ -63,6 +64,13 @@ class Credit(Discounted, Document):
 
     goods_returned: Mapped[bool] = mapped_column(default=True)
     faktur_number: Mapped[str | None] = mapped_column(String(40))  # of the nota retur
+
+    if TYPE_CHECKING:
+        lines: Mapped[list[Any]]
+
+    @property
+    def credited(self) -> Invoicing:
+        return self.lines[0].source_line.document
 
 
 def _in_base_unit(line: "Line | MovedLine") -> str:

@@ -1,6 +1,6 @@
 """Working out a priced document, and showing the result."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -16,18 +16,35 @@ from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Invalid
 from app.core.formatting import format_date, format_money, format_number
-from app.core.i18n import Label, _
+from app.core.i18n import Label, _, _l
 from app.core.lookup import parse_key
 from app.core.money import LARGEST_AMOUNT, plain, round_half_up, round_money
 from app.crud.fields import Day, Source, parse_values
 from app.documents.base import BaseDocument, line_problem, usual_branch
 from app.ledger.models import ZERO
 from app.tax.rates import TaxCode, rates_on
+from app.tax.terms import (
+    BY_BUYER,
+    CHARGED,
+    RELIEVED,
+    TaxRow,
+    Terms,
+    terms_in,
+    terms_on,
+    treatment_of,
+    uncharged_by_faktur_code,
+)
 from app.tax.totals import add_up, line_amount
 from app.tenants.settings import configuration
-from app.trade.fields import Percent, ProductChoice
+from app.trade.fields import Percent, ProductChoice, uncharged_tax
 
 _PRICED_BY = ("quantity", "unit_price", "discount", "tax_code")
+_WHY_UNCHARGED = {
+    "02": _l("Collected by the buyer (02)"),
+    "03": _l("Collected by the buyer (03)"),
+    "07": _l("Not collected (07)"),
+    "08": _l("Exempt (08)"),
+}
 
 
 def _amount_of(line: Any, index: int) -> Decimal:
@@ -46,14 +63,27 @@ def _too_large() -> Invalid:
     return Invalid(message, {"lines": message})
 
 
+def _terms_for(document: Any, seller: Any, day: date, like: Any) -> Mapping[str, Terms]:
+    if like is not None:
+        return terms_in(like.taxes, day, document.company.country)
+    return terms_on(
+        day,
+        document.company.country,
+        selling=hasattr(document, "vat_collector"),
+        collector=getattr(document, "vat_collector", None),
+        registered=not seller or seller.is_pkp,
+    )
+
+
 def price(document: Any, *, seller: Any = None, buyer: Any = None, day: date | None = None) -> None:
     """Sets each line's amount and the totals, at the tax rates of `day` or of the document's date.
 
     A `seller` who is not registered for VAT charges none. For a `buyer` who is not, it is a cost.
+    A credit takes the terms of the document that it credits.
     """
     day, inclusive = day or document.document_date, getattr(document, "prices_include_tax", False)
-    rates = rates_on(day, document.company.country)
-    shares = {code: rate.share_of_price for code, rate in rates.items()}
+    terms = _terms_for(document, seller, day, getattr(document, "credited", None))
+    shares = {code: one.share_in_price for code, one in terms.items()}
     discounts = Fraction()
     for index, line in enumerate(document.lines):
         if line.tax_code and line.tax_code not in shares:
@@ -73,42 +103,47 @@ def price(document: Any, *, seller: Any = None, buyer: Any = None, day: date | N
         kept_in = 1 + share if buyer and not buyer.is_pkp else 1
         line.net = round_money(Fraction(line.amount) * untaxed * kept_in, document.currency)
         discounts += Fraction(getattr(line, "discount", 0)) * untaxed
-    totals = add_up(
-        ((line.amount, line.tax_code) for line in document.lines),
-        shares,
-        document.currency,
-        inclusive=inclusive,
-    )
+    amounts = [(line.amount, line.tax_code) for line in document.lines]
+    totals = add_up(amounts, shares, document.currency, inclusive=inclusive)
     if totals.total > LARGEST_AMOUNT or discounts > LARGEST_AMOUNT:
         raise _too_large()
-    document.subtotal, document.tax_total, document.total = totals.subtotal, totals.tax_total, totals.total
+    stated = add_up(amounts, {code: one.share for code, one in terms.items()}, document.currency).by_code
+    rows = []
+    for code, (base, tax) in totals.by_code.items():
+        one = terms.get(code or "")
+        is_relieved = one and one.treatment == RELIEVED
+        rows.append(_tax_row(code, one, base, stated[code][1] if is_relieved else tax, document.currency))
+    document.subtotal = totals.subtotal
+    document.tax_total = sum((Decimal(row["tax"]) for row in rows), ZERO)
+    document.total = document.subtotal + document.tax_total
     if hasattr(document, "taxes"):
-        document.discount_total = round_money(discounts, document.currency)
-        document.taxes = [
-            _tax_row(rates.get(code or ""), base, tax, document.currency)
-            for code, (base, tax) in totals.by_code.items()
-        ]
+        document.discount_total, document.taxes = round_money(discounts, document.currency), rows
 
 
-def _tax_row(rate: Any, base: Decimal, tax: Decimal, currency: str) -> dict[str, Any]:
-    row = {
-        "code": rate and rate.code,
-        "name": rate and rate.name,
-        "base": plain(base),
-        "tax": plain(tax),
-        "other_base": None,
-    }
-    if rate and rate.base_numerator != rate.base_denominator:
-        row["other_base"] = plain(
-            round_money(Fraction(base) * rate.base_numerator / rate.base_denominator, currency)
-        )
+def _tax_row(code: str | None, terms: Terms | None, base: Decimal, tax: Decimal, currency: str) -> TaxRow:
+    row: TaxRow = {"code": code, "name": None, "base": plain(base), "tax": plain(tax), "other_base": None}
+    if terms:
+        row["name"], row["terms"] = terms.name, terms.stored()
+        if terms.base != 1:
+            row["other_base"] = plain(round_money(Fraction(base) * terms.base, currency))
+        if terms.treatment != CHARGED:
+            row["tax"], row["uncharged"] = "0", plain(tax)
     return row
+
+
+def payable_for(line: Any) -> Fraction:
+    """What the buyer pays the seller for a line of a priced document, before rounding."""
+    document = line.document
+    terms = terms_in(document.taxes, document.document_date, document.company.country).get(line.tax_code)
+    share = terms.share_in_price if terms else Fraction()
+    untaxed = Fraction(line.amount) / (1 + share if document.prices_include_tax else 1)
+    return untaxed if terms and terms.treatment == BY_BUYER else untaxed * (1 + share)
 
 
 def move_tax(document: Any, change: Decimal) -> None:
     """Adds a rounding difference to the tax, under the code that has the most."""
-    rows = [dict(row) for row in document.taxes]
-    largest = max(rows, key=lambda row: Decimal(row["tax"]))
+    rows = [row.copy() for row in document.taxes]
+    largest = max(rows, key=lambda row: (Decimal(row["tax"]), treatment_of(row) == CHARGED))
     largest["tax"] = plain(Decimal(largest["tax"]) + change)
     document.taxes, document.tax_total, document.total = (
         rows,
@@ -141,16 +176,18 @@ class Priced(BaseDocument):
 
     def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
         """With the base of each code where there are several, and the reduced base where there is one."""
-        rows, discounts = getattr(document, "taxes", ()), getattr(document, "discount_total", ZERO)
+        rows, discounts = getattr(document, "taxes", []), getattr(document, "discount_total", ZERO)
         by_class = len(rows) > 1 or document.company.country == "PH"
         taxes = [row["name"] for row in rows if row["name"]]
         gross = [(_("Before discounts"), document.subtotal + discounts), (_("Discount"), -discounts)]
+        uncharged = uncharged_by_faktur_code(rows)
         amounts = [
             *(gross if discounts else ()),
             (_("Subtotal"), document.subtotal),
             *((_("Base, %(tax)s", tax=row["name"] or _("No tax")), row["base"]) for row in rows if by_class),
             *((_("Other tax base (DPP nilai lain)"), row["other_base"]) for row in rows if row["other_base"]),
-            (taxes[0] if len(taxes) == 1 else _("Tax"), document.tax_total),
+            (taxes[0] if len(taxes) == 1 else _("Tax"), document.tax_total + sum(uncharged.values())),
+            *((_WHY_UNCHARGED[code], -tax) for code, tax in uncharged.items() if tax),
         ]
         shown = [(label, format_money(Decimal(amount), document.currency)) for label, amount in amounts]
         return [*shown, *super().shown_totals(document)]
@@ -167,6 +204,7 @@ class Priced(BaseDocument):
             document_date=stored.document_date if stored else clock.today(settings.timezone),
             prices_include_tax=bool(form.get("prices_include_tax")),
             lines=[],
+            taxes=[],
         )
         with suppress(Invalid):
             sketch.document_date = Day("", "").convert(form.get("document_date"), Source())
@@ -210,8 +248,14 @@ class Priced(BaseDocument):
         try:
             self.price_sketch(sketch := self.sketch(actor, form, stored), form, stored)
         except Invalid:
-            return {"amounts": {}, "units": units, **dict.fromkeys(self.form_totals, "—")}
+            return {"amounts": {}, "units": units, "tax_note": "", **dict.fromkeys(self.form_totals, "—")}
+        uncharged = uncharged_tax(sketch)
+        note = _(
+            "The faktur also states PPN of %(tax)s, which is not in this total.",
+            tax=format_money(uncharged, sketch.currency),
+        )
         return {
+            "tax_note": note if uncharged else "",
             "amounts": {line.index: format_money(line.amount, sketch.currency) for line in sketch.lines},
             "units": units,
             **{name: format_money(getattr(sketch, name), sketch.currency) for name in self.form_totals},
