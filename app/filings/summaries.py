@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any
 
 from sqlalchemy import Select, func, select
-from sqlalchemy.orm import contains_eager, joinedload
+from sqlalchemy.orm import Load, contains_eager, joinedload
 
 from app.core import clock
 from app.core.actor import Actor
@@ -16,10 +16,22 @@ from app.core.i18n import _, _l
 from app.core.identifiers import tax_id_name
 from app.crud import registry
 from app.crud.tables import HEADING, MONEY, TOTAL, Column, Row, Table
-from app.ledger.models import PURCHASE, ZERO, TaxEntry, Transaction
+from app.filings.waiting import left_out_notes, no_tax_id, waiting_in
+from app.ledger.models import ZERO, TaxEntry, Transaction
 from app.ledger.register import INPUT, OUTPUT, WITHHELD, address_of_source
+from app.purchasing.models import SupplierBill
 from app.reports.report import currency_of
+from app.sales.models import SalesInvoice
 from app.tenants.models import Company
+from app.trade.fakturs import number_for
+from app.trade.invoicing import COLLECTED_BY_BUYER, INPUT_RELIEVED, OUTPUT_RELIEVED
+
+_UNCHARGED = {
+    COLLECTED_BY_BUYER: _l("Output, collected by the buyer"),
+    OUTPUT_RELIEVED: _l("Output, not collected or exempt"),
+    INPUT_RELIEVED: _l("Input, not collected or exempt"),
+}
+_KINDS = {OUTPUT: _l("Output"), INPUT: _l("Input"), **_UNCHARGED}
 
 
 def entries(company: Company, first: date, last: date, *kinds: str) -> Select[Any]:
@@ -53,8 +65,23 @@ def _totals(query: Select[Any], key: Any) -> dict[Any, Any]:
     }
 
 
+def _with_documents(query: Select[Any]) -> Select[Any]:
+    for model in (SalesInvoice, SupplierBill):
+        query = query.add_columns(model).outerjoin(model, model.id == TaxEntry.source_id)
+        query = query.options(Load(model).lazyload("*"))
+    return query
+
+
+def _bills_without_faktur(taxed: Select[Any]) -> int:
+    lacks_number = SupplierBill.faktur_number.is_(None) | ~SupplierBill.faktur_numbers.has_key(TaxEntry.code)
+    credited = taxed.join(SupplierBill, SupplierBill.id == TaxEntry.source_id).where(
+        TaxEntry.kind == INPUT, TaxEntry.tax > 0, lacks_number
+    )
+    return count_rows(credited.with_only_columns(SupplierBill.id).distinct())
+
+
 def vat_summary(actor: Actor, company: Company, month: date) -> Table:
-    taxed = entries(company, month, month, OUTPUT, INPUT).where(TaxEntry.code.is_not(None))
+    taxed = entries(company, month, month, *_KINDS).where(TaxEntry.code.is_not(None))
     names, totals = {OUTPUT: _("Output VAT"), INPUT: _("Input VAT")}, _totals(taxed, TaxEntry.kind)
     output, paid = (totals.get(kind, (ZERO, None, ZERO)) for kind in names)
     balance = _("VAT to pay") if output[2] >= paid[2] else _("VAT to carry forward")
@@ -62,15 +89,21 @@ def vat_summary(actor: Actor, company: Company, month: date) -> Table:
         Row((names[OUTPUT], None, None, None, None, *output), style=HEADING),
         Row((names[INPUT], None, None, None, None, *paid), style=HEADING),
         Row((balance, None, None, None, None, None, None, abs(output[2] - paid[2])), style=TOTAL),
+        *(
+            Row((str(name), None, None, None, None, *totals[kind]), style=HEADING)
+            for kind, name in _UNCHARGED.items()
+            if kind in totals
+        ),
     ]
 
     def row_of(row: Any) -> Row:
         entry, transaction = row[0], row[0].transaction
-        theirs = transaction.faktur_number if company.country == "ID" else entry.code
+        document = row[1] or row[2]  # neither, for a credit
+        theirs = (document and number_for(document, entry.code)) if company.country == "ID" else entry.code
         cells = (
             transaction.transaction_number,
             entry.day,
-            _("Output") if entry.kind == OUTPUT else _("Input"),
+            str(_KINDS[entry.kind]),
             str(transaction.party),
             theirs,
             entry.base,
@@ -89,11 +122,11 @@ def vat_summary(actor: Actor, company: Company, month: date) -> Table:
         Column("other_base", _l("Other tax base"), MONEY),
         Column("tax", _l("Tax"), MONEY),
     ]
-    table = Table(columns, head, currency_of(company), with_parties(taxed, TaxEntry.kind.desc()), row_of)
-    unproven = taxed.where(
-        Transaction.transaction_type == PURCHASE, Transaction.faktur_number.is_(None), TaxEntry.tax > 0
+    listed = _with_documents(
+        with_parties(taxed, TaxEntry.kind.in_((INPUT, INPUT_RELIEVED)), TaxEntry.kind != OUTPUT)
     )
-    if company.country == "ID" and (lacking := count_rows(unproven)):
+    table = Table(columns, head, currency_of(company), listed, row_of)
+    if company.country == "ID" and (lacking := _bills_without_faktur(taxed)):
         table.notes.append(
             _(
                 "Bills with PPN but no faktur number: %(n)s. Their PPN can be credited only with a faktur.",
@@ -104,6 +137,14 @@ def vat_summary(actor: Actor, company: Company, month: date) -> Table:
         table.notes.append(
             _("%(name)s is not registered for VAT (PKP), so it cannot charge any.", name=str(company))
         )
+    return table
+
+
+def ppn_summary(actor: Actor, company: Company, month: date) -> Table:
+    """It offers the Coretax file, so it says what that leaves out."""
+    table = vat_summary(actor, company, month)
+    waiting = list(waiting_in(company, month))
+    table.notes += [no_tax_id(company)] if waiting and not company.tax_id else left_out_notes(waiting)
     return table
 
 

@@ -4,13 +4,15 @@ from app.catalog.models import Supplier
 from app.core.i18n import _l
 from app.core.permissions import LEDGER
 from app.crud.fields import Month, Reference
-from app.filings import books, coretax, form_2307, summaries
+from app.filings import books, checks, coretax, form_2307, summaries, waiting
+from app.ledger import breaches
 from app.reports.report import Download, Report, Reports, company_field, months_fields, this_month
 from app.reports.views import install_reports
 
 KEY = "tax_reports"
 _MONTH = Month("month", _l("Month"), required=True, default=this_month)
 _INDONESIAN, _PHILIPPINE = company_field(KEY, "ID"), company_field(KEY, "PH")
+_CORETAX = {"coretax": Download(_l("Coretax XML"), coretax.export)}
 _BOOKS: dict[str, Any] = {
     "general-journal": (_l("General journal"), books.general_journal),
     "general-ledger": (_l("General ledger"), books.general_ledger),
@@ -26,11 +28,20 @@ TAX_REPORTS = Reports(
     {
         "ppn": Report(
             _l("PPN summary"),
-            summaries.vat_summary,
+            summaries.ppn_summary,
             (_INDONESIAN, _MONTH),
             purpose=_l("The Coretax file has the month's invoices that have no faktur number yet."),
             country="ID",
-            downloads={"coretax": Download(_l("Coretax XML"), coretax.export)},
+            downloads=_CORETAX,
+        ),
+        "coretax": Report(
+            _l("Coretax file"),
+            waiting.table,
+            (_INDONESIAN, _MONTH),
+            purpose=_l("The invoices that wait for a faktur number, and why any is left out of the file."),
+            when_empty=_l("No invoice of this month is waiting for a faktur."),
+            country="ID",
+            downloads=_CORETAX,
         ),
         "vat": Report(_l("VAT summary"), summaries.vat_summary, (_PHILIPPINE, _MONTH), country="PH"),
         "withholding": Report(
@@ -53,6 +64,7 @@ TAX_REPORTS = Reports(
         },
     },
 )
+breaches.RULES.extend(checks.RULES)
 
 
 def register(appbuilder: Any) -> None:
