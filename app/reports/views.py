@@ -26,7 +26,11 @@ from app.reports.report import Report, Reports
 from app.web.context import current_actor
 
 _PAGE_SIZE = 100
-_ROWS = {"count": {"type": "integer"}, "result": {"type": "array", "items": {"type": "object"}}}
+_ROWS = {
+    "count": {"type": "integer"},
+    "result": {"type": "array", "items": {"type": "object"}},
+    "notes": {"type": "array", "items": {"type": "string"}},
+}
 
 
 def _heading(actor: Actor, report: Report, answers: dict[str, Any]) -> list[str]:
@@ -122,8 +126,9 @@ def _api_route(group: Reports) -> Any:
         chosen = group.named(actor, name)
         if request.args.get("format"):
             return _file(actor, chosen, name, request.args["format"])
-        rows = chosen.build(actor, **chosen.answers(actor, request.args)).as_json()
-        return self.response(200, count=len(rows), result=rows)
+        table = chosen.build(actor, **chosen.answers(actor, request.args))
+        rows = table.as_json()
+        return self.response(200, count=len(rows), result=rows, notes=table.notes)
 
     names = (
         name + "?" * bool(one.asks) + "&".join(field.name for field in one.asks)

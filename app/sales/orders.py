@@ -24,9 +24,10 @@ from app.inventory.models import StockLevel
 from app.ledger import posting
 from app.ledger.documents import PostedDocument
 from app.ledger.models import ZERO
+from app.sales import taxing
 from app.sales.credit_control import CreditControlled
 from app.sales.models import Delivery, DeliveryLine, SalesLine, SalesOrder
-from app.trade import fields, pricing, units
+from app.trade import fields, units
 from app.trade.closing import CLOSE, require_not_closed
 from app.trade.progress import Progress
 from app.workflow.approvable import APPROVED, DRAFT, PENDING
@@ -59,7 +60,7 @@ def _shortages(order: SalesOrder) -> list[Caution]:
     ]
 
 
-class SalesOrders(pricing.Priced, CreditControlled):
+class SalesOrders(taxing.Sale, CreditControlled):
     model = SalesOrder
     key = "sales_orders"
     module = SALES
@@ -77,6 +78,7 @@ class SalesOrders(pricing.Priced, CreditControlled):
         "needed_by",
         "branch",
         "requester",
+        "vat_collector",
         "prices_include_tax",
         "notes",
     )
@@ -90,6 +92,7 @@ class SalesOrders(pricing.Priced, CreditControlled):
             to_invoice=(_l("To invoice"), TO_INVOICE),
         ),
         Day("needed_by", _l("Deliver by")),
+        taxing.collector_field(),
         fields.inclusive_field(),
         LongText("notes", _l("Notes")),
         Lines(
@@ -99,6 +102,7 @@ class SalesOrders(pricing.Priced, CreditControlled):
             (
                 fields.product_field("selling_price"),
                 Text("description", _l("Description")),
+                taxing.kind_field(),
                 fields.quantity_field(default=Decimal(1)),
                 Text("unit", _l("Unit")),
                 *fields.price_fields(),
@@ -116,12 +120,10 @@ class SalesOrders(pricing.Priced, CreditControlled):
         posting.lock_books()
 
     def complete(self, actor: Actor, document: Any) -> None:
-        pricing.price(document, seller=document.company)
-        whole = sum((line.amount for line in document.lines), ZERO)
         for index, line in enumerate(document.lines):
             units.measure(index, line)
             line.is_stocked = bool(line.product and line.product.is_stocked)
-            line.gross = stock.share_of(document.total, line.amount, whole, document.currency)
+        taxing.price_order(document)
         document.title = " · ".join(filter(None, (str(document.customer), document.their_number)))[:200]
 
     def is_open(self) -> ColumnElement[bool]:
