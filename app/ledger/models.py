@@ -9,6 +9,7 @@ from sqlalchemy import (
     CheckConstraint,
     Identity,
     Index,
+    Numeric,
     String,
     Text,
     bindparam,
@@ -245,6 +246,8 @@ class Budget(Extensible, MasterRecord):
     amount: Mapped[Decimal] = mapped_column(MONEY)
     currency: Mapped[str] = mapped_column(String(3))
     when_exceeded: Mapped[str] = mapped_column(String(10), default="warn")
+    # What was already used when it was last saved. Lowering a budget may leave it over by that much.
+    accepted_use: Mapped[Decimal | None] = mapped_column(Numeric, info={"audit": "skip"})
     is_active: Mapped[bool] = mapped_column(default=True)
 
     def __str__(self) -> str:

@@ -2,6 +2,7 @@ from decimal import Decimal
 from uuid import UUID
 
 from sqlalchemy import String, Text
+from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
 from app.core.encryption import Encrypted
@@ -11,6 +12,7 @@ from app.ledger.documents import VOIDABLE_STATUSES
 from app.ledger.models import ZERO, BankAccount, Transaction
 from app.purchasing.models import WithSupplier
 from app.sales.models import WithCustomer
+from app.trade.models import DERIVED
 from app.workflow.approvable import Approvable
 
 
@@ -59,6 +61,9 @@ class Payment(WithSupplier, MoneyDocument):
 class PaymentLine(SettlingLine):
     __tablename__ = "payment_lines"
     belongs_to = ("payments", "Payment")
+
+    # `withheld` by code, as it was submitted. None on older lines.
+    withholdings: Mapped[list[dict[str, str]] | None] = mapped_column(JSONB(none_as_null=True), info=DERIVED)
 
 
 class CustomerReceipt(WithCustomer, MoneyDocument):

@@ -1,15 +1,30 @@
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
 from uuid import UUID
 
-from sqlalchemy import BigInteger, Computed, Index, Numeric, String, Text, cast, func, select, text
+from sqlalchemy import (
+    BigInteger,
+    Computed,
+    Index,
+    Numeric,
+    SQLColumnExpression,
+    String,
+    Text,
+    case,
+    cast,
+    func,
+    select,
+    text,
+)
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, column_property, declared_attr, mapped_column, relationship
 
 from app.catalog.models import Product, Supplier
 from app.core.i18n import Localized
-from app.core.models import MONEY, reference
+from app.core.models import MONEY, QUANTITY, reference
+from app.core.money import round_half_up
 from app.documents.models import lines_in
 from app.inventory.models import StockDocument
 from app.ledger.models import ZERO, Account, Budget
@@ -74,19 +89,41 @@ class PurchaseRequest(Totalled, Closable, Compared):
         return self.supplier
 
 
+class Unordered(NamedTuple):
+    quantity: Decimal
+    requested: Decimal
+    unit: str | None
+    unit_price: Decimal
+
+
 class RequestLine(WithUnitFactor, Line):
     __tablename__ = "purchase_request_lines"
     belongs_to = ("purchase_requests", "PurchaseRequest")
 
     product_id: Mapped[UUID | None] = reference("products")
     product: Mapped[Product | None] = relationship(foreign_keys=product_id, lazy="joined")
+    # As its product was when it was submitted, which decides its budget. None on older lines.
+    is_stocked: Mapped[bool | None] = mapped_column(info=DERIVED)
 
     if TYPE_CHECKING:
-        ordered_quantity: Mapped[Decimal]
+        ordered_quantity: Mapped[Decimal]  # in this line's unit
 
     @property
     def remaining(self) -> Decimal:
         return max(self.quantity - self.ordered_quantity, ZERO)
+
+    @property
+    def unordered(self) -> Unordered:
+        """In the base unit where its own would not do: 8 pcs off 2 lusin leave 16 pcs, not 1.333 lusin."""
+        left, places = self.remaining, QUANTITY.scale or 0
+        if left == round(left, places) or not (self.product and self.unit_factor):
+            return Unordered(left, self.quantity, self.unit, self.unit_price)
+        return Unordered(
+            round(left * self.unit_factor, places),
+            self.quantity * self.unit_factor,
+            self.product.unit,
+            round_half_up(Fraction(self.unit_price) / Fraction(self.unit_factor), 2),
+        )
 
 
 class PurchaseOrder(WithSupplier, Discounted, Closable, Compared):
@@ -98,6 +135,8 @@ class PurchaseOrder(WithSupplier, Discounted, Closable, Compared):
     payee_version: Mapped[int | None]
     # While it is being amended: what it goes back to if the amendment is dropped.
     approved_terms: Mapped[dict[str, Any] | None] = mapped_column(JSONB(none_as_null=True), info=DERIVED)
+    # The highest ordering tolerance under which it was saved, since the setting can be lowered later.
+    order_tolerance: Mapped[Decimal | None] = mapped_column(Numeric, info=DERIVED)
     lines: Mapped[list["OrderLine"]] = lines_in("OrderLine")
 
     @property
@@ -139,11 +178,40 @@ COUNTS_AS_ORDERED = (
     OrderLine.document_id == PurchaseOrder.id,
     PurchaseOrder.status.not_in((REJECTED, CANCELLED)),
 )
-# An amendment that lowers a quantity frees it only once it is approved.
-HELD_QUANTITY = func.greatest(OrderLine.quantity, cast(OrderLine.approved_terms["quantity"].astext, Numeric))
+
+
+def approved_term(name: str) -> SQLColumnExpression[Decimal]:
+    """An order line's quantity or amount before the amendment under way; zero if there is none."""
+    return func.coalesce(cast(OrderLine.approved_terms[name].astext, Numeric), 0)
+
+
+# What an order's line keeps of its request. An amendment that lowers a quantity frees it only once it is
+# approved. A closed order keeps what was received, and what was sent back but is still billed.
+HELD_QUANTITY = case(
+    (PurchaseOrder.closed_at.is_(None), func.greatest(OrderLine.quantity, approved_term("quantity"))),
+    else_=func.least(
+        OrderLine.quantity, func.greatest(OrderLine.received_quantity, OrderLine.billed_quantity)
+    ),
+)
+_REQUESTED_SIZE = func.coalesce(RequestLine.unit_factor, 1)
+# How many base units one of an order line's unit takes from its request.
+UNIT_SIZE = case(
+    (OrderLine.unit.is_not_distinct_from(RequestLine.unit), _REQUESTED_SIZE),
+    else_=func.coalesce(OrderLine.unit_factor, _REQUESTED_SIZE),
+)
+
+
+def in_requested_unit(quantity: SQLColumnExpression[Decimal]) -> SQLColumnExpression[Decimal]:
+    return quantity * UNIT_SIZE / _REQUESTED_SIZE
+
+
+def sum_in_requested_unit(quantity: SQLColumnExpression[Decimal]) -> SQLColumnExpression[Decimal]:
+    """Divides last, so that three times 4 pcs is exactly 1 lusin."""
+    return func.coalesce(func.sum(quantity * UNIT_SIZE), 0) / _REQUESTED_SIZE
+
 
 RequestLine.ordered_quantity = column_property(
-    select(func.coalesce(func.sum(HELD_QUANTITY), 0))
+    select(sum_in_requested_unit(HELD_QUANTITY))
     .where(OrderLine.request_line_id == RequestLine.id, *COUNTS_AS_ORDERED)
     .correlate_except(OrderLine, PurchaseOrder)
     .scalar_subquery(),
