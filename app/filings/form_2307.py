@@ -60,7 +60,9 @@ def _by_supplier(company: Company, quarter: date, supplier: Supplier | None) -> 
         amounts = found[entry.transaction.supplier][entry.code]
         for place, amount in ((entry.day.month - quarter.month, entry.base), (3, entry.base), (4, entry.tax)):
             amounts[place] += amount
-    return dict(sorted(found.items(), key=lambda pair: pair[0].name))
+    # What was credited in full within its month leaves nothing to certify.
+    left = {payee: {code: one for code, one in codes.items() if any(one)} for payee, codes in found.items()}
+    return {payee: left[payee] for payee in sorted(left, key=lambda one: one.name) if left[payee]}
 
 
 def table(actor: Actor, company: Company, quarter: date, supplier: Supplier | None) -> Table:

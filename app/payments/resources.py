@@ -11,18 +11,19 @@ from app.catalog.resources import with_same_tax_id
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict
-from app.core.formatting import format_number
+from app.core.formatting import format_money, format_number
 from app.core.i18n import _, _l
 from app.crud.fields import Money, Reference, Text
 from app.documents.printout import Printout
 from app.documents.resource import Caution
 from app.ledger import posting, register
 from app.ledger.models import PURCHASE, SALE, ZERO, Transaction
+from app.payments import withholding
 from app.payments.models import BankChange, CustomerReceipt, CustomerReceiptLine, Payment, PaymentLine
 from app.payments.settling import Settling, money_fields
-from app.purchasing import withheld
+from app.purchasing import standing, withheld
 from app.trade import fields, invoicing
-from app.workflow.approvable import APPROVED, PENDING, VOIDED
+from app.workflow.approvable import APPROVED, DRAFT, PENDING, VOIDED
 from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
 
@@ -39,10 +40,8 @@ _FACTS = (
 )
 
 
-def _kept_back(item: Transaction, settled: Decimal) -> withheld.Rows:
-    return (
-        withheld.at_payment(register.document_of(item), settled) if item.transaction_type == PURCHASE else []
-    )
+def _tax_in(rows: standing.Rows) -> Decimal:
+    return sum((Decimal(row["tax"]) for row in rows), ZERO)
 
 
 def _is_new_payee(payment: Payment) -> bool:
@@ -105,7 +104,24 @@ class Payments(Settling):
     )
 
     def withheld_from(self, item: Transaction, settled: Decimal, typed: Decimal) -> Decimal:
-        return sum((Decimal(row["tax"]) for row in _kept_back(item, settled)), ZERO)
+        return _tax_in(withholding.to_keep_back(item, settled))
+
+    def withhold(self, line: PaymentLine) -> None:
+        line.withholdings = withholding.to_keep_back(line.item, line.settled)
+        line.withheld = _tax_in(line.withholdings)
+
+    def withholding_problem(self, line: PaymentLine) -> tuple[str, str] | None:
+        """Nobody types it. Only on approval can it be out of date."""
+        if line.document.status != DRAFT and withholding.is_outdated(line):
+            return "settled", _(
+                "The tax to withhold on %(number)s has changed since this was submitted.",
+                number=str(line.item),
+            )
+        return None
+
+    def unpost(self, document: Payment) -> None:
+        for line in document.lines:
+            standing.require_voidable(register.document_of(line.item), document)
 
     def complete(self, actor: Actor, document: Any) -> None:
         super().complete(actor, document)
@@ -135,7 +151,7 @@ class Payments(Settling):
     def withholding_legs(self, document: Any) -> list[posting.Leg]:
         legs = []
         for line in document.lines:
-            rows = _kept_back(line.item, line.settled)
+            rows = withholding.rows_of(line)
             invoicing.note_taxes(line.item, document, register.WITHHELD, rows)
             legs += withheld.legs(rows)
         return legs
@@ -176,7 +192,7 @@ class CustomerReceipts(Settling):
         CustomerReceiptLine,
         _l("Sales invoice"),
         _l("Paid into"),
-        Money("withheld", _l("Tax they withheld"), required=False),
+        Money("withheld", _l("Tax they withheld"), required=False, signed=True),
     )
 
     def needs_approval(self, document: Any) -> bool:
@@ -185,7 +201,39 @@ class CustomerReceipts(Settling):
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
         if _withholds_too_much(document):
             yield Caution(_("More is withheld than any usual tax rate explains."))
+        for line in document.lines:
+            if line.settled < 0 and not line.withheld and (kept := withholding.withheld_besides(line)):
+                yield Caution(
+                    _(
+                        "The customer withheld %(amount)s on %(number)s. This refund takes none of it back.",
+                        amount=format_money(kept, document.currency),
+                        number=str(line.item),
+                    )
+                )
         yield from super().warnings(document, version)
+
+    def withholding_problem(self, line: CustomerReceiptLine) -> tuple[str, str] | None:
+        if line.settled < 0 < line.withheld:
+            return "withheld", _("On a refund, enter the tax that is taken back with a minus sign.")
+        if line.withheld < 0 and -line.withheld > (kept := withholding.withheld_besides(line)):
+            return "withheld", _(
+                "Only %(amount)s was withheld on %(number)s.",
+                amount=format_money(kept, line.item.currency),
+                number=str(line.item),
+            )
+        return super().withholding_problem(line)
+
+    def unpost(self, document: CustomerReceipt) -> None:
+        for line in document.lines:
+            if line.withheld > 0 and withholding.withheld_besides(line) < 0:
+                refunds = (
+                    one.number
+                    for one in register.settled_by(line.item)
+                    if isinstance(one, CustomerReceipt)
+                    and one.is_final
+                    and any(other.item is line.item and other.withheld < 0 for other in one.lines)
+                )
+                raise Conflict(_("Void %(numbers)s first.", numbers=", ".join(refunds)))
 
     def withholding_legs(self, document: Any) -> list[posting.Leg]:
         return [("prepaid_tax", document.withheld_total)]

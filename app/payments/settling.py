@@ -144,11 +144,15 @@ class Settling(ApprovedDocument):
             )
         if any(amount != round_money(amount, document.currency) for amount in (line.settled, line.withheld)):
             return "settled", _("This must be a whole number.")
-        return (
-            ("settled", _("What is withheld must be part of the amount."))
-            if abs(line.withheld) > abs(line.settled) or line.withheld * line.settled < 0
-            else None
-        )
+        return self.withholding_problem(line)
+
+    def withholding_problem(self, line: Any) -> tuple[str, str] | None:
+        if abs(line.withheld) > abs(line.settled) or line.withheld * line.settled < 0:
+            return "settled", _("What is withheld must be part of the amount.")
+        return None
+
+    def withhold(self, line: Any) -> None:
+        line.withheld = self.withheld_from(line.item, line.settled, line.withheld or ZERO)
 
     def complete(self, actor: Actor, document: Any) -> None:
         for index, line in enumerate(document.lines):
@@ -156,7 +160,7 @@ class Settling(ApprovedDocument):
             if line.item in (one.item for one in document.lines[:index]):
                 raise line_problem(index, "item", _("This is on the document twice."))
             line.settled = self.available(line.item, document) if line.settled is None else line.settled
-            line.withheld = self.withheld_from(line.item, line.settled, line.withheld or ZERO)
+            self.withhold(line)
             if problem := self._why_not(document, line):
                 raise line_problem(index, *problem)
         account, party = document.bank_account, document.lines[0].item.party

@@ -1,33 +1,32 @@
 """Income tax that is kept back from a supplier, rounded once per document and code."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from app.core.errors import invalid_field
 from app.core.formatting import format_date
 from app.core.i18n import _
 from app.core.money import plain, round_money
 from app.documents.base import line_problem
 from app.ledger.models import ZERO
 from app.ledger.posting import Leg
-from app.tax.rates import shares_on
+from app.purchasing.models import SupplierBill, SupplierCredit
+from app.purchasing.standing import Rows, Step, as_rows, base_of, by_code, credited_by, standing_of, steps_of
 from app.tax.withholding import withholding_on
 from app.tenants.settings import configuration
 
-Rows = list[dict[str, Any]]
 
-
-def _bases(document: Any, bill: Any) -> dict[str, Fraction]:
-    shares, gross = shares_on(bill.document_date), configuration(bill.company_id).withholding_base == "gross"
-    bases: dict[str, Fraction] = defaultdict(Fraction)
-    for line in (line for line in document.lines if line.withholding_code):
-        taxed = 1 + shares.get(line.tax_code, Fraction())
-        bases[line.withholding_code] += (
-            Fraction(line.amount) / (taxed if bill.prices_include_tax else 1) * (taxed if gross else 1)
+def _bases(bill: SupplierBill) -> dict[str, Fraction]:
+    with_vat = configuration(bill.company_id).withholding_base == "gross"
+    return {
+        code: base_of(
+            bill, ((one, one.amount) for one in bill.lines if one.withholding_code == code), with_vat
         )
-    return bases
+        for code in dict.fromkeys(line.withholding_code for line in bill.lines)
+        if code
+    }
 
 
 def _set(document: Any, rows: Rows) -> None:
@@ -44,7 +43,7 @@ def work_out(bill: Any) -> None:
                 day=format_date(bill.document_date),
             )
             raise line_problem(index, "withholding_code", message)
-    for code, base in _bases(bill, bill).items():
+    for code, base in _bases(bill).items():
         rate = rates[code]
         percent = (
             rate.rate
@@ -67,39 +66,29 @@ def work_out(bill: Any) -> None:
     _set(bill, rows)
 
 
-def _part(row: Mapping[str, Any], share: Fraction, currency: str) -> dict[str, Any]:
-    return {
-        **row,
-        **{name: plain(round_money(Fraction(row[name]) * share, currency)) for name in ("base", "tax")},
-    }
+def give_back(credit: SupplierCredit, is_last: bool = False, earlier: Iterable[SupplierCredit] = ()) -> None:
+    """Corrects what was withheld to the lines that remain. The bill itself tells `is_last` and `earlier`."""
+    bill, rows = credit.bill, []
+    if bill.withholdings:
+        correction = standing_of(bill).after(Step(credit.total, {}, credited_by(credit))).correction()
+        rows = as_rows(bill, {code: -one for code, one in correction.items()})
+    if rows and bill.withholds_at_payment:
+        for one in steps_of(bill):
+            if one.document_date > credit.document_date:  # its month would give back what it never withheld
+                raise invalid_field(
+                    "document_date", _("This cannot be before %(number)s.", number=one.number)
+                )
+    _set(credit, rows)
 
 
-def give_back(credit: Any, is_last: bool, earlier: Iterable[Any]) -> None:
-    """A credit's part of what its bill withheld. The last one takes all that is left."""
-    bill, bases, rows = credit.bill, _bases(credit, credit.bill), []
-    given = [row for other in earlier for row in other.withholdings]
-    for row in () if bill.withholds_at_payment else bill.withholdings:
-        left = {
-            name: Decimal(row[name]) - sum(Decimal(one[name]) for one in given if one["code"] == row["code"])
-            for name in ("base", "tax")
-        }
-        part = _part(row, bases[row["code"]] / (Fraction(row["base"]) or 1), credit.currency)
-        rows.append(
-            {
-                **row,
-                **{
-                    name: plain(rest if is_last else min(rest, Decimal(part[name])))
-                    for name, rest in left.items()
-                },
-            }
-        )
-    _set(credit, [row for row in rows if Decimal(row["base"])])
-
-
-def at_payment(bill: Any, settled: Decimal) -> Rows:
+def at_payment(bill: SupplierBill, settled: Decimal) -> Rows:
+    """The share of a bill that nothing has yet been paid or credited on."""
     if not (bill.withholds_at_payment and bill.total):
         return []
-    return [_part(row, Fraction(settled) / Fraction(bill.total), bill.currency) for row in bill.withholdings]
+    share = Fraction(settled) / Fraction(bill.total)
+    return as_rows(
+        bill, {code: one.part(share, bill.currency) for code, one in by_code(bill.withholdings).items()}
+    )
 
 
 def legs(rows: Rows, sign: int = 1) -> list[Leg]:
