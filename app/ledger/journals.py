@@ -1,6 +1,7 @@
 """Journal entries as people write, post and void them."""
 
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -36,6 +37,9 @@ from app.workflow.approvable import CANCELLED, DRAFT, POSTED, POSTING_STATUSES, 
 _OWN_KINDS = {MANUAL: _l("General"), OPENING: _l("Opening balances")}
 _KINDS = {**_OWN_KINDS, AUTOMATIC: _l("From a document"), REVERSAL: _l("Reversal"), CLOSING: _l("Year-end")}
 _STATUSES = {key: label for key, label in POSTING_STATUSES.items() if key != CANCELLED}
+
+# Each wraps the posting or voiding of an entry that a person wrote, and may refuse it. Budgets add theirs.
+LIMITS: list[Callable[[Actor, JournalEntry], AbstractContextManager[None]]] = []
 
 
 class Side(Money):
@@ -84,18 +88,27 @@ def _check_lines(entry: JournalEntry) -> None:
         raise invalid_field("lines", _("The amounts are too large."))
 
 
+@contextmanager
+def _within_limits(actor: Actor, entry: JournalEntry) -> Iterator[None]:
+    with ExitStack() as stack:
+        for limit in LIMITS:
+            stack.enter_context(limit(actor, entry))
+        yield
+
+
 def post(actor: Actor, entry: JournalEntry) -> None:
     """What opening balances leave over goes to opening equity, as it does for opening stock and invoices."""
     _require_draft(entry)
     JOURNALS.require_added_values(entry)
     _check_lines(entry)
     rest = sum((line.debit - line.credit for line in entry.lines), ZERO)
-    if entry.kind == OPENING and rest:
-        sides = {"debit": max(-rest, ZERO), "credit": max(rest, ZERO)}
-        entry.lines.append(
-            JournalLine(position=len(entry.lines) + 1, account=account_for("opening"), **sides)
-        )
-    posting.post(entry)
+    with _within_limits(actor, entry):
+        if entry.kind == OPENING and rest:
+            sides = {"debit": max(-rest, ZERO), "credit": max(rest, ZERO)}
+            entry.lines.append(
+                JournalLine(position=len(entry.lines) + 1, account=account_for("opening"), **sides)
+            )
+        posting.post(entry)
 
 
 def _is_voidable(entry: JournalEntry) -> bool:
@@ -107,7 +120,8 @@ def void(actor: Actor, entry: JournalEntry, reason: str) -> None:
         raise Conflict(_("This entry belongs to %(number)s. Void that instead.", number=entry.source_number))
     if not _is_voidable(entry):
         raise Conflict(_("Only a posted entry that a person wrote can be voided."))
-    posting.reverse(entry, posting.first_open_day(entry.company_id, entry.entry_date), reason)
+    with _within_limits(actor, entry):
+        posting.reverse(entry, posting.first_open_day(entry.company_id, entry.entry_date), reason)
 
 
 def _source_link(entry: JournalEntry) -> str:

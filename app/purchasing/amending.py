@@ -34,7 +34,7 @@ _ORDER_TERMS = (
     "submitted_at",
     "decided_at",
 )
-_LINE_TERMS = ("position", "quantity", "unit_price", "discount", "tax_code", "amount", "net")
+_LINE_TERMS = ("position", "quantity", "unit", "unit_price", "discount", "tax_code", "amount", "net")
 
 
 def _remember(row: Any, names: tuple[str, ...]) -> None:

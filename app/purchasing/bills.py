@@ -9,6 +9,7 @@ from sqlalchemy import Select, select
 
 from app.access.default_roles import FINANCE_APPROVER
 from app.catalog.resources import with_same_tax_id
+from app.catalog.units import unit_key
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, invalid_field
@@ -23,7 +24,8 @@ from app.ledger import posting, register
 from app.ledger.accounts import uncontrolled, why_not_postable
 from app.ledger.chart import account_for
 from app.ledger.models import PURCHASE, ZERO
-from app.purchasing import accrual, budgeting, matching, withheld
+from app.purchasing import accrual, budgeting, matching, standing, withheld
+from app.purchasing.limits import within_limits
 from app.purchasing.models import (
     BillLine,
     OrderLine,
@@ -32,10 +34,11 @@ from app.purchasing.models import (
     SupplierCredit,
     SupplierCreditLine,
 )
+from app.purchasing.ordering import unit_of
 from app.tax.withholding import WithholdingCode
 from app.tenants.settings import configuration
 from app.trade import fields, invoicing, pricing
-from app.workflow.approvable import APPROVED, DRAFT, PENDING, POSTED
+from app.workflow.approvable import APPROVED, DRAFT, PENDING
 from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
 
@@ -103,7 +106,10 @@ def _place_line(bill: SupplierBill, index: int, line: BillLine) -> None:
     source = line.source_line
     stocked = bool(source and accrual.is_stocked(source))
     if source:
-        line.unit, line.budget = source.unit, source.budget
+        ordered_in = unit_of(source)
+        if line.unit and ordered_in and unit_key(line.unit) != unit_key(ordered_in):
+            raise line_problem(index, "unit", _("The order counts this in “%(unit)s”.", unit=ordered_in))
+        line.unit, line.budget = source.unit or line.unit, source.budget
     if stocked and line.account:
         raise line_problem(index, "account", _("These goods go into stock, so leave the account empty."))
     if not (stocked or bill.is_opening):
@@ -135,6 +141,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
     paid_through, pay_label = "payments", _l("Pay")
     submit_label = _l("Post or submit")
     prefix = "BILL"
+    actions = within_limits(invoicing.InvoicingResource.actions)
     approver = FINANCE_APPROVER
     search = ("number", "title", "faktur_number")
     facts = (
@@ -176,6 +183,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
                 Text("description", _l("Description")),
                 Reference("account", _l("Account, unless for stock"), lookup="code", offered=uncontrolled),
                 fields.quantity_field(default=Decimal(1)),
+                Text("unit", _l("Unit")),
                 *fields.price_fields(),
                 WithholdingCode("withholding_code", _l("Withholding")),
                 fields.amount_field(),
@@ -206,6 +214,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
             return [
                 {
                     **pricing.share_of(line, quantity),
+                    "unit": line.unit,
                     "withholding_code": None
                     if line.product and line.product.is_stocked and source.company.country == "ID"
                     else usual,
@@ -222,6 +231,8 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         _require_new_invoice(document)
         for index, line in enumerate(document.lines):
             _place_line(document, index, line)
+        for index, problem in matching.past_closed_order(document):
+            raise line_problem(index, "quantity", problem)
         document.reclaims_tax = document.company.is_pkp
         document.withholds_at_payment = configuration(document.company_id).withholding_moment == "payment"
         pricing.price(document, seller=document.supplier, buyer=document.company)
@@ -240,6 +251,15 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         super().before_submit(actor, document)
         document.add_contributors(*(document.order.contributor_ids if document.order else ()))
 
+    def before_approval(self, document: SupplierBill) -> None:
+        super().before_approval(document)
+        if document.order and not document.order.is_final:
+            raise Conflict(
+                _("%(number)s is being amended. That must be decided first.", number=document.order.number)
+            )
+        for _index, problem in matching.past_closed_order(document):
+            raise Conflict(_("%(problem)s Send it back, so that it can be corrected.", problem=problem))
+
     def needs_approval(self, document: Any) -> bool:
         return bool(document.mismatches)
 
@@ -248,6 +268,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         yield from super().warnings(document, version)
 
     def post(self, document: Any) -> None:
+        self.before_approval(document)  # a timer can end a flow, long after the last approval
         legs: list[posting.Leg] = []
         for line in document.lines:
             if line.source_line:
@@ -309,6 +330,7 @@ class Credits(invoicing.CreditResource):
     purpose = _l("What a supplier takes off a bill, for goods that went back or for a lower price.")
     add_label = follow_label = _l("Record a credit")
     prefix = "SC"
+    actions = within_limits(invoicing.CreditResource.actions)
     source = "bill"
     facts = ("supplier", "bill", "document_date", "faktur_number", "goods_returned", "notes")
     totals = Bills.totals
@@ -336,10 +358,7 @@ class Credits(invoicing.CreditResource):
 
     def complete(self, actor: Actor, document: Any) -> None:
         super().complete(actor, document)
-        earlier = session.scalars(
-            select(SupplierCredit).filter_by(bill_id=document.bill_id, status=POSTED)
-        ).all()
-        withheld.give_back(document, invoicing.takes_the_rest(document, document.bill), earlier)
+        withheld.give_back(document)
 
     def post(self, document: Any) -> None:
         legs: list[posting.Leg] = []
@@ -356,6 +375,7 @@ class Credits(invoicing.CreditResource):
         invoicing.note_taxes(transaction, document, register.WITHHELD, document.withholdings, -1)
 
     def unpost(self, document: Any) -> None:
+        standing.require_voidable(document.bill, document)
         super().unpost(document)
         for line in document.lines:
             if document.goods_returned and (ordered := line.source_line.source_line):
@@ -367,6 +387,7 @@ class Credits(invoicing.CreditResource):
                 if numbers := session.scalars(again).all():
                     raise Conflict(_("Void %(numbers)s first.", numbers=", ".join(numbers)))
                 accrual.undo(ordered, line.accrued, billed=-line.quantity)
+                matching.require_arrived(ordered)
 
 
 BILLS, CREDITS = Bills(), Credits()

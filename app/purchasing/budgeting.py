@@ -1,128 +1,83 @@
-"""What a budget has been used for. Each amount counts once: as requested, then as ordered, then as billed."""
+"""Which budgets a document is charged to, and stopping what would pass one."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from sqlalchemy import case, func, select
+from sqlalchemy import select, update
 
 from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict, invalid_field
 from app.core.formatting import format_money
 from app.core.i18n import _, _l
-from app.core.money import round_money
+from app.crud import registry
 from app.documents.resource import Caution, DocumentResource
-from app.ledger.models import ZERO, Account, Budget
+from app.ledger import journals
+from app.ledger.chart import account_for
+from app.ledger.models import ZERO, Account, Budget, JournalEntry
 from app.ledger.posting import lock_books
-from app.purchasing.models import (
-    BillLine,
-    OrderLine,
-    PurchaseOrder,
-    PurchaseRequest,
-    RequestLine,
-    SupplierBill,
-    SupplierCredit,
-    SupplierCreditLine,
-)
-from app.workflow.approvable import APPROVED, PENDING, POSTED
+from app.purchasing.budget_use import Use, uses
+from app.purchasing.models import PurchaseOrder, PurchaseRequest, RequestLine, SupplierBill, SupplierCredit
+from app.workflow.approvable import Document
 from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
 
 STOP = "stop"
-_LIVE = (PENDING, APPROVED)
+Charged = PurchaseRequest | PurchaseOrder | SupplierBill
 
 
-@dataclass(frozen=True)
-class Use:
-    requested: Decimal = ZERO
-    ordered: Decimal = ZERO
-    billed: Decimal = ZERO
-
-    @property
-    def total(self) -> Decimal:
-        return self.requested + self.ordered + self.billed
+def _account_of(line: RequestLine) -> UUID:
+    """Where its bill will be posted, unless the accountant chooses otherwise."""
+    if line.is_stocked or (line.is_stocked is None and line.product and line.product.is_stocked):
+        return account_for("inventory").id
+    return line.document.budget.account_id if line.document.budget else account_for("expense").id
 
 
-def _sums(keys: Collection[UUID], without: Any) -> list[Any]:
-    """Three queries, each of a budget's id and an amount."""
-    left_out = without.id if without else None
-    orders = (
-        PurchaseOrder.status.in_(_LIVE) | PurchaseOrder.approved_terms.is_not(None),
-        PurchaseOrder.id.is_distinct_from(left_out),
-    )
-    bills = (SupplierBill.status.in_(_LIVE), SupplierBill.id.is_distinct_from(left_out))
-
-    on_order = (
-        select(func.coalesce(func.sum(OrderLine.quantity), 0))
-        .join(OrderLine.document)
-        .where(OrderLine.request_line_id == RequestLine.id, *orders)
-    )
-    unordered = func.greatest(RequestLine.quantity - on_order.scalar_subquery(), 0)
-    requests = (
-        PurchaseRequest.status.in_(_LIVE),
-        PurchaseRequest.closed_at.is_(None),
-        PurchaseRequest.id.is_distinct_from(left_out),
-    )
-    requested = select(
-        PurchaseRequest.budget_id, func.sum(RequestLine.net * unordered / RequestLine.quantity)
-    ).join(RequestLine.document)
-
-    on_bills = (
-        select(func.coalesce(func.sum(BillLine.quantity - BillLine.returned_quantity), 0))
-        .join(BillLine.document)
-        .where(BillLine.source_line_id == OrderLine.id, *bills)
-    )
-    expected = case(
-        (PurchaseOrder.closed_at.is_(None), func.greatest(OrderLine.quantity, OrderLine.received_quantity)),
-        else_=OrderLine.received_quantity,
-    )
-    unbilled = func.greatest(expected - on_bills.scalar_subquery(), 0)
-    ordered = (
-        select(PurchaseRequest.budget_id, func.sum(OrderLine.net * unbilled / OrderLine.quantity))
-        .join_from(OrderLine, OrderLine.document)
-        .join(RequestLine, RequestLine.id == OrderLine.request_line_id)
-        .join(PurchaseRequest, PurchaseRequest.id == RequestLine.document_id)
-    )
-
-    credited = select(func.coalesce(func.sum(SupplierCreditLine.net), 0)).join(SupplierCreditLine.document)
-    credited = credited.where(
-        SupplierCreditLine.source_line_id == BillLine.id, SupplierCredit.status == POSTED
-    )
-    billed = select(BillLine.budget_id, func.sum(BillLine.net - credited.scalar_subquery())).join(
-        BillLine.document
-    )
-    return [
-        query.where(key.in_(keys), *criteria).group_by(key)
-        for query, key, criteria in (
-            (requested, PurchaseRequest.budget_id, requests),
-            (ordered, PurchaseRequest.budget_id, orders),
-            (billed, BillLine.budget_id, bills),
-        )
-    ]
+def _charges(document: Charged) -> list[tuple[Budget | None, UUID]]:
+    """For each line, the budget that it names and its account."""
+    if isinstance(document, SupplierBill):
+        lines = () if document.is_opening else document.lines
+        return [(line.budget, line.account_id or account_for("inventory").id) for line in lines]
+    if isinstance(document, PurchaseOrder):
+        return [(line.budget, _account_of(line.request_line)) for line in document.lines]
+    return [(document.budget, _account_of(line)) for line in document.lines]
 
 
-def uses(budgets: Collection[Budget], without: Any = None) -> dict[Budget, Use]:
-    """With `without`, as if that document did not exist."""
-    sums = (
-        [dict(session.execute(query).all()) for query in _sums([one.id for one in budgets], without)]
-        if budgets
-        else []
-    )
-    return {
-        one: Use(*(round_money(stage.get(one.id, ZERO), one.currency) for stage in sums)) for one in budgets
+def budgets_of(document: Charged) -> list[Budget]:
+    """Those that its lines name, and those of their accounts."""
+    running = select(Budget).where(*covering(document), *registry.usable(Budget))
+    # A branch's own comes last, and so replaces the company's.
+    by_account = {
+        one.account_id: one for one in session.scalars(running.order_by(Budget.branch_id.nulls_first()))
     }
+    if not by_account and isinstance(document, PurchaseRequest):
+        return [document.budget] if document.budget else []
+    found = []
+    for named, account_id in _charges(document):
+        own = by_account.get(account_id)
+        is_replaced = (
+            named and own and named.account_id == account_id and (named.branch_id or not own.branch_id)
+        )
+        found += [named, None if is_replaced else own]
+    return [budget for budget in dict.fromkeys(found) if budget]
 
 
-def budgets_of(document: Any) -> list[Budget]:
-    named = (
-        [document.budget]
-        if isinstance(document, PurchaseRequest)
-        else [line.budget for line in document.lines]
-    )
-    return [budget for budget in dict.fromkeys(named) if budget]
+def order_of(document: Document) -> PurchaseOrder | None:
+    if isinstance(document, PurchaseOrder):
+        return document
+    return getattr(document.bill if isinstance(document, SupplierCredit) else document, "order", None)
+
+
+def budgets_around(document: Document) -> list[Budget]:
+    """All whose use it can change: its own, and those of the documents that it follows."""
+    chain: list[object] = [document.bill if isinstance(document, SupplierCredit) else document]
+    if order := order_of(document):
+        chain += [order, *(line.request_line.document for line in order.lines)]
+    charged = (one for one in dict.fromkeys(chain) if isinstance(one, Charged))
+    return list(dict.fromkeys(budget for one in charged for budget in budgets_of(one)))
 
 
 def covering(document: Any) -> list[Any]:
@@ -158,12 +113,63 @@ def budget_for(bill: SupplierBill, account: Account) -> Budget | None:
 
 def _overrun(budget: Budget, use: Use) -> str:
     amounts = {"amount": budget.amount, "over": use.total - budget.amount, **vars(use)}
-    return _(
+    shown = {name: format_money(amount, budget.currency) for name, amount in amounts.items()}
+    text = _(
         "With this, “%(name)s” is %(over)s over its %(amount)s: %(requested)s requested,"
         " %(ordered)s ordered and %(billed)s billed.",
         name=str(budget),
-        **{name: format_money(amount, budget.currency) for name, amount in amounts.items()},
+        **shown,
     )
+    if use.journalled:
+        text += " " + _("Journal entries add %(amount)s.", amount=shown["journalled"])
+    return text
+
+
+def accept_use(budgets: Collection[Budget]) -> None:
+    """Notes what is used now. Up to that, being over is no fault of any document."""
+    for budget, use in uses(budgets, drafts=False).items():
+        session.execute(
+            update(Budget)
+            .filter_by(id=budget.id)
+            .values(accepted_use=use.total, updated_at=Budget.updated_at)
+        )
+
+
+def _stopping(budgets: Collection[Budget]) -> list[Budget]:
+    if any(one.when_exceeded == STOP for one in budgets):
+        lock_books()
+    return [one for one in budgets if one.when_exceeded == STOP]
+
+
+def _require_room(actor: Actor, before: dict[Budget, Decimal]) -> None:
+    """What uses no more than before goes through, even over budget."""
+    if not actor.has_module_of("budgets"):
+        accept_use(before)
+        return
+    for budget, use in uses(before).items():
+        if use.total > max(budget.amount, before[budget]):
+            raise Conflict(_overrun(budget, use))
+
+
+@contextmanager
+def within(actor: Actor, budgets: Collection[Budget]) -> Iterator[None]:
+    before = {budget: use.total for budget, use in uses(_stopping(budgets)).items()}
+    yield
+    _require_room(actor, before)
+
+
+@contextmanager
+def journal_within_budgets(actor: Actor, entry: JournalEntry) -> Iterator[None]:
+    theirs = select(Budget).where(
+        Budget.company_id == entry.company_id,
+        Budget.account_id.in_({line.account_id for line in entry.lines}),
+        *registry.usable(Budget),
+    )
+    with within(actor, session.scalars(theirs).all()):
+        yield
+
+
+journals.LIMITS.append(journal_within_budgets)
 
 
 def _remaining(document: Any) -> Decimal:
@@ -185,21 +191,13 @@ VARIABLES = {
 
 class Budgeted(DocumentResource):
     def after_submit(self, actor: Actor, document: Any) -> None:
-        """A document that uses no more than the one it follows goes through, even over budget."""
-        stopping = [
-            one
-            for one in budgets_of(document)
-            if one.when_exceeded == STOP and actor.has_module_of("budgets")
-        ]
-        if not stopping:
-            return
-        lock_books()
-        before = uses(stopping, without=document)
-        for budget, use in uses(stopping).items():
-            if use.total > max(budget.amount, before[budget].total + self.already_counted(document, budget)):
-                raise Conflict(_overrun(budget, use))
+        before = uses(_stopping(budgets_around(document)), without=document)
+        _require_room(
+            actor, {one: use.total + self.already_counted(document, one) for one, use in before.items()}
+        )
 
     def already_counted(self, document: Any, budget: Budget) -> Decimal:
+        """What a kind of document may use again, besides what `uses` finds without it."""
         return ZERO
 
     def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:

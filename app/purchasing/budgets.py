@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import select
@@ -14,16 +15,23 @@ from app.crud.resource import Resource
 from app.ledger.accounts import usual_company
 from app.ledger.models import ASSET, EXPENSE, Account, Budget
 from app.ledger.posting import lock_books
-from app.purchasing.budgeting import STOP, Use, uses
+from app.purchasing.budget_use import Use, uses
+from app.purchasing.budgeting import STOP, accept_use
 from app.tenants.settings import configuration
 
 
 def _use_of(budget: Budget) -> Use:
-    """Worked out for all that the session has loaded, so that a list takes three queries."""
+    """Worked out for all that the session has loaded, so that a longer list takes no more queries."""
     known = session.info.setdefault("budget_uses", {})
     if budget not in known:
         known.update(uses([one for one in session() if isinstance(one, Budget)]))
     return known[budget]
+
+
+def _accept_use_beside(changed: Sequence[Budget]) -> None:
+    """A branch's budget decides what the company's budget for the same account counts."""
+    same = select(Budget).where(Budget.account_id.in_({one.account_id for one in changed}))
+    accept_use(session.scalars(same.where(*registry.not_deleted(Budget))).all())
 
 
 class Used(Money):
@@ -39,7 +47,7 @@ class Budgets(Resource):
     icon = "piggy-bank"
     name = _l("Budget")
     plural = _l("Budgets")
-    purpose = _l("A request that names a budget counts against it, through its order to its bill.")
+    purpose = _l("A budget counts the requests that name it, and the purchases and journals on its account.")
     add_label = _l("Add budget")
     placed = True
     search = ("name",)
@@ -79,7 +87,7 @@ class Budgets(Resource):
             {"warn": _l("Warn"), STOP: _l("Stop")},
             explained={
                 "warn": _l("Approvers are warned, and decide."),
-                STOP: _l("The document cannot be submitted."),
+                STOP: _l("The document cannot be submitted or posted."),
             },
             listed=True,
             wide=True,
@@ -91,6 +99,7 @@ class Budgets(Resource):
                 ("requested", _l("Requested")),
                 ("ordered", _l("Ordered")),
                 ("billed", _l("Billed")),
+                ("journalled", _l("Journal entries")),
             )
         ),
         Used("remaining", _l("Remaining"), readonly=True, listed=True, shown=False),
@@ -117,6 +126,14 @@ class Budgets(Resource):
         if other := session.scalar(same.where(*overlapping, *registry.not_deleted(Budget))):
             raise invalid_field("starts_on", _("“%(name)s” already covers some of these days.", name=other))
         record.currency = record.currency or configuration(record.company_id).currency
+
+    def after_saving(self, actor: Actor, saved: Sequence[tuple[Budget, bool]]) -> None:
+        super().after_saving(actor, saved)
+        _accept_use_beside([budget for budget, _adding in saved])
+
+    def after_delete(self, actor: Actor, record: Budget) -> None:
+        super().after_delete(actor, record)
+        _accept_use_beside([record])
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
         return {"use": _use_of(record)}

@@ -6,14 +6,15 @@ from decimal import Decimal
 from sqlalchemy import func, select
 
 from app.core.db import session
+from app.core.errors import Conflict
 from app.core.formatting import format_money, format_number
 from app.core.i18n import _
 from app.core.money import CURRENCIES
 from app.inventory.stock import share_of
 from app.ledger.models import ZERO
-from app.purchasing.models import BillLine, SupplierBill
+from app.purchasing.models import BillLine, GoodsReceipt, OrderLine, ReceiptLine, SupplierBill
 from app.tenants.settings import configuration
-from app.workflow.approvable import PENDING
+from app.workflow.approvable import PENDING, POSTED
 
 
 def awaiting_approval(bill: SupplierBill | None, order_id: object) -> dict[object, Decimal]:
@@ -25,6 +26,34 @@ def awaiting_approval(bill: SupplierBill | None, order_id: object) -> dict[objec
     )
     sums = select(BillLine.source_line_id, func.sum(BillLine.quantity)).join(BillLine.document).where(*others)
     return dict(session.execute(sums.group_by(BillLine.source_line_id)).all())
+
+
+def past_closed_order(bill: SupplierBill) -> Iterator[tuple[int, str]]:
+    """Nothing more arrives on a closed order, so no approval can make it right to bill more than did."""
+    for index, line in enumerate(bill.lines if bill.order and bill.order.closed_at else ()):
+        source = line.source_line
+        if source and line.quantity > (left := source.received_quantity - source.billed_quantity):
+            message = _(
+                "%(number)s is closed, and only %(remaining)s of “%(item)s” was received and not yet billed.",
+                number=source.document.number,
+                remaining=format_number(max(left, ZERO)),
+                item=line.description,
+            )
+            yield index, message
+
+
+def require_arrived(line: OrderLine) -> None:
+    """On a closed order, what is billed must have arrived, even if it has gone back since."""
+    arrived = select(func.coalesce(func.sum(ReceiptLine.quantity), 0)).join(ReceiptLine.document)
+    arrived = arrived.where(ReceiptLine.source_line_id == line.id, GoodsReceipt.status == POSTED)
+    if line.document.closed_at and line.billed_quantity > session.scalars(arrived).one():
+        raise Conflict(
+            _(
+                "%(number)s is closed, and more of “%(item)s” would be billed than arrived.",
+                number=line.document.number,
+                item=line.description,
+            )
+        )
 
 
 def ordered_value(line: BillLine) -> Decimal:

@@ -1,43 +1,39 @@
 """Purchase orders. Each line takes some or all of what remains of an approved request's line."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
-from uuid import UUID
 
-from sqlalchemy import ColumnElement, Select, func, select, true
+from sqlalchemy import ColumnElement, Select, select, true
 from sqlalchemy.orm import contains_eager
+from werkzeug.datastructures import MultiDict
 
 from app.core.actor import Actor
-from app.core.db import locked, session, words_in
+from app.core.db import session, words_in
 from app.core.errors import Conflict
 from app.core.formatting import format_money, format_number
 from app.core.i18n import _, _l
+from app.core.lookup import parse_key
 from app.core.models import MasterRecord
 from app.core.permissions import PURCHASING
-from app.crud.fields import Computed, Day, Lines, LongText, Reference
-from app.documents.base import line_problem
+from app.crud.fields import Computed, Day, Lines, LongText, Reference, Text
 from app.documents.printout import Printout
 from app.documents.resource import Caution, DocumentResource
-from app.inventory.stock import share_of
-from app.ledger.models import ZERO, Budget
+from app.ledger.models import Budget
 from app.ledger.posting import lock_books
-from app.purchasing import amending, budgeting, warnings
+from app.purchasing import amending, budgeting, ordering, warnings
+from app.purchasing.limits import within_limits
 from app.purchasing.models import (
-    COUNTS_AS_ORDERED,
-    HELD_QUANTITY,
     OrderLine,
     PurchaseOrder,
     PurchaseRequest,
     RequestLine,
 )
 from app.purchasing.requests import heading_fields
-from app.tenants.settings import configuration
 from app.trade import fields, pricing
 from app.trade.closing import CLOSE
 from app.trade.progress import Progress
+from app.web.context import current_actor
 from app.workflow.approvable import APPROVED
 from app.workflow.kinds import Variable
 from app.workflow.models import FlowVersion
@@ -62,64 +58,16 @@ def lines_to_order(term: str = "", actor: Actor | None = None) -> Select[Any]:
     )
 
 
-def _ordered_elsewhere(order: PurchaseOrder) -> dict[UUID, Decimal]:
-    """Locks the request lines first, so that the sums stay true until this transaction ends."""
-    wanted = {line.request_line_id for line in order.lines}
-    session.execute(locked(select(RequestLine.id).where(RequestLine.id.in_(wanted)).order_by(RequestLine.id)))
-    sums = session.execute(
-        select(OrderLine.request_line_id, func.sum(HELD_QUANTITY))
-        .where(
-            OrderLine.request_line_id.in_(wanted),
-            *COUNTS_AS_ORDERED,
-            PurchaseOrder.id.is_distinct_from(order.id),
-        )
-        .group_by(OrderLine.request_line_id)
-    )
-    return defaultdict(Decimal, dict(sums.all()))
-
-
-def _unfit(order: PurchaseOrder, request: PurchaseRequest) -> str | None:
-    if request.status != APPROVED:
-        return _("%(number)s is not approved.", number=request.number)
-    if request.closed_at:
-        return _("%(number)s is closed.", number=request.number)
-    if (request.company_id, request.currency) != (order.company_id, order.currency):
-        return _(
-            "%(number)s is for another company or in another currency than this order.", number=request.number
-        )
-    return None
-
-
-def _take_from_requests(order: PurchaseOrder) -> None:
-    for index, line in enumerate(order.lines):
-        if not line.approved_terms and (problem := _unfit(order, line.request_line.document)):
-            raise line_problem(index, "request_line", problem)
-    taken = _ordered_elsewhere(order)
-    allowance = 1 + configuration(order.company_id).order_tolerance / 100
-    for index, line in enumerate(order.lines):
-        source = line.request_line
-        remaining = max(source.quantity * allowance - taken[source.id], Decimal(0))
-        if line.quantity > remaining:
-            message = _(
-                "Only %(remaining)s more can be ordered: %(number)s asked for %(requested)s,"
-                " and %(taken)s is already on order.",
-                remaining=format_number(remaining),
-                number=source.document.number,
-                requested=format_number(source.quantity),
-                taken=format_number(taken[source.id]),
-            )
-            raise line_problem(index, "quantity", message)
-        taken[source.id] += line.quantity
-        line.description, line.unit, line.product_id = source.description, source.unit, source.product_id
-        line.unit_factor = source.unit_factor
-        # It is their spending, so whoever asked for it cannot approve the order either.
-        order.add_contributors(*source.document.contributor_ids)
-
-
 TO_RECEIVE = PurchaseOrder.closed_at.is_(None) & PurchaseOrder.lines.any(
     OrderLine.received_quantity < OrderLine.quantity
 )
 _TO_BILL = PurchaseOrder.lines.any(OrderLine.billed_quantity < OrderLine.received_quantity)
+
+_CLOSE = replace(
+    CLOSE,
+    done=_l("Closed. What was not received can be ordered again, unless its request is closed too."),
+    confirm=_l("Close this order? What was not received goes back to its request. This cannot be undone."),
+)
 
 
 class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
@@ -150,7 +98,7 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
         "prices_include_tax",
         "notes",
     )
-    actions = (*DocumentResource.actions, amending.AMEND, CLOSE)
+    actions = within_limits((*DocumentResource.actions, amending.AMEND, _CLOSE))
     fields = (
         *heading_fields(_l("Buyer")),
         Reference("supplier", _l("Supplier"), lookup="supplier_code", listed=True, filtered=True),
@@ -172,7 +120,7 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
                 fields.SourceLine("request_line", _l("Requested item")),
                 fields.copied("description", _l("Description")),
                 fields.quantity_field(),
-                fields.copied("unit", _l("Unit")),
+                Text("unit", _l("Unit")),
                 *fields.price_fields(),
                 fields.amount_field(),
                 fields.tally("received_quantity", _l("Received")),
@@ -195,7 +143,7 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
         for line in document.lines:
             if actor.can(self.key, "create"):
                 actor.require(self.key, "create", line.request_line.document)
-        _take_from_requests(document)
+        ordering.take_from_requests(document)
         pricing.price(document, seller=document.supplier, buyer=document.company)
         if document.approved_terms:
             amending.require_fair_amendment(document)
@@ -211,25 +159,20 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
             uses.append(PurchaseOrder.lines.any(OrderLine.request_line.has(from_request)))
         return uses
 
-    def already_counted(self, document: Any, budget: Any) -> Decimal:
-        """What an amended order was approved for above its request's price."""
-        approved = (line for line in document.lines if line.approved_terms and line.budget is budget)
-        return sum(
-            (
-                max(
-                    Decimal(line.approved_terms["net"])
-                    - share_of(
-                        line.request_line.net,
-                        Decimal(line.approved_terms["quantity"]),
-                        line.request_line.quantity,
-                        line.currency,
-                    ),
-                    ZERO,
-                )
-                for line in approved
-            ),
-            ZERO,
+    def _units_by_line(self, form: MultiDict[str, str]) -> dict[int, list[dict[str, str]]]:
+        lines = self.declared("lines")
+        rows = list(lines.posted_rows(form).items())[: lines.limit]
+        keys = {index: parse_key(RequestLine, row.get("request_line")) for index, row in rows}
+        wanted = (
+            select(RequestLine)
+            .join(RequestLine.document)
+            .where(RequestLine.id.in_(filter(None, keys.values())))
+            .where(current_actor().where(self.key, "create", PurchaseRequest))
         )
+        offered: dict[object, list[dict[str, str]]] = {
+            one.id: ordering.units_offered(one) for one in session.scalars(wanted)
+        }
+        return {index: offered[key] for index, key in keys.items() if offered.get(key)}
 
     def after_approval(self, document: Any) -> None:
         amending.settle(document)
@@ -269,8 +212,8 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
         yield from super().line_notes(actor, line)
         source = line.request_line
         yield source.document.number
-        if source.unit_price != line.unit_price:
-            yield _("requested at %(price)s", price=format_money(source.unit_price, line.currency))
+        if (price := ordering.requested_price(line)) != line.unit_price:
+            yield _("requested at %(price)s", price=format_money(price, line.currency))
         if line.document.is_final or line.approved_terms:
             yield _(
                 "%(received)s received, %(billed)s billed",

@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -18,13 +19,14 @@ from app.crud.resource import Action
 from app.documents.base import DocumentStatus, NextStep, branch_field, number_field
 from app.documents.resource import Caution, DocumentResource, Whereabouts
 from app.ledger.models import Budget
+from app.ledger.posting import lock_books
 from app.purchasing import budgeting, splitting, warnings
 from app.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
 from app.tax.rates import shares_on
 from app.tenants.models import Branch
 from app.trade import fields, pricing, units
-from app.trade.closing import CLOSE
-from app.workflow.approvable import APPROVED
+from app.trade.closing import CLOSE, close
+from app.workflow.approvable import APPROVED, DRAFT, PENDING
 from app.workflow.models import FlowVersion
 
 
@@ -63,6 +65,15 @@ class BudgetChoice(Reference):
             {"id": str(one.id), "name": str(one), "fills": {}}
             for one in session.scalars(running.order_by(Budget.name).limit(20))
         ]
+
+
+def _close(actor: Actor, request: PurchaseRequest) -> None:
+    lock_books()  # which orders hold while they are saved
+    undecided = select(PurchaseOrder.number).where(
+        PurchaseOrder.status.in_((DRAFT, PENDING)),
+        PurchaseOrder.lines.any(OrderLine.request_line.has(RequestLine.document_id == request.id)),
+    )
+    close(actor, request, session.scalars(undecided).all())
 
 
 class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
@@ -104,7 +115,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
     )
     actions = (
         *DocumentResource.actions,
-        CLOSE,
+        replace(CLOSE, run=_close),
         Action(
             "copy",
             _l("Copy"),
@@ -119,6 +130,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
         pricing.price(document, buyer=document.company)
         for index, line in enumerate(document.lines):
             units.measure(index, line)
+            line.is_stocked = bool(line.product and line.product.is_stocked)
             set_committed_value(line, "ordered_quantity", Decimal(0))  # true of any draft, and spares a query
 
     def is_open(self) -> ColumnElement[bool]:
@@ -144,7 +156,11 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
 
     def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
         yield from super().line_notes(actor, line)
-        yield _("%(n)s ordered", n=format_number(line.ordered_quantity)) if line.document.is_final else ""
+        if line.document.is_final:
+            ordered, left = format_number(line.ordered_quantity), line.unordered
+            if left.unit != line.unit:
+                ordered = f"{format_number(left.requested - left.quantity)} {left.unit}"
+            yield _("%(n)s ordered", n=ordered)
 
     def related(self, actor: Actor, document: Any) -> list[Any]:
         """A requester sees that these orders exist and how they stand, without being able to open them."""

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Response, flash, redirect, url_for
 from flask.typing import ResponseReturnValue
 from flask_appbuilder import expose
-from sqlalchemy import Numeric, func, select
+from sqlalchemy import Numeric, SQLColumnExpression, func, select
 
 from app.catalog.models import Product
 from app.core import clock
@@ -14,12 +14,13 @@ from app.core.actor import Actor
 from app.core.db import session
 from app.core.errors import Conflict
 from app.core.i18n import _, _l
+from app.core.models import QUANTITY
 from app.core.permissions import INVENTORY
 from app.crud import records, registry
 from app.crud.api import RECORD, Api
 from app.crud.openapi import documented
 from app.crud.tables import NUMBER, Column, Row, Table
-from app.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
+from app.purchasing.models import HELD_QUANTITY, OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
 from app.purchasing.requests import PURCHASE_REQUESTS
 from app.reports.report import Report, Reports
 from app.reports.views import ReportsView
@@ -28,15 +29,14 @@ from app.web.context import current_actor
 from app.workflow.approvable import CANCELLED, REJECTED
 
 
-def _outstanding(line: Any, document: Any, taken: Any) -> Any:
+def _outstanding(line: Any, document: Any, left: SQLColumnExpression[Decimal]) -> Any:
     live = (
         document.status.not_in((REJECTED, CANCELLED)),
         document.closed_at.is_(None),
         line.product_id == Product.id,
     )
-    total = func.coalesce(
-        func.sum(func.greatest(line.quantity - taken, 0) * func.coalesce(line.unit_factor, 1)), 0
-    )
+    in_base_units = func.greatest(left, 0) * func.coalesce(line.unit_factor, 1)
+    total = func.coalesce(func.sum(func.round(in_base_units, QUANTITY.scale)), 0)
     return (
         select(total)
         .select_from(line)
@@ -49,9 +49,9 @@ def _outstanding(line: Any, document: Any, taken: Any) -> Any:
 
 def low_products() -> Any:
     """Each with what is on its way, and what would bring it to its maximum or to twice its minimum."""
-    coming = _outstanding(RequestLine, PurchaseRequest, RequestLine.ordered_quantity) + _outstanding(
-        OrderLine, PurchaseOrder, OrderLine.received_quantity
-    )
+    coming = _outstanding(
+        RequestLine, PurchaseRequest, RequestLine.quantity - RequestLine.ordered_quantity
+    ) + _outstanding(OrderLine, PurchaseOrder, HELD_QUANTITY - OrderLine.received_quantity)
     wanted = func.greatest(
         func.coalesce(Product.max_stock, 2 * func.cast(Product.min_stock, Numeric))
         - Product.stock_quantity

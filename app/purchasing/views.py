@@ -12,6 +12,7 @@ from app.crud.forms import Form
 from app.crud.paging import Page
 from app.documents.views import DocumentView
 from app.purchasing.models import RequestLine
+from app.purchasing.ordering import unit_of
 from app.purchasing.orders import lines_to_order
 from app.web.context import current_actor
 
@@ -50,8 +51,9 @@ class OrderView(DocumentView):
         form.inputs["lines"] = [
             {
                 "request_line": str(line.id),
-                "quantity": format_number(line.remaining),
-                "unit_price": format_number(line.unit_price),
+                "quantity": format_number(line.unordered.quantity),
+                "unit": line.unordered.unit or unit_of(line) or "",
+                "unit_price": format_number(line.unordered.unit_price),
                 "tax_code": line.tax_code or "",
             }
             for line in chosen

@@ -1,21 +1,25 @@
 """What an approver should know about a request or an order."""
 
 import functools
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from sqlalchemy import bindparam, false, func, or_, select, true, union_all
 from sqlalchemy.dialects.postgresql import distinct_on
 from sqlalchemy.orm import contains_eager, lazyload, selectinload
 
+from app.catalog.units import factor_for, unit_key
 from app.core.db import session
 from app.core.formatting import format_date, format_money, format_number
 from app.core.i18n import _
 from app.core.money import round_half_up
 from app.documents.resource import Caution
-from app.purchasing.models import OrderLine, PurchaseOrder
+from app.purchasing.models import OrderLine, PurchaseOrder, RequestLine
+from app.purchasing.ordering import requested_price
 from app.tenants.settings import configuration
 from app.workflow.approvable import APPROVED, PENDING
 
@@ -92,15 +96,26 @@ def _newest_lines(by_product: bool) -> Any:
     )
 
 
-def _last_ordered(
-    document: Any, by_product: bool, items: set[Any]
-) -> dict[tuple[Any, str | None], OrderLine]:
-    """The newest approved order line for each item: per unit, and under None in any unit."""
+def _last_ordered(document: Any, by_product: bool, items: set[Any]) -> dict[object, list[OrderLine]]:
+    """For each item, its newest approved order line in each unit, the newest first."""
     if not items:
         return {}
     found = session.execute(_newest_lines(by_product), {"items": list(items), "currency": document.currency})
-    rows = sorted(found, key=lambda row: row[2].document.decided_at)
-    return {(key, per): line for key, own_unit, line in rows for per in (own_unit, None)}
+    newest = defaultdict(list)
+    for key, _unit, line in sorted(found, key=lambda row: row[2].document.decided_at, reverse=True):
+        newest[key].append(line)
+    return newest
+
+
+def _size(line: OrderLine | RequestLine) -> Decimal | None:
+    return line.unit_factor or (factor_for(line.product, line.unit) if line.product else None)
+
+
+def _price_for(line: OrderLine | RequestLine, earlier: OrderLine) -> Decimal | None:
+    """The earlier price, for one of this line's unit. None if their units cannot be compared."""
+    if line.product_id == earlier.product_id and (own := _size(line)) and (other := _size(earlier)):
+        return round_half_up(Fraction(earlier.unit_price) * Fraction(own) / Fraction(other), 2)
+    return earlier.unit_price if not line.unit or unit_key(line.unit) == unit_key(earlier.unit) else None
 
 
 def _percent_above(price: Decimal, earlier: Decimal) -> Decimal:
@@ -108,19 +123,20 @@ def _percent_above(price: Decimal, earlier: Decimal) -> Decimal:
 
 
 def high_prices(document: Any) -> Iterator[Caution]:
-    """An item is known by its product or, lacking one, by its description. Units, if given, must match."""
+    """An item is known by its product or, lacking one, by its description. Units are converted."""
     by_product = _last_ordered(document, True, {line.product_id for line in document.lines} - {None})
     by_name = _last_ordered(document, False, {one.description.lower() for one in document.lines})
     threshold = configuration(document.company_id).price_warning if by_product or by_name else 0
     for line in document.lines:
-        unit = line.unit and line.unit.lower()
-        last = by_product.get((line.product_id, unit)) or by_name.get((line.description.lower(), unit))
-        if last and (percent := _percent_above(line.unit_price, last.unit_price)) > threshold:
+        earlier = (*by_product.get(line.product_id, ()), *by_name.get(line.description.lower(), ()))
+        comparable = ((one, price) for one in earlier if (price := _price_for(line, one)) is not None)
+        last, price = next(comparable, (None, Decimal(0)))
+        if last and (percent := _percent_above(line.unit_price, price)) > threshold:
             text = _(
                 "“%(item)s” costs %(percent)s more than the %(price)s last ordered, on %(number)s.",
                 item=line.description,
                 percent=format_number(round_half_up(percent, 0)) + "%",
-                price=format_money(last.unit_price, document.currency),
+                price=format_money(price, document.currency),
                 number=last.document.number,
             )
             yield Caution(text, last.document)
@@ -129,11 +145,11 @@ def high_prices(document: Any) -> Iterator[Caution]:
 def above_request(order: PurchaseOrder) -> Iterator[Caution]:
     for line in order.lines:
         source = line.request_line
-        if line.unit_price > source.unit_price:
+        if line.unit_price > (price := requested_price(line)):
             text = _(
                 "“%(item)s” costs more than the %(price)s approved on %(number)s.",
                 item=line.description,
-                price=format_money(source.unit_price, order.currency),
+                price=format_money(price, order.currency),
                 number=source.document.number,
             )
             yield Caution(text, source.document)

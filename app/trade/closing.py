@@ -1,14 +1,19 @@
 """Closing an approved request or order, when what remains of it is no longer expected."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from sqlalchemy import select
 
 from app.core import clock
 from app.core.actor import Actor
+from app.core.db import session
 from app.core.errors import Conflict, Forbidden
 from app.core.i18n import _, _l
+from app.crud import registry
 from app.crud.resource import Action
 from app.workflow import history
-from app.workflow.approvable import APPROVED
+from app.workflow.approvable import APPROVED, PENDING, Document
 from app.workflow.approvals import may_take_back, require_status
 
 
@@ -17,11 +22,27 @@ def require_not_closed(document: Any) -> None:
         raise Conflict(_("%(number)s is closed.", number=document.number))
 
 
-def close(actor: Actor, document: Any) -> None:
+def _pending_followers(document: Document) -> list[str]:
+    """Drafts need not wait: each is checked against the closed order when it is submitted."""
+    return [
+        number
+        for kind in registry.resource_for(type(document)).followers()
+        for number in session.scalars(
+            select(kind.model.number).where(kind.source_column() == document.id, kind.model.status == PENDING)
+        )
+    ]
+
+
+def close(actor: Actor, document: Any, undecided: Sequence[str] = ()) -> None:
+    """`undecided` numbers any other documents that must be decided first."""
     if not may_take_back(actor, document):
         raise Forbidden(_("Only its requester can take this document back."))
     require_status(document, APPROVED)
     require_not_closed(document)
+    if waiting := sorted([*undecided, *_pending_followers(document)]):
+        raise Conflict(
+            _("%(numbers)s must be approved, rejected or cancelled first.", numbers=", ".join(waiting))
+        )
     for line in document.lines:
         if getattr(line, "billed_quantity", 0) > getattr(line, "received_quantity", 0):
             raise Conflict(

@@ -26,6 +26,9 @@ def test_each_amount_counts_once_on_its_way_from_request_to_bill(trade, budget):
     bill = trade.bill(order)
     assert (used(trade, budget), trade.books()["6106"]) == ([0, 2, 14, 4], 14 * MILLION)
     trade.buyer.post(f"purchase-orders/{order['id']}/close")
+    assert used(trade, budget) == [2, 0, 14, 4]
+    (first,) = trade.requester.all("purchase-requests")
+    trade.requester.post(f"purchase-requests/{first['id']}/close")
     request = trade.approved(4 * MILLION, budget="Kantor")
     assert used(trade, budget) == [4, 0, 14, 2]
     trade.requester.post(f"purchase-requests/{request['id']}/close")
