@@ -3,7 +3,7 @@ from typing import Any
 from app.crud.install import install
 from app.documents.api import DocumentApi
 from app.documents.views import DocumentView
-from app.payments import duties  # noqa: F401 - it seeds the rules
+from app.payments import breaches, duties  # noqa: F401 - they add their rules
 from app.payments.bank_changes import BANK_CHANGES
 from app.payments.resources import CUSTOMER_RECEIPTS, PAYMENTS
 from app.payments.settling import SettlingView

@@ -5,6 +5,7 @@ from app.core.permissions import PURCHASING
 from app.crud.install import add_menu_entry, install
 from app.documents.api import DocumentApi
 from app.documents.views import DocumentView
+from app.purchasing import breaches  # noqa: F401 - it adds the rules
 from app.purchasing.bills import BILLS, CREDITS
 from app.purchasing.budgets import BUDGET_LIST
 from app.purchasing.orders import PURCHASE_ORDERS
