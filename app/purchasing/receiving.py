@@ -18,6 +18,7 @@ from app.ledger import posting
 from app.ledger.documents import PostedDocument
 from app.ledger.models import ZERO
 from app.purchasing import accrual
+from app.purchasing.limits import within_limits
 from app.purchasing.models import (
     GoodsReceipt,
     OrderLine,
@@ -51,6 +52,7 @@ def _most_receivable(line: OrderLine) -> Decimal:
 class _Arrivals(PostedDocument):
     module = INVENTORY
     source = "order"
+    actions = within_limits(PostedDocument.actions)
     facts = ("supplier", "order", "document_date", "branch", "their_number", "requester", "notes")
 
     def complete(self, actor: Actor, document: Any) -> None:

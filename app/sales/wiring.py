@@ -3,6 +3,7 @@ from typing import Any
 from app.crud.install import install
 from app.documents.api import DocumentApi
 from app.documents.views import DocumentView
+from app.sales import breaches  # noqa: F401 - it adds the rules
 from app.sales.customers import CUSTOMERS
 from app.sales.invoices import CREDIT_NOTES, INVOICES
 from app.sales.orders import DELIVERIES, SALES_ORDERS
