@@ -1,10 +1,11 @@
 """What is in stock, and a product's stock card."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from flask import url_for
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, FromClause, Select, Subquery, and_, func, or_, select
 
 from app.catalog.models import Product
 from app.core import clock
@@ -14,7 +15,7 @@ from app.core.i18n import _, _l
 from app.core.money import round_half_up
 from app.core.permissions import INVENTORY
 from app.crud import registry
-from app.crud.fields import Reference
+from app.crud.fields import Day, Reference
 from app.crud.tables import MONEY, NUMBER, TOTAL, Column, Row, Table
 from app.inventory.models import StockLevel, StockMovement
 from app.ledger.models import ZERO
@@ -23,6 +24,7 @@ from app.reports.report import Report, Reports, company_field, currency_of, mont
 from app.tenants.models import Branch, Company
 
 KEY = "stock"
+_SUMS = (func.sum(StockMovement.quantity).label("quantity"), func.sum(StockMovement.value).label("value"))
 
 
 def _in(model: Any, actor: Actor, company: Company, branch: Branch | None) -> list[Any]:
@@ -33,21 +35,22 @@ def _in(model: Any, actor: Actor, company: Company, branch: Branch | None) -> li
     ]
 
 
-def on_hand(actor: Actor, company: Company, branch: Branch | None) -> Table:
-    here = (*_in(StockLevel, actor, company, branch), StockLevel.quantity > 0)
+def _levels(actor: Actor, company: Company, branch: Branch | None, day: date | None) -> Subquery:
+    if day is None:
+        now = select(StockLevel.product_id, StockLevel.branch_id, StockLevel.quantity, StockLevel.value)
+        return now.where(*_in(StockLevel, actor, company, branch)).subquery()
+    place = (StockMovement.product_id, StockMovement.branch_id)
+    then = select(*place, *_SUMS).where(*_in(StockMovement, actor, company, branch), StockMovement.day <= day)
+    return then.group_by(*place).subquery()
+
+
+def on_hand(actor: Actor, company: Company, branch: Branch | None, day: date | None = None) -> Table:
+    levels = _levels(actor, company, branch, day)
+    has_any = or_(levels.c.quantity != 0, levels.c.value != 0)
     held = (
-        select(
-            Product.name,
-            Product.sku,
-            Branch.name.label("place"),
-            Product.unit,
-            StockLevel.quantity,
-            StockLevel.value,
-            StockLevel.product_id,
-            StockLevel.branch_id,
-        )
-        .join_from(StockLevel, Product, Product.id == StockLevel.product_id)
-        .join(Branch, Branch.id == StockLevel.branch_id)
+        select(Product.name, Product.sku, Branch.name.label("place"), Product.unit, levels)
+        .join_from(levels, Product, Product.id == levels.c.product_id)
+        .join(Branch, Branch.id == levels.c.branch_id)
     )
 
     def row_of(row: Any) -> Row:
@@ -61,7 +64,7 @@ def on_hand(actor: Actor, company: Company, branch: Branch | None) -> Table:
                 row.place,
                 row.quantity,
                 row.unit,
-                round_half_up(row.value / row.quantity, 2),
+                round_half_up(row.value / row.quantity, 2) if row.quantity else None,
                 row.value,
             ),
             card,
@@ -76,16 +79,34 @@ def on_hand(actor: Actor, company: Company, branch: Branch | None) -> Table:
         Column("average_cost", _l("Average cost"), MONEY),
         Column("value", _l("Value"), MONEY),
     ]
-    total = session.scalar(select(func.sum(StockLevel.value)).where(*here))
+    total = session.scalar(select(func.sum(levels.c.value)).where(has_any))
     foot = [] if total is None else [Row((_("Total"), *[None] * 5, total), style=TOTAL)]
     return Table(
         columns,
         [],
         currency_of(company),
-        held.where(*here).order_by(Product.name, Product.sku, Branch.name),
+        held.where(has_any).order_by(Product.name, Product.sku, Branch.name),
         row_of,
         foot,
     )
+
+
+def _in_card_order(lines: Subquery, quantity: Decimal, value: Decimal) -> Select[Any]:
+    """With running balances. As posted, unless that dips below nothing: then the day's arrivals go first."""
+
+    def balances(rows: FromClause, *order: ColumnElement[Any]) -> tuple[ColumnElement[Decimal], ...]:
+        return (
+            (func.sum(rows.c.quantity).over(order_by=order) + quantity).label("held"),
+            (func.sum(rows.c.value).over(order_by=order) + value).label("worth"),
+        )
+
+    held, worth = balances(lines, lines.c.day, lines.c.position)
+    dips = or_(held < 0, worth < 0, and_(held == 0, worth != 0))
+    posted = select(lines, dips.label("dips")).subquery()
+    waits = and_(func.bool_or(posted.c.dips).over(partition_by=posted.c.day), posted.c.quantity < 0)
+    rows = select(posted, waits.label("waits")).subquery()
+    order = (rows.c.day, rows.c.waits, rows.c.position)
+    return select(rows, *balances(rows, *order)).order_by(*order)
 
 
 def card(
@@ -97,17 +118,23 @@ def card(
     )
     before = select(func.coalesce(func.sum(moved.quantity), 0), func.coalesce(func.sum(moved.value), 0))
     quantity, value = session.execute(before.where(*its, moved.day < first)).one()
-    in_order = (moved.day, moved.position)
-    running = (func.sum(column).over(order_by=in_order) for column in (moved.quantity, moved.value))
+    # A line for each document, with the corrections of its cost taken in.
+    source = (moved.source_type, moved.source_id, moved.source_number, moved.is_reversal)
+    keys = (moved.day, moved.company_id, moved.branch_id, *source)
+    lines = (
+        select(*keys, func.min(moved.position).label("position"), *_SUMS)
+        .where(*its, moved.day.between(first, clock.month_end(last)))
+        .group_by(*keys)
+        .having(or_(*(total != 0 for total in _SUMS)))
+    )
 
-    def row_of(row: Any) -> Row:
-        one, held, worth = row
+    def row_of(one: Any) -> Row:
         what = f"{registry.RESOURCES[one.source_type].name}" + (
             " (" + _("Voided").lower() + ")" if one.is_reversal else ""
         )
         moves = (max(one.quantity, ZERO) or None, max(-one.quantity, ZERO) or None)
         return Row(
-            (one.source_number, one.day, what, *moves, quantity + held, one.value, value + worth),
+            (one.source_number, one.day, what, *moves, one.held, one.value, one.worth),
             address_of_source(one.source_type, one.source_id, one),
         )
 
@@ -122,11 +149,7 @@ def card(
         Column("balance_value", _l("Value in stock"), MONEY),
     ]
     opening = Row((_("Opening balance"), first, None, None, None, quantity, None, value), style=TOTAL)
-    query = (
-        select(moved, *running)
-        .where(*its, moved.day.between(first, clock.month_end(last)))
-        .order_by(*in_order)
-    )
+    query = _in_card_order(lines.subquery(), quantity, value)
     return Table(columns, [opening], currency_of(company), query, row_of)
 
 
@@ -145,7 +168,12 @@ STOCK = Reports(
     INVENTORY,
     "boxes-stacked",
     {
-        "on-hand": Report(_l("Stock on hand"), on_hand, _WHERE, template="inventory/on_hand.html"),
+        "on-hand": Report(
+            _l("Stock on hand"),
+            on_hand,
+            (*_WHERE, Day("day", _l("As of"))),
+            template="inventory/on_hand.html",
+        ),
         "card": Report(_l("Stock card"), card, (*_WHERE, _PRODUCT, *months_fields(from_january=True))),
     },
 )
