@@ -20,14 +20,22 @@ from app.crud.fields import Choice, Field, Lines, LongText, Money, Number, Refer
 from app.crud.forms import Form
 from app.documents.base import DocumentStatus, as_inputs, branch_field, date_field, line_problem, number_field
 from app.documents.views import DocumentView
-from app.inventory import stock
-from app.inventory.models import AdjustmentLine, StockAdjustment, StockLevel, StockTransfer, TransferLine
+from app.inventory import history, stock
+from app.inventory.models import (
+    CHANGE,
+    COUNT,
+    OPENING,
+    AdjustmentLine,
+    StockAdjustment,
+    StockLevel,
+    StockTransfer,
+    TransferLine,
+)
 from app.ledger import posting, register
 from app.ledger.documents import PostedDocument
 from app.ledger.models import ADJUSTMENT, ZERO
 from app.web.context import current_actor
 
-COUNT, CHANGE, OPENING = "count", "change", "opening"
 KINDS = {COUNT: _l("Count"), CHANGE: _l("Adjustment"), OPENING: _l("Opening stock")}
 _EXPLAINED = {
     COUNT: _l("Enter what you counted. Paraf posts the difference."),
@@ -106,11 +114,23 @@ class Transfers(PostedDocument):
 
 def _held_on_its_date(document: Any) -> dict[Any, Decimal]:
     keys = [line.product_id for line in document.lines]
-    levels = select(StockLevel.product_id, StockLevel.quantity).filter_by(branch_id=document.branch_id)
-    held = dict(session.execute(levels.where(StockLevel.product_id.in_(keys))).all())
-    for key, change in stock.moved_after(document.document_date, document.branch_id, keys):
-        held[key] -= change
-    return held
+    held = history.held_on(document.document_date, document.branch_id, keys)
+    return {key: quantity for key, (quantity, _value) in held.items()}
+
+
+def _added_values(document: StockAdjustment, lines: Sequence[AdjustmentLine]) -> list[Decimal]:
+    """At the given cost, or else the average on its date, the purchase price, or what it last cost."""
+    uncosted = [line.product for line in lines if line.unit_cost is None]
+    held = history.held_on(document.document_date, document.branch_id, [one.id for one in uncosted])
+    costs = {key: (quantity, value) for key, (quantity, value) in held.items() if quantity > 0 and value >= 0}
+    unpriced = [one.id for one in uncosted if one.id not in costs and not one.purchase_price]
+    costs |= history.last_costs(document.company_id, unpriced)
+    values = []
+    for line in lines:
+        price = line.product.purchase_price if line.unit_cost is None else line.unit_cost
+        quantity, value = costs.get(line.product_id, (Decimal(1), price))
+        values.append(stock.share_of(value, line.difference, quantity, document.currency))
+    return values
 
 
 class Adjustments(PostedDocument):
@@ -164,20 +184,18 @@ class Adjustments(PostedDocument):
                     )
                 )
 
-    def _added_value(self, document: Any, line: AdjustmentLine, level: StockLevel) -> Decimal:
-        """At the given cost, or else the average, or else the purchase price."""
-        if line.unit_cost is None and level.quantity:
-            return stock.share_of(level.value, line.difference, level.quantity, document.currency)
-        cost = line.product.purchase_price if line.unit_cost is None else line.unit_cost
-        return stock.share_of(cost, line.difference, Decimal(1), document.currency)
-
     def post(self, document: Any) -> None:
-        added = [line for line in document.lines if line.difference > 0]
+        # A count that agrees leaves an empty movement, which tells what was posted before it on its day.
+        added = [
+            line
+            for line in document.lines
+            if line.difference > 0 or (document.kind == COUNT and not line.difference)
+        ]
+        levels = stock.levels_of([line.product for line in added], document.branch)
         moves = [
-            stock.Move(line.product, level, line.difference, self._added_value(document, line, level))
-            for line, level in zip(
-                added, stock.levels_of([line.product for line in added], document.branch), strict=True
-            )
+            stock.Move(line.product, level, line.difference, value)
+            for line, level, value in zip(added, levels, _added_values(document, added), strict=True)
+            if line.difference or level in session
         ]
         stock.move(document, moves)
         document.total = sum((one.value for one in moves), ZERO) - sum(

@@ -11,9 +11,11 @@ from app.documents.models import DocumentLine, lines_in
 from app.tenants.models import Branch
 from app.workflow.approvable import Document
 
+COUNT, CHANGE, OPENING = "count", "change", "opening"
+
 
 class StockMovement(TenantRow):
-    """Only ever added to. It costs in the order of posting, whatever its date."""
+    """Only ever added to. One with no quantity corrects its document's cost, or marks a count that agreed."""
 
     __tablename__ = "stock_movements"
     __table_args__ = (Index("ix_stock_movements_source", "tenant_id", "source_id"),)
@@ -95,7 +97,7 @@ class TransferLine(ProductLine):
 class StockAdjustment(StockDocument):
     __tablename__ = "stock_adjustments"
 
-    kind: Mapped[str] = mapped_column(String(10), default="count")
+    kind: Mapped[str] = mapped_column(String(10), default=COUNT)
     lines: Mapped[list["AdjustmentLine"]] = lines_in("AdjustmentLine")
 
 

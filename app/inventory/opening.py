@@ -17,8 +17,8 @@ from app.core.i18n import _
 from app.core.seeds import seeds
 from app.crud import records
 from app.documents.base import usual_branch
-from app.inventory.documents import ADJUSTMENTS, OPENING
-from app.inventory.models import StockMovement
+from app.inventory.documents import ADJUSTMENTS
+from app.inventory.models import OPENING, StockMovement
 from app.ledger import documents
 from app.ledger.chart import seed_books
 from app.ledger.models import ZERO

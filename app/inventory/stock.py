@@ -1,36 +1,45 @@
-"""Moving goods in and out, under the books lock."""
+"""Moving goods in and out, under the books lock. Every document that moves stock does so here.
 
-import operator
-from collections.abc import Iterator, Sequence
+At the end of every day, a warehouse holds no negative quantity or value and no value without quantity, and
+each count equals the stock on its date. A movement that would break that for quantities is refused. For
+values, what follows it is costed again.
+"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
-from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from uuid import UUID
 
-from sqlalchemy import func, select, text
+from sqlalchemy import Row, func, select, text
 from sqlalchemy.orm.attributes import set_committed_value
 
 from app.catalog.models import Product
 from app.catalog.resources import base_unit_changing
 from app.core.db import session
 from app.core.errors import Conflict, invalid_field
-from app.core.formatting import format_number
 from app.core.i18n import _
-from app.core.money import LARGEST_AMOUNT, round_money
+from app.core.money import LARGEST_AMOUNT
+from app.inventory import history, recosting, refusals
+from app.inventory.costing import Held, Point, Step, replay
+from app.inventory.costing import share_of as share_of
 from app.inventory.models import StockLevel, StockMovement
-from app.ledger import posting, verify
+from app.inventory.refusals import shortage as shortage
+from app.ledger import posting
 from app.ledger.documents import voided
 from app.ledger.models import ZERO
 from app.tenants.models import Branch
+from app.workflow.approvable import Document
 
 MOST_HELD = Decimal(999_999_999_999)
-
+_END_OF_DAY = sys.maxsize
 
 _ADD_TO_PRODUCTS = text("""
     UPDATE products SET stock_quantity = stock_quantity + change
     FROM unnest(CAST(:keys AS uuid[]), CAST(:changes AS numeric[])) AS moved (key, change) WHERE id = key
+    RETURNING id, deleted_at
 """)
 
 
@@ -56,17 +65,48 @@ def level_of(product: Product, branch: Branch) -> StockLevel:
     return levels_of([product], branch)[0]
 
 
-def share_of(value: Decimal, part: Decimal, whole: Decimal, currency: str) -> Decimal:
-    return round_money(Fraction(value) * Fraction(part) / Fraction(whole), currency) if whole else ZERO
+def moved_after(day: date, branch_id: UUID, product_ids: Sequence[UUID]) -> Sequence[Row[UUID, Decimal]]:
+    """Rows of a product's id and a later day's change, the latest first."""
+    keys = (StockMovement.day, StockMovement.product_id)
+    later = select(StockMovement.product_id, func.sum(StockMovement.quantity)).where(
+        StockMovement.branch_id == branch_id,
+        StockMovement.product_id.in_(product_ids),
+        StockMovement.day > day,
+    )
+    return session.execute(later.group_by(*keys).order_by(StockMovement.day.desc())).all()
 
 
-def move(document: Any, moves: Sequence[Move], reversed_on: date | None = None) -> None:
-    """Each product at most once."""
-    for product, level, quantity, value in moves:
-        if product.stock_quantity + quantity > MOST_HELD or level.value + value > LARGEST_AMOUNT:
+def _add_to_products(moves: Sequence[Move]) -> None:
+    """Each row is read as it is locked, so that a deletion cannot slip in between."""
+    places = select(Branch.name, Branch.deleted_at).where(
+        Branch.id.in_({one.level.branch_id for one in moves})
+    )
+    for name, deleted_at in session.execute(places.with_for_update(read=True, key_share=True)):
+        if deleted_at:
+            raise refusals.deleted(name)
+    changes: dict[Product, Decimal] = defaultdict(Decimal)
+    for one in moves:
+        changes[one.product] += one.quantity
+    for product, change in changes.items():
+        if product.stock_quantity + change > MOST_HELD:
             raise Conflict(_("The amounts are too large."))
-        level.quantity, level.value = level.quantity + quantity, level.value + value
-        movement = StockMovement(
+        # As if read so: a delivery is no edit of the product, and must not make its form stale.
+        set_committed_value(product, "stock_quantity", product.stock_quantity + change)
+    arguments = {"keys": [one.id for one in changes], "changes": list(changes.values())}
+    for key, deleted_at in session.execute(_ADD_TO_PRODUCTS, arguments):
+        if deleted_at:
+            raise refusals.deleted(str(session.get_one(Product, key)))
+
+
+def _write(
+    document: Document, moves: Sequence[Move], reversed_on: date | None, changed: dict[StockLevel, Point]
+) -> None:
+    """What follows a point in `changed` is costed again. Levels come last: only then are they whole."""
+    if any(one.level.value + one.value > LARGEST_AMOUNT for one in moves):
+        raise Conflict(_("The amounts are too large."))
+    _add_to_products(moves)
+    session.add_all(
+        StockMovement(
             product_id=product.id,
             company_id=level.company_id,
             branch_id=level.branch_id,
@@ -78,17 +118,37 @@ def move(document: Any, moves: Sequence[Move], reversed_on: date | None = None) 
             source_number=document.number,
             is_reversal=reversed_on is not None,
         )
-        session.add_all([level, movement])
-        # As if read so: a delivery is no edit of the product, and must not make its form stale.
-        set_committed_value(product, "stock_quantity", product.stock_quantity + quantity)
-    session.execute(
-        _ADD_TO_PRODUCTS,
-        {"keys": [one.product.id for one in moves], "changes": [one.quantity for one in moves]},
+        for product, level, quantity, value in moves
     )
+    for level, value in recosting.correct(document, changed).items():
+        level.value += value
+    for _product, level, quantity, value in moves:
+        level.quantity, level.value = level.quantity + quantity, level.value + value
+        session.add(level)
+
+
+def move(document: Document, moves: Sequence[Move], reversed_on: date | None = None) -> None:
+    """At the given values, and each product at most once in a warehouse."""
+    day = reversed_on or document.document_date
+    moved: dict[UUID, list[UUID]] = defaultdict(list)
+    changed = {}
+    for product, level, quantity, _value in moves:
+        if quantity:
+            moved[level.branch_id].append(product.id)
+        if quantity < 0:
+            later = history.steps_after(level, day)
+            branch = session.get_one(Branch, level.branch_id)
+            refusals.require_enough(product, branch, level, -quantity, day, later)
+            if later:
+                changed[level] = (day, _END_OF_DAY)
+    for branch_id, product_ids in moved.items():
+        refusals.require_not_counted_since(branch_id, product_ids, day)
+    if moves:
+        _write(document, moves, reversed_on, changed)
 
 
 def put_in(
-    document: Any,
+    document: Document,
     product: Product,
     branch: Branch,
     quantity: Decimal,
@@ -98,77 +158,40 @@ def put_in(
     move(document, [Move(product, level_of(product, branch), quantity, value)], reversed_on)
 
 
-def moved_after(day: date, branch_id: UUID, product_ids: Sequence[UUID]) -> Sequence[Any]:
-    """Rows of a product's id and a later day's change, the latest first."""
-    keys = (StockMovement.day, StockMovement.product_id)
-    later = select(StockMovement.product_id, func.sum(StockMovement.quantity)).where(
-        StockMovement.branch_id == branch_id,
-        StockMovement.product_id.in_(product_ids),
-        StockMovement.day > day,
-    )
-    return session.execute(later.group_by(*keys).order_by(StockMovement.day.desc())).all()
+def _require_present(product: Product, branch: Branch) -> None:
+    """Said before any shortage: what is deleted has none, and that is not the cause."""
+    for record in (product, branch):
+        if record.deleted_at:
+            raise refusals.deleted(str(record))
 
 
 def require_held(product: Product, branch: Branch, quantity: Decimal, since: date | None) -> StockLevel:
-    """Now, and on every day from `since` on."""
-    level = level_of(product, branch)
-    changes = [change for _key, change in moved_after(since, branch.id, [product.id])] if since else []
-    if quantity > (least := min(accumulate(changes, operator.sub, initial=level.quantity))):
-        raise Conflict(
-            shortage(product, branch, least, quantity)
-            if least == level.quantity
-            else _(
-                "On or after this date %(place)s had only %(held)s of %(product)s, and this needs"
-                " %(wanted)s.",
-                **_amounts(product, branch, least, quantity),
-            )
-        )
+    """Refuses what `take_out` would refuse on that day, or with no day, now."""
+    _require_present(product, branch)
+    level, day = level_of(product, branch), since or date.max
+    refusals.require_enough(product, branch, level, quantity, day, history.steps_after(level, day))
+    refusals.require_not_counted_since(branch.id, [product.id], day)
     return level
 
 
-def _amounts(product: Product, branch: Branch, held: Decimal, wanted: Decimal) -> dict[str, str]:
-    sizes = {"held": f"{format_number(held)} {product.unit}", "wanted": format_number(wanted)}
-    return {"place": branch.name, "product": str(product), **sizes}
-
-
-def shortage(product: Product, branch: Branch, held: Decimal, wanted: Decimal) -> str:
-    """Names the company's warehouses that have enough."""
-    enough = (
-        select(Branch.name)
-        .join(StockLevel, StockLevel.branch_id == Branch.id)
-        .where(
-            StockLevel.product_id == product.id,
-            StockLevel.quantity >= wanted,
-            Branch.company_id == branch.company_id,
-        )
-    )
-    message = _(
-        "%(place)s has only %(held)s of %(product)s, and this needs %(wanted)s.",
-        **_amounts(product, branch, held, wanted),
-    )
-    if places := session.scalars(enough.order_by(Branch.name).limit(3)).all():
-        message += " " + _("There is enough at %(places)s.", places=", ".join(places))
-    return message
-
-
 def take_out(
-    document: Any,
+    document: Document,
     product: Product,
     branch: Branch,
     quantity: Decimal,
     at: Decimal | None = None,
     reversed_on: date | None = None,
 ) -> Decimal:
-    """Returns the value that left: the average cost, or `at` as far as the stock's value allows."""
-    level = require_held(product, branch, quantity, None if reversed_on else document.document_date)
-    if quantity == level.quantity:
-        value = level.value
+    """Returns the value that left: the average cost on its date, or `at` if the rest can bear that."""
+    _require_present(product, branch)
+    level, day = level_of(product, branch), reversed_on or document.document_date
+    if at is None:
+        on_the_day = history.held_on(day, branch.id, [product.id]).get(product.id, (ZERO, ZERO))
+        held = Held(*on_the_day, document.currency)
     else:
-        value = (
-            share_of(level.value, quantity, level.quantity, document.currency)
-            if at is None
-            else min(at, level.value)
-        )
+        held, steps = history.leading_up_to(level, day, document.currency)
+        replay(held, [step for step in steps if step.day <= day])
+    value = held.cost_of(quantity, at)
     move(document, [Move(product, level, -quantity, -value)], reversed_on)
     return value
 
@@ -187,41 +210,42 @@ def _keep_base_unit(product: Product) -> None:
         raise invalid_field("unit", message)
 
 
-@voided.connect
-def _move_back(document: Any, day: date) -> None:
-    """The reversal takes the original values off the books.
+def _value_still_held(level: StockLevel, arrival: Step, day: date, currency: str) -> Decimal:
+    """How much less the stock would be worth on the day, if this had never come in."""
+    without, steps = history.leading_up_to(level, arrival.day, currency)
+    others = [step._replace(quantity=ZERO) if step == arrival else step for step in steps if step.day <= day]
+    replay(without, others, arrival.point)
+    held = Held(*history.held_on(day, level.branch_id, [level.product_id])[level.product_id], currency)
+    return held.value - without.value if without.value <= held.value else held.cost_of(arrival.quantity)
 
-    If the stock is worth otherwise now, that is posted.
+
+@voided.connect
+def _move_back(document: Document, day: date) -> None:
+    """The reversal takes the original values off the books, and the stock goes on as if it had never moved.
+
+    In a locked month, what has left since cannot be costed again. That part is a stock difference.
     """
     movements = select(StockMovement).filter_by(source_id=document.id).order_by(StockMovement.position.desc())
-    difference = ZERO
-    for one in session.scalars(movements).all():
-        if one.quantity < 0:
-            put_in(document, one.product, one.branch, -one.quantity, -one.value, day)
-        else:
-            difference += one.value - take_out(
-                document, one.product, one.branch, one.quantity, one.value, day
-            )
+    places = {(one.product, one.branch): one.day for one in session.scalars(movements)}
+    moves, changed, difference = [], {}, ZERO
+    for (product, branch), moved_on in places.items():
+        level = level_of(product, branch)
+        steps = history.steps_after(level, date.fromordinal(moved_on.toordinal() - 1))
+        step = next(one for one in steps if one.source_id == document.id)
+        if not step.quantity:
+            continue
+        _require_present(product, branch)
+        refusals.require_not_counted_after(level, step)
+        value = step.value
+        if step.quantity > 0:
+            later = [one for one in steps if one.day > day]
+            refusals.require_enough(product, branch, level, step.quantity, day, later, document.id)
+            if day != step.day:
+                value = _value_still_held(level, step, day, document.currency)
+        moves.append(Move(product, level, -step.quantity, -value))
+        changed[level] = step.point if day == step.day else (day, _END_OF_DAY)
+        difference += step.value - value
+    if moves:
+        _write(document, moves, day, changed)
     if difference:
         posting.post_document(document, [("inventory", difference)], rest="stock_variance", day=day)
-
-
-def _stock_agrees() -> Iterator[str]:
-    place = (StockMovement.product_id, StockMovement.branch_id)
-    moved = select(*place, func.sum(StockMovement.quantity), func.sum(StockMovement.value)).group_by(*place)
-    held = select(StockLevel.product_id, StockLevel.branch_id, StockLevel.quantity, StockLevel.value)
-    wrong: set[UUID] = {row[0] for row in set(session.execute(moved)) ^ set(session.execute(held))}
-    everywhere = select(func.coalesce(func.sum(StockLevel.quantity), 0)).where(
-        StockLevel.product_id == Product.id
-    )
-    for sku in session.scalars(
-        select(Product.sku).where(
-            Product.id.in_(wrong) | (Product.stock_quantity != everywhere.scalar_subquery())
-        )
-    ):
-        yield f"the stock of {sku} differs from its movements"
-    values = select(StockLevel.company_id, func.sum(StockLevel.value)).group_by(StockLevel.company_id)
-    yield from verify.differences("inventory", values, "the goods in stock")
-
-
-verify.CHECKS.append(_stock_agrees)

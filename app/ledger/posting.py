@@ -148,7 +148,12 @@ def lines_of(legs: Iterable[Leg]) -> list[JournalLine]:
 
 
 def post_document(
-    document: Any, legs: Iterable[Leg], *, rest: Account | str = "rounding", day: date | None = None
+    document: Any,
+    legs: Iterable[Leg],
+    *,
+    rest: Account | str = "rounding",
+    day: date | None = None,
+    description: str = "",
 ) -> None:
     """Posts a document's entry. What its legs leave over goes to `rest`."""
     legs, day = list(legs), day or document.document_date
@@ -161,7 +166,13 @@ def post_document(
         }
         post(
             new_entry(
-                document.company_id, day, document.currency, document.title, lines, kind=AUTOMATIC, **source
+                document.company_id,
+                day,
+                document.currency,
+                description or document.title,
+                lines,
+                kind=AUTOMATIC,
+                **source,
             )
         )
 

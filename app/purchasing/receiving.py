@@ -1,5 +1,6 @@
 """Goods and services that arrive against an order, and goods that go back."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -14,7 +15,7 @@ from app.core.permissions import INVENTORY
 from app.crud.fields import Field, LongText, Reference, Text
 from app.documents.base import SourceDocument, line_problem
 from app.inventory import stock
-from app.ledger import posting
+from app.ledger import breaches, posting
 from app.ledger.documents import PostedDocument
 from app.ledger.models import ZERO
 from app.purchasing import accrual
@@ -27,9 +28,9 @@ from app.purchasing.models import (
     ReceiptLine,
     ReturnLine,
 )
-from app.purchasing.orders import TO_RECEIVE
+from app.purchasing.orders import PURCHASE_ORDERS, TO_RECEIVE
 from app.tenants.settings import configuration
-from app.trade import fields, units
+from app.trade import checks, fields, units
 from app.trade.closing import require_not_closed
 from app.workflow.approvable import APPROVED
 
@@ -185,3 +186,12 @@ class Returns(_Arrivals):
 
 
 RECEIPTS, RETURNS = Receipts(), Returns()
+
+
+def _breaches() -> Iterator[breaches.Breach]:
+    yield from checks.moved_without_factor(GoodsReceipt, ReceiptLine, OrderLine)
+    yield from checks.moved_without_factor(PurchaseReturn, ReturnLine, OrderLine)
+    yield from checks.open_on_deleted(PURCHASE_ORDERS, OrderLine, "supplier")
+
+
+breaches.RULES.append(_breaches)

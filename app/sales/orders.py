@@ -1,7 +1,7 @@
 """Sales orders, and the deliveries against them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -21,13 +21,22 @@ from app.documents.printout import Printout
 from app.documents.resource import Caution
 from app.inventory import stock
 from app.inventory.models import StockLevel
-from app.ledger import posting
+from app.ledger import breaches, posting
 from app.ledger.documents import PostedDocument
 from app.ledger.models import ZERO
-from app.sales import taxing
+from app.sales import costs, taxing  # noqa: F401 - costs listens for corrections
 from app.sales.credit_control import CreditControlled
-from app.sales.models import Delivery, DeliveryLine, SalesLine, SalesOrder
-from app.trade import fields, units
+from app.sales.models import (
+    CreditNote,
+    CreditNoteLine,
+    Delivery,
+    DeliveryLine,
+    InvoiceLine,
+    SalesInvoice,
+    SalesLine,
+    SalesOrder,
+)
+from app.trade import checks, fields, units
 from app.trade.closing import CLOSE, require_not_closed
 from app.trade.progress import Progress
 from app.workflow.approvable import APPROVED, DRAFT, PENDING
@@ -213,3 +222,13 @@ class Deliveries(PostedDocument):
 
 
 SALES_ORDERS, DELIVERIES = SalesOrders(), Deliveries()
+
+
+def _breaches() -> Iterator[breaches.Breach]:
+    yield from checks.moved_without_factor(Delivery, DeliveryLine, SalesLine)
+    yield from checks.moved_without_factor(SalesInvoice, InvoiceLine)
+    yield from checks.moved_without_factor(CreditNote, CreditNoteLine, InvoiceLine)
+    yield from checks.open_on_deleted(SALES_ORDERS, SalesLine, "customer")
+
+
+breaches.RULES.append(_breaches)
