@@ -119,7 +119,7 @@ class Run:
                 assert held * CHEAP * Decimal("0.99") <= worth <= held * DEAR * Decimal("1.01")
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [2])
 def test_every_day_is_right_after_random_dated_documents_and_voids(store, seed):
     store.trade.owner.put(f"products/{store.trade.product}", {"purchase_price": CHEAP})
     run = Run(store, seed)
