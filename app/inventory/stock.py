@@ -31,6 +31,7 @@ from app.ledger import posting
 from app.ledger.documents import voided
 from app.ledger.models import ZERO
 from app.tenants.models import Branch
+from app.tenants.resources import branch_deleting
 from app.workflow.approvable import Document
 
 MOST_HELD = Decimal(999_999_999_999)
@@ -208,6 +209,14 @@ def _keep_base_unit(product: Product) -> None:
             number=number,
         )
         raise invalid_field("unit", message)
+
+
+@branch_deleting.connect
+def _keep_branch(branch: Branch) -> None:
+    if session.scalar(
+        select(StockLevel.id).filter_by(branch_id=branch.id).where(StockLevel.quantity > 0).limit(1)
+    ):
+        raise Conflict(_("%(name)s still holds stock. Transfer it or write it off first.", name=branch.name))
 
 
 def _value_still_held(level: StockLevel, arrival: Step, day: date, currency: str) -> Decimal:

@@ -50,6 +50,8 @@ BRANCH_KINDS = {"office": _l("Office"), "outlet": _l("Outlet"), "warehouse": _l(
 
 # Sent with a company that was just added or changed, so that it gets its books.
 company_saved = Signal()
+# Sent with a branch that is about to be deleted, so that what it still holds can refuse that.
+branch_deleting = Signal()
 
 
 class _Standing(Status):
@@ -170,6 +172,10 @@ class Branches(Resource):
         npwp, changed = record.company.tax_id, inspect(record).attrs.nitku.history.has_changes()
         if changed and record.nitku and npwp and not record.nitku.startswith(npwp):
             raise invalid_field("nitku", _("This must begin with the company's NPWP."))
+
+    def before_delete(self, actor: Actor, record: Branch) -> None:
+        super().before_delete(actor, record)
+        branch_deleting.send(record)
 
 
 TENANTS, COMPANIES, BRANCHES = Tenants(), Companies(), Branches()

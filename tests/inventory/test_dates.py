@@ -235,3 +235,10 @@ def test_a_void_does_not_put_stock_back_into_what_is_deleted(store, path):
     assert "Restore it first" in store.void(used, 409)["message"]
     store.trade.owner.post(f"{path}/{key}/restore")
     store.void(used)
+
+
+def test_a_branch_that_holds_stock_is_not_deleted(store):
+    store.adjust(1, 5, 100, branch=store.other)
+    assert "still holds stock" in store.trade.owner.delete(f"branches/{store.other}", 409)["message"]
+    store.transfer(2, 5, branch=store.other)
+    store.trade.owner.delete(f"branches/{store.other}")
