@@ -106,6 +106,8 @@ class Receipts(_Arrivals):
                     taken=format_number(source.received_quantity),
                 )
                 raise line_problem(index, "quantity", message)
+            if accrual.is_stocked(source):
+                units.require_movable(index, source, line.quantity, source.received_quantity)
 
     def post(self, document: Any) -> None:
         for line in document.lines:
@@ -163,7 +165,7 @@ class Returns(_Arrivals):
         for line in document.lines:
             line.value = accrual.accrue(line.source_line, received=-line.quantity)
             if line.source_line.is_stocked:
-                quantity = units.in_base_units(line.source_line, line.quantity)
+                quantity = units.returned_in_base_units(line.source_line, line.quantity)
                 document.total += stock.take_out(
                     document, line.source_line.product, document.branch, quantity, -line.value
                 )

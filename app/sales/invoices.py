@@ -269,9 +269,8 @@ class CreditNotes(invoicing.CreditResource):
         for line in document.lines:
             if document.goods_returned and (sold := line.source_line).is_stocked:
                 cost = stock.share_of(sold.cost, line.quantity, sold.quantity, document.currency)
-                stock.put_in(
-                    document, sold.product, document.branch, units.in_base_units(sold, line.quantity), cost
-                )
+                quantity = units.returned_in_base_units(sold, line.quantity)
+                stock.put_in(document, sold.product, document.branch, quantity, cost)
                 legs += [("inventory", cost), ("cost_of_sales", -cost)]
         posting.post_document(document, legs)
         self.take_off(document, register.OUTPUT)

@@ -191,7 +191,7 @@ class Deliveries(PostedDocument):
                     "quantity",
                     _("Only %(remaining)s remain.", remaining=format_number(line.source_line.remaining)),
                 )
-            units.require_countable(index, line.source_line, line.quantity)
+            units.require_movable(index, line.source_line, line.quantity, line.source_line.delivered_quantity)
         document.customer, document.customer_id = document.order.customer, document.order.customer_id
         document.title, document.total = f"{document.customer} · {document.order.number}"[:200], ZERO
 

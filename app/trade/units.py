@@ -56,9 +56,29 @@ def in_base_units(line: Measured, quantity: Decimal) -> Decimal:
     return quantity * factor_of(line)
 
 
+def returned_in_base_units(line: Measured, quantity: Decimal) -> Decimal:
+    """Goods come back as they went, and a line from before units moved one for one."""
+    return quantity * (line.unit_factor or 1)
+
+
+def require_movable(index: int, line: Measured, quantity: Decimal, moved_so_far: Decimal) -> None:
+    """More of a line that has moved one for one would either be wrong too, or spoil its returns."""
+    product = line.product
+    if moved_so_far and product and line.unit_factor is None and factor_for(product, line.unit) != 1:
+        message = _(
+            "This is ordered in “%(unit)s”, and what has moved so far was counted as “%(base)s”."
+            " Close the order, and make a new one for the rest.",
+            unit=line.unit,
+            base=product.unit,
+        )
+        raise line_problem(index, "quantity", message)
+    factor_of(line)
+    require_countable(index, line, quantity)
+
+
 def require_countable(index: int, line: Measured, quantity: Decimal) -> None:
     """Rounding here would leave crumbs in stock, or take what is not there."""
-    moved = in_base_units(line, quantity)
+    moved = quantity * (line.unit_factor or 1)
     if line.product and moved != round(moved, QUANTITY.scale):
         message = _(
             "This is %(quantity)s %(unit)s, and stock is counted to %(places)s decimal places.",

@@ -11,6 +11,7 @@ from app.catalog.units import factors_of
 from app.core.db import session
 from app.crud.fields import Source
 from app.purchasing.models import OrderLine
+from app.sales.models import InvoiceLine, SalesLine
 from tests.support.printed import Printed
 
 
@@ -96,6 +97,22 @@ def test_an_order_from_before_units_waits_for_its_factor(trade):
     set_units(trade, [{"unit": "lusin", "factor": "12"}])
     trade.receive(order)
     assert trade.held()[0][0] == 24
+
+
+def test_what_moved_one_for_one_before_units_comes_back_one_for_one(trade):
+    order, sale = trade.order(9), trade.sales_order(trade.customer(), 4)
+    trade.receive(order, 6)
+    trade.deliver(sale, 1)
+    invoice = trade.invoice(quantity=2, line={"stocked": True})
+    with trade.inside():
+        for line in (OrderLine, SalesLine, InvoiceLine):
+            session.execute(update(line).values(unit="lusin", unit_factor=None))
+    set_units(trade, "lusin = 12")
+    trade.credit(invoice, goods_returned=True)
+    trade.send_back(order, 1)
+    assert trade.held()[0][0] == 6 - 1 - 2 + 2 - 1
+    for refusal in (trade.receive(order, expect=422), trade.deliver(sale, expect=422)):
+        assert "was counted as “pcs”" in refusal["message"]
 
 
 def test_the_base_unit_is_fixed_by_stock_that_has_moved_and_by_open_documents(trade):
