@@ -27,8 +27,7 @@ from app.purchasing.models import (
     SupplierBill,
     SupplierCredit,
 )
-from app.purchasing.standing import CRUMBS
-from app.tax.rates import shares_on
+from app.purchasing.standing import CRUMBS, vat_shares
 from app.tenants.settings import configuration
 from app.workflow.approvable import APPROVED, CANCELLED, POSTED, REJECTED
 
@@ -42,7 +41,7 @@ def _tax_due(bill: SupplierBill, row: dict[str, str]) -> tuple[Fraction, Fractio
         return Fraction(row["tax"]), Fraction(row["tax"])
     if all(line.amount - line.credited_amount <= CRUMBS for line in bill.lines):
         return Fraction(), Fraction()
-    shares, due = shares_on(bill.document_date), []
+    shares, due = vat_shares(bill), []
     for power in (0, -1 if bill.prices_include_tax else 1):  # as priced, or with VAT taken out or added
         weights = {line: (1 + shares.get(line.tax_code or "", Fraction())) ** power for line in lines}
         left = sum(Fraction(max(one.amount - one.credited_amount, ZERO)) * weights[one] for one in lines)

@@ -21,6 +21,7 @@ from app.ledger import register
 from app.ledger.models import ZERO, Settlement, TaxEntry
 from app.purchasing.models import BillLine, SupplierBill, SupplierCredit
 from app.tax.rates import shares_on
+from app.tax.terms import terms_in
 from app.workflow.approvable import Document
 
 Rows = list[dict[str, str]]  # for each code: its kind, name, rate, base and tax
@@ -54,8 +55,14 @@ def as_rows(bill: SupplierBill, taxes: Mapping[str, Tax]) -> Rows:
     ]
 
 
+def vat_shares(bill: SupplierBill) -> dict[str, Fraction]:
+    """By tax code, as the bill was priced."""
+    priced = terms_in(bill.taxes, bill.document_date, bill.company.country)
+    return shares_on(bill.document_date) | {code: terms.share_in_price for code, terms in priced.items()}
+
+
 def base_of(bill: SupplierBill, amounts: Iterable[tuple[BillLine, Decimal]], with_vat: bool) -> Fraction:
-    shares, base = shares_on(bill.document_date), Fraction()
+    shares, base = vat_shares(bill), Fraction()
     for line, amount in amounts:
         taxed = 1 + shares.get(line.tax_code or "", Fraction())
         base += Fraction(amount) / (taxed if bill.prices_include_tax else 1) * (taxed if with_vat else 1)
