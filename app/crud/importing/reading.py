@@ -31,7 +31,7 @@ from app.crud.importing.importer import Importer, Row
 from app.crud.importing.layout import Layout
 from app.crud.importing.references import Directory
 from app.crud.importing.styles import Styles
-from app.crud.sheets.cells import Broken, Cell, Formatted, Line, text_of
+from app.crud.sheets.cells import LIMITS, Broken, Cell, Formatted, Line, Overlong, text_of
 
 YES = {"ya", "y", "yes", "true", "benar", "1", "aktif", "active", "iya", "✓", "✔", "v", "pkp"}
 NO = {"tidak", "n", "no", "false", "f", "salah", "0", "nonaktif", "tidakaktif", "inactive", "tdk", "bukan"}
@@ -105,6 +105,8 @@ class Reading:
             try:
                 if cell == _MERGED_NUMBER:
                     raise Invalid(_("This number is merged with the row above. Give each row its own."))
+                if isinstance(cell, Overlong):
+                    raise _too_long(field, cell)
                 if isinstance(cell, Broken):
                     raise Invalid(_("This cell holds “%(text)s” in place of a value.", text=cell.text))
                 row.values[field.name] = self._value(column, field, cell)
@@ -114,6 +116,11 @@ class Reading:
 
 
 CellReader = Callable[[Reading, Any, Cell], Any]
+
+
+def _too_long(field: Field, cell: Overlong) -> Invalid:
+    limit = getattr(field, "length", None) or LIMITS.characters
+    return Invalid(_("Use at most %(limit)s characters; this has %(n)s.", limit=limit, n=cell.length))
 
 
 def _is_dash(cell: Cell) -> bool:

@@ -16,6 +16,7 @@ class Limits:
     rows: int = 100_000
     columns: int = 200
     cells: int = 2_000_000
+    characters: int = 32_767  # in a cell, as in Excel
 
     @property
     def rows_with_headings(self) -> int:
@@ -38,6 +39,13 @@ class Broken:
     """An error such as `#N/A`, or a formula that was never worked out."""
 
     text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Overlong(Broken):
+    """Only its start is kept, so that nothing has to search through the rest."""
+
+    length: int
 
 
 Cell = str | Decimal | bool | date | Formatted | Broken  # an empty one is ""
@@ -72,6 +80,10 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Formatted | Broken):
         return cell.text
     return plain(cell) if isinstance(cell, Decimal) else str(cell)
+
+
+def overlong(text: str) -> Overlong | None:
+    return Overlong(text[:60], len(text)) if len(text) > LIMITS.characters else None
 
 
 def too_many_cells() -> TooLarge:

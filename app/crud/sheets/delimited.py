@@ -12,7 +12,7 @@ from itertools import islice
 from app.core.errors import Invalid
 from app.core.i18n import _
 from app.core.spelling import from_spreadsheet_text
-from app.crud.sheets.cells import LIMITS, Broken, Cell, Sheet, too_many_cells
+from app.crud.sheets.cells import LIMITS, Broken, Cell, Sheet, overlong, too_many_cells
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,6 +26,9 @@ _DECLARED = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!", "#SPILL!"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u202d"))
 _SAMPLED_ROWS = 60
+
+# The module's own limit fails as an unclosed quotation mark does. A long cell is refused in its row.
+csv.field_size_limit(max(csv.field_size_limit(), LIMITS.file_bytes))
 
 
 def _encoding_of(content: bytes) -> str:
@@ -82,6 +85,8 @@ def tidied(text: str) -> str:
 
 
 def _cell(text: str) -> Cell:
+    if too_long := overlong(text):
+        return too_long
     text = tidied(text)
     return Broken(text) if text in _ERRORS else from_spreadsheet_text(text)
 

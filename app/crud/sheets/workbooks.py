@@ -16,7 +16,7 @@ from typing import Any
 
 from app.core.errors import Invalid
 from app.core.i18n import _
-from app.crud.sheets.cells import LIMITS, Broken, Cell, Formatted, Sheet, too_many_cells
+from app.crud.sheets.cells import LIMITS, Broken, Cell, Formatted, Sheet, overlong, too_many_cells
 from app.crud.sheets.delimited import tidied
 
 _READER = Path(__file__).with_name("workbook_reader.py")
@@ -32,7 +32,7 @@ def _number(value: float) -> Decimal:
 
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
-        return tidied(
+        return overlong(value) or tidied(
             _ESCAPED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), value) if "_x" in value else value
         )
     if isinstance(value, bool):
