@@ -18,6 +18,7 @@ from app.crud.importing.importer import CREATE, Row, Run
 from app.crud.importing.layout import Layout
 from app.crud.importing.reading import Reading, option_in
 from app.crud.sheets.cells import Cell, text_of
+from app.imports.account_kinds import means_the_same
 from app.imports.accounts import ACCOUNT_CODE, ACCOUNT_NAME
 from app.imports.documents import DATE, DATE_ALIASES, dated
 from app.ledger.accounts import usual_company
@@ -43,7 +44,7 @@ def _read_side(reading: Reading, field: Choice, cell: Cell) -> str | None:
 
 def _is_called(account: Account, name: str) -> bool:
     known = (folded(one) for one in (account.name, account.name_en) if one)
-    return any(one in folded(name) or folded(name) in one for one in known)
+    return any(folded(name) in one for one in known) or means_the_same(account, name)
 
 
 def _net_debit(values: dict[str, Any], minus_is_credit: bool) -> Decimal:

@@ -1,7 +1,7 @@
 """Opening stock, and the lines of a purchase request."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
@@ -9,7 +9,9 @@ from typing import Any
 from sqlalchemy import func, select
 
 from app.catalog.models import Product
+from app.catalog.units import factors_of
 from app.core.db import session
+from app.core.errors import Invalid
 from app.core.formatting import format_money, format_number
 from app.core.i18n import _, _l
 from app.core.spelling import folded
@@ -17,14 +19,20 @@ from app.crud.fields import Day, Field, Money, Number, Reference, Text
 from app.crud.importing.documents import LinesImporter
 from app.crud.importing.importer import Row, Run
 from app.crud.importing.layout import Layout
+from app.crud.importing.notes import first_few
+from app.crud.importing.reading import Reading
 from app.crud.importing.trimming import figure_in, is_figure
+from app.crud.sheets.cells import text_of
 from app.documents.base import usual_branch
-from app.imports.master_data import SKU, TAX, UNIT, read_tax
+from app.imports.columns import SKU, TAX, UNIT, read_tax
+from app.imports.other_units import factor_among, note_no_cost, per_base_unit, unit_among
+from app.imports.programs import PROGRAMS
 from app.inventory.documents import ADJUSTMENTS
 from app.inventory.models import AdjustmentLine, StockAdjustment
 from app.ledger.models import OPENING, ZERO
 from app.purchasing.models import PurchaseRequest
 from app.purchasing.requests import PURCHASE_REQUESTS
+from app.tax.totals import line_amount
 from app.tenants.models import Branch
 from app.workflow.approvable import DRAFT, POSTED
 
@@ -52,6 +60,21 @@ def _tell_quantity_from_amount(layout: Layout, price_name: str) -> None:
                 return
 
 
+def _require_no_unread_unit(layout: Layout, row: Row) -> None:
+    """Under a header that is not known, `dus` beside a quantity would leave it counted in pieces."""
+    others = {folded(one["unit"]) for one in row.values["product"].other_units or ()}
+    for column, cell in enumerate(row.line.cells if others else ()):
+        if cell != "" and column not in layout.mapping and folded(text_of(cell)) in others:
+            raise Invalid(
+                _(
+                    "“%(text)s” under %(column)s is a unit of this product. Choose that column as the unit,"
+                    " or delete it.",
+                    text=text_of(cell),
+                    column=layout.title(column),
+                )
+            )
+
+
 class OpeningStock(LinesImporter):
     resource, then = ADJUSTMENTS, "post"
     label = _l("Opening stock")
@@ -61,9 +84,10 @@ class OpeningStock(LinesImporter):
         Reference("branch", _l("Warehouse"), target=Branch, hint=_l("If empty, your usual branch.")),
         Number("quantity", _l("Quantity"), required=True, places=3, maximum=Decimal(10**12 - 1)),
         Money("unit_cost", _l("Cost of one"), hint=_l("If empty, the purchase price.")),
-        Text("unit", _l("Unit"), hint=_l("Only compared with what Paraf has.")),
+        Text("unit", _l("Unit"), hint=_l("One of the product's units. The quantity and cost are in it.")),
         DATE,
     )
+    programs = PROGRAMS
     aliases = {
         "product": f"{SKU}, barang, produk, item, nama barang, nama produk, product name, item name",
         "branch": "kode gudang, nama gudang, cabang, lokasi, location",
@@ -80,6 +104,28 @@ class OpeningStock(LinesImporter):
 
     def refine(self, layout: Layout) -> None:
         _tell_quantity_from_amount(layout, "unit_cost")
+
+    def complete(self, reading: Reading, rows: Sequence[Row]) -> None:
+        """Stock is counted in the base unit."""
+        has_units = reading.layout.column_of("unit") is not None
+        for row in (row for row in rows if not row.problems and row.values.keys() >= {"product", "quantity"}):
+            values, product = row.values, row.values["product"]
+            try:
+                if not has_units:
+                    _require_no_unread_unit(reading.layout, row)
+                factor = factor_among(factors_of(product), values.get("unit"))
+            except Invalid as problem:
+                row.problems["unit"] = str(problem)
+                continue
+            if factor != 1:
+                reading.layout.note(_("Quantities and costs in other units are converted to the base unit."))
+                values |= {"quantity": values["quantity"] * factor, "unit": product.unit}
+                if "unit_cost" in values:
+                    values["unit_cost"] = per_base_unit(reading.layout, values["unit_cost"], factor)
+
+    def notes(self, run: Run) -> Iterable[str]:
+        if free := run.noted["no cost"]:
+            yield note_no_cost(first_few(free))
 
     def heading(self, run: Run, row: Row) -> dict[str, Hashable]:
         return {"kind": OPENING, "branch": row.values["branch"].id, **dated("document_date", row)}
@@ -107,13 +153,14 @@ class OpeningStock(LinesImporter):
         usual, new = usual_branch(run.actor), []
         for row in rows:
             key = row.values["product"].id, row.values.setdefault("branch", usual).id
-            unit, (held, cost) = row.values["product"].unit, opened.get(key, (ZERO, None))
-            if unit and folded(row.values.get("unit", unit)) != folded(unit):
-                row.problems["unit"] = _("Paraf counts this product in “%(unit)s”.", unit=unit)
+            held, cost = opened.get(key, (ZERO, None))
             if not self.first_time(run, row, key, "product"):
                 continue
             if key not in opened:
-                new += [row] * bool(row.values["quantity"])
+                if row.values["quantity"]:
+                    new.append(row)
+                    if not row.values.get("unit_cost", row.values["product"].purchase_price):
+                        run.noted["no cost"].append(row.values["product"].sku)
             elif row.values["quantity"] != held:
                 row.problems["quantity"] = _(
                     "Its opening stock is already %(n)s. A count changes it.", n=format_number(held)
@@ -169,6 +216,21 @@ class RequestLines(LinesImporter):
             return []
         named = ["quantity"] * bool(parts[2]) + ["unit"] * bool(parts[3]) + ["unit_price"] * bool(parts[4])
         return [*[""] * len(parts[1]), "description", *named]
+
+    def complete(self, reading: Reading, rows: Sequence[Row]) -> None:
+        """A product's price is for its base unit, so a line in another unit gets a multiple of it."""
+        for row in (row for row in rows if row.values.keys() >= {"product", "unit"}):
+            product = row.values["product"]
+            try:
+                factor = factor_among(factors_of(product), row.values["unit"])
+            except Invalid as problem:
+                if product.is_stocked or "unit_price" not in row.values:
+                    row.problems["unit"] = str(problem)
+                    row.values.setdefault("unit_price", None)
+                continue
+            if factor != 1:
+                row.values.setdefault("unit_price", line_amount(factor, product.purchase_price))
+            row.values["unit"] = unit_among(factors_of(product), row.values["unit"])
 
     def filled(self, row: Row) -> dict[str, Any]:
         if (product := row.values.get("product")) is None:

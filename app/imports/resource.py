@@ -113,7 +113,7 @@ class Imports(Resource):
         return {
             "importer": importer,
             "outcome": record.outcome,
-            "columns": {one.name: one for one in importer.columns()},
+            "columns": {one.name: one for one in importer.mappable()},
         }
 
 

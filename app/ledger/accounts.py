@@ -44,6 +44,12 @@ def _is_used(account: Account) -> bool:
     return bool(session.scalar(select(exists().where(JournalLine.account_id == account.id))))
 
 
+def is_posted_to(account: Account) -> bool:
+    """By Paraf itself, by payments from a bank or cash account, or in any entry so far."""
+    is_a_bank = exists().where(BankAccount.account_id == account.id)
+    return bool(account.purpose or session.scalar(select(is_a_bank))) or _is_used(account)
+
+
 class AccountName(Text):
     def show(self, value: Any, record: Any) -> str:
         return record.title

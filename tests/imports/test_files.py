@@ -108,7 +108,7 @@ def test_a_choice_between_equal_sheets_or_columns_is_asked_for(read):
 
 def test_a_product_may_be_called_total_and_a_weight_in_grams_is_not_taken_for_kilos(read):
     found = read("SKU,Nama,Berat (gram)\nTOTAL,Oli,900")
-    assert (found["rows"], "Berat (gram)" in found["notes"][0]) == ([{"sku": "TOTAL", "name": "Oli"}], True)
+    assert found["rows"] == [{"sku": "TOTAL", "name": "Oli", "weight": "0.9"}]
 
 
 def zipped(name, content):

@@ -10,12 +10,13 @@ from app.core.db import serialize_on
 from app.core.errors import Refusal
 from app.core.i18n import Label
 from app.crud.fields import Field
+from app.crud.importing.programs import Program
 from app.crud.resource import Resource
 from app.crud.sheets.cells import Line
 
 if TYPE_CHECKING:
     from app.crud.importing.layout import Layout
-    from app.crud.importing.reading import CellReader
+    from app.crud.importing.reading import CellReader, Reading
 
 CREATE, UPDATE, KEEP = "create", "update", "keep"
 IMPORTERS: dict[str, "Importer"] = {}
@@ -61,6 +62,10 @@ class Importer:
     # Headers besides a field's own name and labels, separated by commas, the surest first.
     aliases: Mapping[str, str] = {}
     readers: Mapping[str, "CellReader"] = {}  # for cells that their field's kind does not explain
+    # Columns that files have and records do not, such as a variant. They are taken out before saving.
+    extras: Sequence[Field] = ()
+    feeds: Mapping[str, Sequence[str]] = {}  # the fields that are worked out from a column
+    programs: Sequence[Program] = ()
     batch = 500  # rows that are saved together
     most_in_request = 1000  # a longer file goes to the worker
 
@@ -70,6 +75,18 @@ class Importer:
 
     def columns(self) -> Sequence[Field]:
         return self.fields
+
+    def mappable(self) -> Sequence[Field]:
+        """What a file's column can be read as."""
+        return [*self.columns(), *self.extras]
+
+    def mappable_named(self, name: str) -> Field:
+        return next(one for one in self.mappable() if one.name == name)
+
+    def stated(self, layout: "Layout") -> list[str]:
+        """The names of the fields that a file gives, in a column of their own or through another."""
+        mapped = [one.name for one in layout.mapping.values()]
+        return [name for one in mapped for name in (one, *self.feeds.get(one, ()))]
 
     def needed(self) -> Sequence[Sequence[str]]:
         """A file must have a column for one field of each of these groups."""
@@ -89,8 +106,14 @@ class Importer:
     def refine(self, layout: "Layout") -> None:
         """Corrects a mapping that the headers alone got wrong."""
 
+    def review(self, layout: "Layout") -> None:
+        """Settles how the columns are read, whether the headers mapped them or the person did."""
+
+    def complete(self, reading: "Reading", rows: Sequence[Row]) -> None:
+        """Works out the values that take more than one cell. Nothing is saved here."""
+
     def previewed(self, layout: "Layout") -> Iterable[Field]:
-        return layout.mapping.values()
+        return [layout.fields[name] for name in dict.fromkeys(self.stated(layout)) if name in layout.fields]
 
     def lock(self, actor: Actor, layout: "Layout") -> None:
         self.resource.before_write(actor)

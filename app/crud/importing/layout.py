@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
@@ -14,14 +14,18 @@ from app.core.i18n import _, in_all_languages
 from app.core.spelling import folded
 from app.crud.fields import Field
 from app.crud.importing.importer import Importer
+from app.crud.importing.programs import Program, folded_list
 from app.crud.importing.trimming import drop_what_is_no_record, is_figure
 from app.crud.sheets.cells import LIMITS, Cell, Line, Sheet, text_of, too_many_cells
 
 NO_HEADER = 0
 _HEADER_WITHIN = 40
+_MOST_ALIASES = 1000
 # A remark in brackets may be dropped only if it cannot change what the numbers mean, as "(gram)" would.
 _HARMLESS = re.compile(
-    r"[(\[]\s*(rp\.?|idr|php|₱|%|wajib|opsional|required|optional|hari|days)\s*[)\]]", re.IGNORECASE
+    r"[(\[]\s*(rp\.?|idr|php|₱|%|wajib|opsional|required|optional|hari|days"
+    r"|do not edit|jangan diubah|yes/no|ya/tidak|y/[nt])\s*[)\]]",
+    re.IGNORECASE,
 )
 _SCALED = re.compile(r"dalam (ribu|juta|mili?[ay]+r)|in (thousand|million)|\('?000\)", re.IGNORECASE)
 Names = dict[str, tuple[int, str]]  # a folded header -> how sure it is, and its field
@@ -47,6 +51,11 @@ class Layout:
     rows: list[Line] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # nothing is imported until these are settled
+    fields: dict[str, Field] = field(default_factory=dict)  # all that a record has, mapped or not
+    program: Program | None = None  # whose export this is
+    lenient: set[int] = field(default_factory=set)  # columns in which an unknown word does not cost the row
+    worded: set[int] = field(default_factory=set)  # columns with numbers among words, as `1,5 kg`
+    left_out: dict[int, list[tuple[int, str]]] = field(default_factory=dict)  # by column: a row and its text
 
     @property
     def width(self) -> int:
@@ -64,17 +73,49 @@ class Layout:
     def cells(self, column: int) -> Iterator[Cell]:
         return (cell for line in self.rows if (cell := line.at(column)) != "")
 
+    def is_filled(self, column: int) -> bool:
+        return any(True for _cell in self.cells(column))
 
-def _names(importer: Importer) -> Names:
+    def headed(self, headers: str) -> list[int]:
+        """The columns that hold anything under one of these headers, in the order of the headers."""
+        found = [(folded(_HARMLESS.sub("", self.heading(one))), one) for one in range(self.width)]
+        return [
+            column
+            for wanted in dict.fromkeys(folded_list(headers))
+            for heading, column in found
+            if heading == wanted and self.is_filled(column)
+        ]
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def unmap(self, *names: str) -> None:
+        self.mapping = {column: one for column, one in self.mapping.items() if one.name not in names}
+
+
+def _ranked(aliases: Mapping[str, str], first: int) -> Iterator[tuple[str, tuple[int, str]]]:
+    for name, headers in aliases.items():
+        yield from ((header, (rank, name)) for rank, header in enumerate(folded_list(headers), first))
+
+
+def _names(importer: Importer, program: Program | None = None) -> Names:
+    """Any program's headers are known, after the usual ones. In its own export they come first."""
+    fields = {one.name: one for one in importer.mappable()}
+    ranked = [
+        (folded(header), (0, one.name))
+        for one in fields.values()
+        for header in (*in_all_languages(one.label).values(), one.name, one.column_name)
+    ]
+    ranked += _ranked(importer.aliases, 1)
+    for one in importer.programs:
+        ranked += _ranked(
+            one.headers.get(importer.key, {}), -_MOST_ALIASES if one is program else _MOST_ALIASES
+        )
     names: Names = {}
-    for one in importer.columns():
-        own = [*in_all_languages(one.label).values(), one.name, one.column_name]
-        for rank, name in [
-            *((0, name) for name in own),
-            *enumerate(importer.aliases.get(one.name, "").split(","), 1),
-        ]:
-            if folded(name) and rank < names.get(folded(name), (rank + 1,))[0]:
-                names[folded(name)] = rank, one.name
+    for header, (rank, name) in sorted(ranked, key=lambda one: one[1][0]):
+        if header and name in fields:
+            names.setdefault(header, (rank, name))
     return names
 
 
@@ -143,11 +184,11 @@ def _choose_sheet(
 
 
 def _map_headers(layout: Layout, importer: Importer, names: Names) -> None:
-    fields, taken = {one.name: one for one in importer.columns()}, {}
+    fields, taken = {one.name: one for one in importer.mappable()}, {}
     for rank, column, name in _matches(layout.header, names) if layout.header else ():
         if name not in taken:
             taken[name], layout.mapping[column] = (rank, column), fields[name]
-        elif taken[name][0] == rank and any(True for _cell in layout.cells(column)):
+        elif taken[name][0] == rank and layout.is_filled(column):
             places = format_list([xl_col_to_name(one) for one in (taken[name][1], column)])
             layout.doubts.append(
                 _(
@@ -157,11 +198,10 @@ def _map_headers(layout: Layout, importer: Importer, names: Names) -> None:
                 )
             )
     layout.mapping = dict(sorted(layout.mapping.items()))
-    importer.refine(layout)
 
 
 def _map_as_told(layout: Layout, importer: Importer, columns: list[str], names: Names) -> None:
-    fields = {one.name: one for one in importer.columns()}
+    fields = {one.name: one for one in importer.mappable()}
     for column, given in enumerate(columns):
         if not given:
             continue
@@ -174,7 +214,7 @@ def _map_as_told(layout: Layout, importer: Importer, columns: list[str], names: 
 
 def _check(layout: Layout, importer: Importer) -> None:
     labels = {one.name: str(one.label) for one in importer.columns()}
-    mapped = {one.name for one in layout.mapping.values()}
+    mapped = set(importer.stated(layout))
     if not mapped:
         layout.doubts.append(_("No row looks like a header. Say which column is which."))
     elif lacking := [labels[group[0]] for group in importer.needed() if not mapped & set(group)]:
@@ -184,7 +224,7 @@ def _check(layout: Layout, importer: Importer) -> None:
     unread = [
         layout.title(column)
         for column in range(layout.width)
-        if column not in layout.mapping and any(True for _cell in layout.cells(column))
+        if column not in layout.mapping and layout.is_filled(column)
     ]
     if mapped and unread:
         layout.notes.append(_("These columns are not read: %(columns)s.", columns=", ".join(unread)[:500]))
@@ -219,11 +259,20 @@ def find_layout(sheets: Sequence[Sheet], importer: Importer, options: Options) -
             doubts.append(_("Row %(n)s is empty, so it cannot be the header.", n=options.header_row))
     rows = [line for line in sheet.rows if header is None or line.number > header.number]
     layout = Layout(sheet, header, {}, rows, notes, doubts)
+    layout.fields = {one.name: one for one in importer.columns()}
+    layout.program = next((one for one in importer.programs if one.wrote(importer.key, header)), None)
+    if layout.program:
+        names = _names(importer, layout.program)
+        notes.append(_("The headers are read as those of %(program)s.", program=layout.program.name))
     if options.columns is None:
         _map_headers(layout, importer, names)
     else:
         _map_as_told(layout, importer, options.columns, names)
     drop_what_is_no_record(layout)
+    if options.columns is None:
+        importer.refine(layout)
+        layout.mapping = dict(sorted(layout.mapping.items()))
+    importer.review(layout)
     if len(layout.rows) > LIMITS.rows:
         raise too_many_cells()
     _check(layout, importer)

@@ -61,6 +61,10 @@ class Unknown:
     text: str
 
 
+class UnknownWord(Invalid):
+    """A cell that is none of the words that its field takes. In a lenient column it only loses the cell."""
+
+
 class Reading:
     def __init__(self, importer: Importer, layout: Layout, styles: Styles, actor: Actor) -> None:
         self.importer, self.layout, self.styles, self.actor = importer, layout, styles, actor
@@ -79,7 +83,13 @@ class Reading:
             for column, one in self.layout.mapping.items()
             if isinstance(one, Reference)
         }
-        return [self._row(line) for line in lines]
+        rows = [self._row(line) for line in lines]
+        self.importer.complete(self, rows)
+        return rows
+
+    def leave_out(self, row: Row, name: str, text: str) -> None:
+        """The row goes on without this text from a field's cell, and a note quotes it."""
+        self.layout.left_out.setdefault(self.layout.column_of(name) or 0, []).append((row.line.number, text))
 
     def _value(self, column: int, field: Field, cell: Cell) -> Any:
         if field.widget not in ("select", "checkbox"):
@@ -111,7 +121,10 @@ class Reading:
                     raise Invalid(_("This cell holds “%(text)s” in place of a value.", text=cell.text))
                 row.values[field.name] = self._value(column, field, cell)
             except Invalid as problem:
-                row.problems[field.name] = str(problem)
+                if isinstance(problem, UnknownWord) and column in self.layout.lenient:
+                    self.leave_out(row, field.name, text_of(cell))
+                else:
+                    row.problems[field.name] = str(problem)
         return row
 
 
@@ -169,8 +182,7 @@ def _read_number(reading: Reading, field: Number, cell: Cell) -> Any:
         raise Invalid(_("“%(text)s” is not in %(currency)s.", text=text, currency=reading.actor.currency))
     if isinstance(cell, Decimal) and value != round(value, 8) and isinstance(field, Money):  # a quotient
         value = round(value, field.places)
-        if (note := _("Calculated amounts are rounded to two decimals.")) not in reading.layout.notes:
-            reading.layout.notes.append(note)
+        reading.layout.note(_("Calculated amounts are rounded to two decimals."))
     return field.convert(value, reading.source)
 
 
@@ -201,7 +213,7 @@ def read_flag(reading: Reading, field: Field, cell: Cell) -> bool:
             frozenset(reading.known[field.name] & {"y", "f"}), word
         )
     if word not in YES | NO or text_of(cell).startswith("-"):
-        raise Invalid(_("“%(text)s” is not yes or no.", text=text_of(cell)[:60]))
+        raise UnknownWord(_("“%(text)s” is not yes or no.", text=text_of(cell)[:60]))
     return word in YES
 
 
@@ -256,9 +268,10 @@ def option_in(reading: Reading, field: Choice, text: str) -> str | None:
         return next(iter(matches))
     options = field.options()
     listed = [str(options[key]) for key in options if not matches or key in matches]
+    problem = Invalid if matches else UnknownWord
     if len(listed) > 20:
-        raise Invalid(_("“%(value)s” is not one of the options.", value=text[:60]))
-    raise Invalid(_("“%(text)s” must be one of: %(options)s.", text=text[:60], options=format_list(listed)))
+        raise problem(_("“%(value)s” is not one of the options.", value=text[:60]))
+    raise problem(_("“%(text)s” must be one of: %(options)s.", text=text[:60], options=format_list(listed)))
 
 
 def _read_choice(reading: Reading, field: Choice, cell: Cell) -> Any:

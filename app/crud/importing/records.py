@@ -14,6 +14,7 @@ from app.crud import records, registry
 from app.crud.fields import Field, Reference, Source, parse_values
 from app.crud.importing.importer import CREATE, KEEP, UPDATE, Importer, Row, Run
 from app.crud.importing.layout import Layout
+from app.crud.importing.notes import first_few
 from app.crud.importing.reading import Reading, identifier_in
 from app.crud.importing.references import ids_by_column, key_of
 from app.crud.resource import Resource
@@ -115,13 +116,13 @@ class RecordImporter(Importer):
         if names := run.noted["namesakes"]:
             yield _(
                 "These have a new code, but the name of one that you have: %(names)s.",
-                names=", ".join(names[:20]),
+                names=first_few(names),
             )
 
     def _differences(self, layout: Layout, row: Row, record: Any) -> dict[str, Any]:
         """The stored values that the row would change."""
         differences = {}
-        for field in (one for one in layout.mapping.values() if one.name in row.values):
+        for field in (one for one in layout.fields.values() if one.name in row.values):
             given, is_secret = row.values[field.name], getattr(field, "is_sensitive", False)
             stored = getattr(record, field.attribute) if is_secret else field.read(record)
             if isinstance(given, list):
@@ -133,7 +134,7 @@ class RecordImporter(Importer):
     def _values_to_write(self, run: Run, row: Row) -> dict[str, Any]:
         row.before = {} if row.record is None else self._differences(run.layout, row, row.record)
         values = {name: row.values[name] for name in (row.values if row.record is None else row.before)}
-        for field in (one for one in run.layout.mapping.values() if one.name in values):
+        for field in (one for one in run.layout.fields.values() if one.name in values):
             if isinstance(values[field.name], str) and values[field.name].startswith(MASK):
                 field.convert(values[field.name], Source(run.actor))  # refuses a mask, in its own words
             if field.fixed and row.record is not None:

@@ -17,6 +17,7 @@ from app.core.i18n import _
 from app.crud.fields import Choice, Choices, Field, Text
 from app.crud.importing.importer import CREATE, KEEP, UPDATE, Importer, Row, Run
 from app.crud.importing.layout import NO_HEADER, Layout, Options, find_layout
+from app.crud.importing.notes import left_out_notes
 from app.crud.importing.reading import Reading
 from app.crud.importing.styles import Styles, decide_styles
 from app.crud.sheets.cells import Sheet, text_of
@@ -97,7 +98,7 @@ def _shown(field: Field, value: Any) -> str:
 
 def _note_row(outcome: Outcome, importer: Importer, layout: Layout, row: Row, counts: Counter[str]) -> None:
     counts[action := FAILED if row.problems else row.action] += 1
-    labels = {one.name: str(one.label) for one in importer.columns()} if row.problems else {}
+    labels = {one.name: str(one.label) for one in importer.mappable()} if row.problems else {}
     for name, message in row.problems.items():
         column = layout.column_of(name)
         title = labels.get(name or "") if column is None else layout.title(column)
@@ -161,7 +162,7 @@ def run_import(
             savepoint.rollback()
             outcome.made, outcome.links = [], []
     outcome.counts = {name: counts[name] for name in (CREATE, UPDATE, KEEP, FAILED)}
-    outcome.notes += importer.notes(run)
+    outcome.notes += [*left_out_notes(layout), *importer.notes(run)]
     outcome.errors.sort(key=lambda error: error["row"])
     if outcome.is_saved and counts[CREATE] + counts[UPDATE]:
         trail.record("import", resource=(importer.resource.table, None), file=filename, rows=outcome.counts)

@@ -1,5 +1,6 @@
 """Deciding from the whole file whether `1.250` is a thousand and more, and whether `1/2/2026` is February."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +11,8 @@ from app.core.money import CURRENCIES
 from app.core.spelling import day_readings, number_readings
 from app.crud.fields import Day, Money, Number
 from app.crud.importing.layout import Layout, Options
+
+FIGURE = re.compile(r"[0-9]+(?:[.,][0-9]+)*")
 
 
 @dataclass(frozen=True)
@@ -41,14 +44,19 @@ def _survey(
 ) -> tuple[set[str], list[_Doubt]]:
     """The styles that some cell insists on, and each column's first cell that could be either."""
     certain, doubts = set[str](), dict[tuple[int, bool], _Doubt]()
-    for column in (column for column, one in layout.mapping.items() if isinstance(one, kind)):
-        for line in layout.rows:
-            if isinstance(cell := line.at(column), str) and not cell.isdigit():
-                if len(readings := read(cell)) == 1:
+    for column, one in layout.mapping.items():
+        is_worded = kind is Number and column in layout.worded
+        for line in layout.rows if is_worded or isinstance(one, kind) else ():
+            if not isinstance(cell := line.at(column), str):
+                continue
+            for text in FIGURE.findall(cell) if is_worded else (cell,):
+                if text.isdigit():
+                    continue
+                if len(readings := read(text)) == 1:
                     certain.update(readings)
                 elif len(set(readings.values())) > 1:
                     # One of each mark, since `1.250` and `1,250` in a column cannot both be thousands.
-                    doubts.setdefault((column, "," in cell), _Doubt(line.number, column, cell, readings))
+                    doubts.setdefault((column, "," in text), _Doubt(line.number, column, text, readings))
     return certain, sorted(doubts.values(), key=lambda doubt: doubt.row)
 
 
@@ -62,7 +70,7 @@ def _number_style(layout: Layout, certain: set[str], doubts: list[_Doubt], curre
     A file that says so, as `25.000` beside `0.05`, is asked.
     """
     fields: Mapping[int, Any] = layout.mapping
-    coarse = [doubt for doubt in doubts if fields[doubt.column].places < 3]
+    coarse = [doubt for doubt in doubts if getattr(fields[doubt.column], "places", 3) < 3]
     if not certain and not CURRENCIES[currency].places:
         certain = set(_as_thousands([doubt for doubt in coarse if isinstance(fields[doubt.column], Money)]))
     return next(iter(certain)) if len(certain) == 1 and set(_as_thousands(coarse)) <= certain else None

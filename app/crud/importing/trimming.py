@@ -20,6 +20,20 @@ _FOOTER = re.compile(
     r"|(halaman|page) [0-9]|(catatan|keterangan|notes?) *:",
     re.IGNORECASE,
 )
+# What templates put under their header: a word on whether the column is needed, or a sentence of advice.
+_HINT = re.compile(
+    r"\W*((tidak |not )?(wajib|required|mandatory)( diisi| isi| bersyarat)?|op[st]ional|harus diisi"
+    r"|conditional(ly)? (mandatory|required)|tidak (dapat|bisa) di(ubah|edit)|(not |un)editable)\W*",
+    re.IGNORECASE,
+)
+_ADVICE = re.compile(
+    r"^\W*(contoh|misal|example|e\.g\.?|petunjuk) ?:"
+    r"|^\W*(masukk?an|pilih|tuliskan|enter|select|choose) \S+ \S"
+    r"|\b(mohon|harap|silah?kan|please|diisi|isi dengan|isikan|kosongkan|jangan (di)?(ubah|hapus)|must be"
+    r"|fill in|do not (edit|change|delete))\b",
+    re.IGNORECASE,
+)
+_HINTS_WITHIN = 6
 
 
 def figure_in(cell: Cell) -> Decimal | None:
@@ -80,6 +94,23 @@ def _totals(rows: list[Line]) -> Iterator[int]:
             sums.add(figures)
 
 
+def _hints(layout: "Layout", rows: list[Line]) -> Iterator[int]:
+    """The rows between the header and the first record. Once one is found, long sentences count too."""
+    is_template = layout.program is not None
+    for line in rows[:_HINTS_WITHIN] if layout.header else ():
+        texts = [text for column in layout.mapping if (text := text_of(line.at(column))) not in ("", "-")]
+        texts = texts or list(map(text_of, _filled(line)))
+        advised = [bool(_HINT.fullmatch(text) or _ADVICE.search(text)) for text in texts]
+        long = [len(text.split()) > 5 for text in texts]
+        is_for_a_number = any(one.numeric and line.at(column) != "" for column, one in layout.mapping.items())
+        if not any(advised) and not (is_template and is_for_a_number):
+            return
+        if not all(map(max, advised, long)):
+            return
+        is_template = True
+        yield line.number
+
+
 def _listed(numbers: set[int]) -> str:
     return ", ".join(map(str, sorted(numbers)[:20]))
 
@@ -95,6 +126,9 @@ def drop_what_is_no_record(layout: "Layout") -> None:
 
     header = layout.header and layout.header.cells
     rows = [line for line in layout.rows if line.cells != header and not is_only_numbered(line)]
+    if hints := set(_hints(layout, rows)):
+        layout.notes.append(_("Left out as instructions: row %(rows)s.", rows=_listed(hints)))
+        rows = rows[len(hints) :]
     left_out = set(_totals(rows))
     left_out |= {line.number for line in rows[-12:] if _FOOTER.match(text_of(_filled(line)[0]))}
     if left_out:
