@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
+from app.catalog.models import GOODS, SERVICE
 from app.catalog.resources import CATEGORIES
 from app.core import clock
 from app.core.actor import Actor
@@ -42,12 +43,27 @@ _IS_STOCKED = {
     **dict.fromkeys(folded_list(f"{_UNSTOCKED}, {_SERVICES}"), False),
     **{code: meaning == "stocked" for code, meaning in codes_of("item").items()},
 }
+# Without this, goods that are not kept in stock would be taxed as a service.
+_KINDS = {
+    **dict.fromkeys(folded_list(_UNSTOCKED), GOODS),
+    **dict.fromkeys(folded_list(_SERVICES), SERVICE),
+    **{code: meaning for code, meaning in codes_of("item").items() if meaning != "stocked"},
+}
 _ALSO_CATEGORIES = set(folded_list(f"{_GOODS}, {_SERVICES}, grup, group, non"))
 
 
 def _read_is_stocked(reading: Reading, field: Flag, cell: Cell) -> bool:
     known = _IS_STOCKED.get(folded(text_of(cell)))
     return read_flag(reading, field, cell) if known is None else known
+
+
+def _tell_goods_from_service(layout: Layout, row: Row, column: int) -> None:
+    if kind := _KINDS.get(folded(text_of(row.line.at(column)))):
+        row.values.setdefault("kind", kind)
+    elif row.values.get("is_stocked") is False and "kind" not in row.values:
+        layout.note(
+            _("A product that is not kept in stock counts as a service, unless it is marked as goods.")
+        )
 
 
 class ProductImporter(MasterDataImporter):
@@ -136,6 +152,7 @@ class ProductImporter(MasterDataImporter):
         layout.lenient.update(
             one for one in layout.headed(_KIND_HEADERS) if one == layout.column_of("is_stocked")
         )
+        layout.lenient.update(layout.headed("kind"))
         measures.review(layout)
         other_units.review(layout)
 
@@ -145,6 +162,9 @@ class ProductImporter(MasterDataImporter):
         for part, names in ((measures.complete, measures.READERS), (other_units.complete, other_units.FEEDS)):
             for row in rows if mapped & names.keys() else ():
                 part(reading, row)
+        if (column := reading.layout.column_of("is_stocked")) is not None:
+            for row in rows:
+                _tell_goods_from_service(reading.layout, row, column)
         for row in (row for row in rows if row.problems and "sku" in row.values):
             for name in skus.STAND_INS:  # often shortened to 5.8E+10, and not needed beside an SKU
                 row.problems.pop(name, None)
@@ -201,6 +221,8 @@ class ProductImporter(MasterDataImporter):
     def prepare(self, run: Run, row: Row) -> None:
         if not row.values.keys().isdisjoint(("other_units", "purchase_unit", "stock_unit")):
             self._in_base_units(run, row)
+        if row.values.get("kind") == SERVICE:
+            row.values.setdefault("is_stocked", False)
         self._prepare_stock(run, row)
         if isinstance(unknown := row.values.get("category"), Unknown) and (
             row.record or "name" in row.values

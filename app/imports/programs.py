@@ -34,7 +34,7 @@ ACCURATE = Program(
         "suppliers": _ACCURATE_PARTY,
     },
     codes={
-        "item": {"stocked": "INV", "unstocked": "NON, SVC, GROUP, grup"},
+        "item": {"stocked": "INV", "goods": "NON, GROUP, grup", "service": "SVC"},
         "account": {
             "cash": "BANK",
             "current_asset": "AREC, INTR, OCAS",

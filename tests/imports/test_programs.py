@@ -115,6 +115,13 @@ def test_the_words_under_jenis_barang_tell_stock_from_category(read):
     assert kinds("Kabel", "Jasa") == [(None, "Kabel"), (None, "Jasa")]
 
 
+def test_goods_that_are_not_kept_in_stock_do_not_become_a_service(read):
+    found = read("Kode;Nama;Jenis Barang\nA;A;Non Persediaan\nB;B;NON\nC;C;SVC")
+    assert picked(found, "kind") == [("goods",), ("goods",), ("service",)]
+    assert "counts as a service" in read("SKU;Name;Track Stock\nA;A;No")["notes"][0]
+    assert picked(read("SKU;Name;Kind\nA;A;Service\nB;B;Snack"), "is_stocked") == [(False,), (None,)]
+
+
 def test_a_firms_own_words_cost_no_row_and_are_quoted(read):
     content = (
         "Nama;Tipe;Status;Termin;Kota\nA;Warung;VIP;Titip jual;Jaksel\nB;Company;Nonaktif;Net 7;Denpasar"
