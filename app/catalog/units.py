@@ -83,10 +83,15 @@ class OtherUnits(Field):
         return "; ".join(f"1 {one['unit']} = {format_number(Decimal(one['factor']))}" for one in value or ())
 
     def to_cell(self, value: list[OtherUnit], record: Product) -> str:
-        return "; ".join(f"1 {one['unit']} = {one['factor']} {record.unit}" for one in value)
+        return "; ".join(f"1 {one['unit']} = {_beyond_doubt(one['factor'])} {record.unit}" for one in value)
 
     def show(self, value: list[OtherUnit], record: Product) -> str:
         return "; ".join(f"{self.to_input([one])} {record.unit}" for one in value)
+
+
+def _beyond_doubt(factor: str) -> str:
+    """An import would have to ask whether `1.125` is over a thousand. `1.1250` is not."""
+    return f"{factor}0" if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", factor) else factor
 
 
 def _unreadable() -> Invalid:

@@ -162,3 +162,10 @@ def test_units_come_back_from_their_form_their_cell_and_their_json(application, 
         for raw, typed in ((field.to_input(stored), True), (field.to_cell(stored, product), False)):
             field.write(product, field.parse(raw, Source(typed=typed)))
             assert factors_of(product) == {"pcs": 1, **factors}
+
+
+def test_an_exported_factor_cannot_be_read_as_a_thousand(trade):
+    set_units(trade, [{"unit": "kaleng", "factor": "1.125"}])
+    with trade.inside():
+        product = session.get_one(Product, trade.product)
+        assert PRODUCTS.field("other_units").to_cell(product.other_units, product) == "1 kaleng = 1.1250 pcs"
