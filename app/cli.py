@@ -13,27 +13,27 @@ from typing import IO, Any
 import click
 from sqlalchemy import select
 
-from app.access import account_links, second_factor
-from app.access.actors import user_with_email
-from app.access.operators import has_operator, save_operator
-from app.audit import chain, checkpoints, export, trail
-from app.core.db import PLATFORM_ID, enter_tenant, session, transaction
-from app.core.errors import NotFound, Refusal
-from app.core.logs import start_logging
-from app.crud.importing.importer import IMPORTERS
-from app.crud.importing.layout import Options
-from app.demo import seeding as demo_data
-from app.erd import live
-from app.erd.writing import written
+from app.console.importing import command as importing
+from app.console.importing.importer import IMPORTERS
+from app.console.importing.layout import Options
+from app.erp.ledger.verify import examine as examine_books
 from app.factory import create_app
+from app.flows.approvals.files import check_file
+from app.foundation.audit import chain, checkpoints, export, trail
+from app.foundation.core.db import PLATFORM_ID, enter_tenant, session, transaction
+from app.foundation.core.errors import NotFound, Refusal
+from app.foundation.core.logs import start_logging
 from app.hosting import backup, extending, rotation, supervisor
+from app.hosting.demo import seeding as demo_data
 from app.hosting.installation import Installation, explained_failures, located, opened
 from app.hosting.restore import restore
 from app.hosting.secrets import stored_secret
-from app.imports import command as importing
-from app.ledger.verify import examine as examine_books
-from app.tenants.models import Tenant
-from app.workflow.files import check_file
+from app.lowcode.diagrams import live
+from app.lowcode.diagrams.writing import written
+from app.people.access.actors import user_with_email
+from app.people.signin import account_links, second_factor
+from app.people.tenants.models import Tenant
+from app.people.users.operators import has_operator, save_operator
 from config import ConfigError, load_config
 
 _MAIL_IS_OFF = "Mail is off; PARAF_SMTP_URL turns it on."

@@ -10,43 +10,43 @@ from flask_babel import get_babel
 from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from app.access import wiring as access
-from app.access.authentication import authenticate, note_form_language, reader_language
-from app.access.security_manager import TenantSecurityManager
-from app.audit import changes  # noqa: F401 - starts auditing every flush
-from app.catalog import wiring as catalog
-from app.core.db import session
-from app.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _l
-from app.core.paths import PACKAGE, TRANSLATIONS
-from app.core.permissions import PERSONAL
-from app.crud import registry
-from app.crud.install import add_menu_entry, add_menu_groups
-from app.custom import wiring as custom
-from app.dashboard.views import HomeView
-from app.documents import wiring as documents
-from app.erd import wiring as erd
-from app.extensions.loading import install_extensions, load_extensions
-from app.filings import wiring as filings
-from app.governance import wiring as governance
-from app.imports import wiring as imports
-from app.inbox import wiring as inbox
-from app.inventory import wiring as inventory
-from app.ledger import wiring as ledger
-from app.menus import wiring as menus
-from app.monitoring import wiring as monitoring
-from app.notices import wiring as notices
-from app.onboarding import wiring as onboarding
-from app.payments import wiring as payments
-from app.plans import wiring as plans
-from app.purchasing import wiring as purchasing
-from app.sales import wiring as sales
-from app.studio import wiring as studio
-from app.tenants import wiring as tenants
-from app.web.application import Application
-from app.web.errors import handle_errors, refuse_unreadable_requests
-from app.web.observing import observe_requests
-from app.web.templating import equip_templates
-from app.workflow import wiring as workflow
+from app.console.home.views import HomeView
+from app.console.importing import wiring as imports
+from app.console.monitoring import wiring as monitoring
+from app.erp.catalog import wiring as catalog
+from app.erp.filings import wiring as filings
+from app.erp.inventory import wiring as inventory
+from app.erp.ledger import wiring as ledger
+from app.erp.payments import wiring as payments
+from app.erp.purchasing import wiring as purchasing
+from app.erp.sales import wiring as sales
+from app.flows.approvals import wiring as workflow
+from app.flows.documents import wiring as documents
+from app.flows.governance import wiring as governance
+from app.flows.inbox import wiring as inbox
+from app.flows.onboarding import wiring as onboarding
+from app.flows.studio import wiring as studio
+from app.foundation.audit import changes  # noqa: F401 - starts auditing every flush
+from app.foundation.core.db import session
+from app.foundation.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _l
+from app.foundation.core.paths import PACKAGE, TRANSLATIONS
+from app.foundation.core.permissions import PERSONAL
+from app.foundation.crud import registry
+from app.foundation.crud.install import add_menu_entry, add_menu_groups
+from app.foundation.web.application import Application
+from app.foundation.web.errors import handle_errors, refuse_unreadable_requests
+from app.foundation.web.observing import observe_requests
+from app.foundation.web.templating import equip_templates
+from app.lowcode.custom_fields import wiring as custom
+from app.lowcode.diagrams import wiring as erd
+from app.lowcode.extensions.loading import install_extensions, load_extensions
+from app.people.menus import wiring as menus
+from app.people.notices import wiring as notices
+from app.people.plans import wiring as plans
+from app.people.signin.authentication import authenticate, note_form_language, reader_language
+from app.people.signin.security_manager import TenantSecurityManager
+from app.people.tenants import wiring as tenants
+from app.people.users import wiring as access
 from config import Config
 
 # In the order of their menu entries.

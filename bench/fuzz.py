@@ -5,7 +5,7 @@ python -m bench.fuzz [EXAMPLES_FOR_EACH_OPERATION]
 
 import sys
 
-from app.core.logs import start_logging
+from app.foundation.core.logs import start_logging
 from bench.site import new_site
 from tests.support.furnished import furnish
 from tests.support.fuzzing import fuzz_api, fuzz_forms

@@ -15,7 +15,7 @@ from collections import defaultdict
 
 from app.factory import create_app
 from config import load_config
-from tests.oracle.comparison import Tally, compare
+from tests.flows.oracle.comparison import Tally, compare
 
 BATCH, MOST_SHOWN = 50, 5
 

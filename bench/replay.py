@@ -8,7 +8,7 @@ import statistics
 import time
 from decimal import Decimal
 
-from app.workflow import versions
+from app.flows.approvals import versions
 from bench.site import new_site
 from tests.support.drafts import Draft
 

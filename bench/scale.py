@@ -9,11 +9,11 @@ from contextlib import ExitStack
 
 from sqlalchemy import select
 
-from app.access import sign_ins, tokens
-from app.access.models import User
-from app.audit import trail
-from app.core import db
-from app.tenants.models import Tenant
+from app.foundation.audit import trail
+from app.foundation.core import db
+from app.people.access.models import User
+from app.people.signin import sign_ins, tokens
+from app.people.tenants.models import Tenant
 from bench.cloning import multiply_documents
 from bench.load import Client, cycle, medians, timed
 from bench.site import new_site

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import psycopg
 
-from app.access.operators import save_operator
-from app.core import db
+from app.foundation.core import db
 from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
+from app.people.users.operators import save_operator
 from config import Config
 from tests.support.extensions import write_extensions
 from tests.support.firms import OPERATOR, PASSWORD, Firm

@@ -11,7 +11,7 @@ from alembic import command
 from sqlalchemy import create_engine
 
 from app import factory  # noqa: F401 - imports every model
-from app.core.db import psycopg_url
+from app.foundation.core.db import psycopg_url
 from app.hosting import embedded, schema
 
 

@@ -12,12 +12,12 @@ import pytest
 from hypothesis import settings
 from sqlalchemy import make_url
 
-from app.access.operators import save_operator
-from app.core import cache, db
-from app.core.jobs import queue
+from app.foundation.core import cache, db
+from app.foundation.core.jobs import queue
 from app.hosting import embedded
 from app.hosting.installation import Installation, prepare_database
 from app.hosting.processes import run_worker
+from app.people.users.operators import save_operator
 from config import Config, SmtpServer
 from tests.support.cluster import cluster
 from tests.support.copying import Copier

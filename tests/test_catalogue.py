@@ -1,6 +1,6 @@
 from lxml import etree
 
-from app.core.paths import WORKFLOWS
+from app.foundation.core.paths import WORKFLOWS
 from buildtools.catalogue import problems, translations, used_strings
 
 

@@ -6,15 +6,15 @@ from uuid import UUID
 
 from sqlalchemy import exists, select
 
-from app.access.actors import admin_ids
-from app.audit import checkpoints
-from app.audit.chain import Verdict
-from app.core import clock
-from app.core.db import PLATFORM_ID, session, transaction
-from app.core.i18n import _
-from app.notices.models import Notification
-from app.notices.notify import notify
-from app.tenants.models import Tenant
+from app.foundation.audit import checkpoints
+from app.foundation.audit.chain import Verdict
+from app.foundation.core import clock
+from app.foundation.core.db import PLATFORM_ID, session, transaction
+from app.foundation.core.i18n import _
+from app.people.access.actors import admin_ids
+from app.people.notices.models import Notification
+from app.people.notices.notify import notify
+from app.people.tenants.models import Tenant
 
 log = logging.getLogger(__name__)
 _PAUSE_BETWEEN_ALERTS = timedelta(hours=20)

@@ -15,7 +15,7 @@ from typing import Any
 import psycopg
 from psycopg import sql
 
-from app.core import clock, db
+from app.foundation.core import clock, db
 from app.hosting.installation import Installation
 from app.hosting.rotation import KEYS_IN_USE
 from config import Config

@@ -7,14 +7,14 @@ from typing import Any
 import psycopg
 from sqlalchemy import select
 
-from app.core.db import PLATFORM_ID, session, transaction
-from app.core.errors import Conflict, Invalid
-from app.erd.generating import Proposal, files_for, propose, write
-from app.erd.reading import LONGEST, decoded
-from app.extensions.migrating import migrations_in, run_scripts
+from app.foundation.core.db import PLATFORM_ID, session, transaction
+from app.foundation.core.errors import Conflict, Invalid
 from app.hosting import schema
 from app.hosting.installation import Installation, as_owner
-from app.plans.models import Plan
+from app.lowcode.diagrams.generating import Proposal, files_for, propose, write
+from app.lowcode.diagrams.reading import LONGEST, decoded
+from app.lowcode.extensions.migrating import migrations_in, run_scripts
+from app.people.plans.models import Plan
 
 
 def _require_plans(plans: Sequence[str]) -> None:

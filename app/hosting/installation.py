@@ -10,15 +10,15 @@ from flask import Flask
 from sqlalchemy import Connection, text
 from sqlalchemy.exc import ArgumentError, OperationalError, ProgrammingError
 
-from app.access.seeding import sync_permissions
-from app.core import db
 from app.factory import create_app
+from app.flows.approvals.upgrade import apply_new_rules
+from app.flows.onboarding.wizard import publish_shipped_flow
+from app.foundation.core import db
 from app.hosting import embedded, schema
 from app.hosting.rotation import require_keys
 from app.hosting.secrets import stored_secret
-from app.onboarding.wizard import publish_shipped_flow
-from app.plans.catalogue import sync_modules
-from app.workflow.upgrade import apply_new_rules
+from app.people.access.seeding import sync_permissions
+from app.people.plans.catalogue import sync_modules
 from config import SHORTEST_KEY, Config, ConfigError
 
 

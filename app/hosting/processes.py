@@ -7,8 +7,8 @@ from typing import Any
 
 import procrastinate
 
-from app.core import db
-from app.core.jobs import queue
+from app.foundation.core import db
+from app.foundation.core.jobs import queue
 from app.hosting import sweep  # noqa: F401 - declares the recurring job
 from app.hosting.installation import Installation
 

@@ -14,9 +14,9 @@ import psycopg
 from psycopg import sql
 from sqlalchemy import Connection
 
-from app.core import db
-from app.core.keys import id_of
-from app.core.models import Base
+from app.foundation.core import db
+from app.foundation.core.keys import id_of
+from app.foundation.core.models import Base
 from app.hosting import schema
 from app.hosting.backup import DATA_KEYS, FORMAT, MANIFEST, SECRET_KEY, Cursor, listed, tables_in
 from app.hosting.installation import Installation, as_owner

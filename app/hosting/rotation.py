@@ -5,13 +5,13 @@ import secrets
 from flask import current_app
 from sqlalchemy import Text, cast, select, update
 
-from app.audit import checkpoints, trail
-from app.core.db import PLATFORM_ID, serialize_on, session, transaction
-from app.core.encryption import Encrypted
-from app.core.keys import id_of, key_file, master_keys
-from app.core.models import Base
+from app.foundation.audit import checkpoints, trail
+from app.foundation.core.db import PLATFORM_ID, serialize_on, session, transaction
+from app.foundation.core.encryption import Encrypted
+from app.foundation.core.keys import id_of, key_file, master_keys
+from app.foundation.core.models import Base
 from app.hosting.secrets import replace_secret
-from app.tenants.models import Setting, Tenant
+from app.people.tenants.models import Setting, Tenant
 from config import ConfigError
 
 KEYS_IN_USE = "data_key_ids"

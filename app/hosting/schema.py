@@ -5,8 +5,8 @@ from typing import Any
 
 from sqlalchemy import Connection, inspect, text
 
-from app.core.paths import PACKAGE
-from app.extensions.migrating import migrate_extensions
+from app.foundation.core.paths import PACKAGE
+from app.lowcode.extensions.migrating import migrate_extensions
 from config import ConfigError
 
 APPEND_ONLY = (

@@ -13,11 +13,11 @@ from contextlib import nullcontext
 from multiprocessing.connection import wait
 from typing import Any
 
-from app.core import db
+from app.console.monitoring.metrics import shared_between_processes
+from app.foundation.core import db
 from app.hosting import embedded
 from app.hosting.installation import Installation
 from app.hosting.processes import run_web, run_worker
-from app.monitoring.metrics import shared_between_processes
 from config import ConfigError
 
 # A forked child starts at once with the application already loaded. Only Linux forks safely.

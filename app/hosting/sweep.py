@@ -7,17 +7,17 @@ from uuid import UUID
 
 from sqlalchemy import or_, select, text
 
-from app.core.db import PLATFORM_ID, session, transaction
-from app.core.jobs import job
+from app.console.importing.uploads import tidy_uploads
+from app.flows.approvals.upkeep import fire_overdue_timers, review_tasks
+from app.foundation.core.db import PLATFORM_ID, session, transaction
+from app.foundation.core.jobs import job
+from app.foundation.mail.outbox import send_forgotten
+from app.foundation.web.idempotency import forget_old_answers
 from app.hosting.audit_watch import check_chain, seal_chain
-from app.imports.uploads import tidy_uploads
-from app.mail.outbox import send_forgotten
-from app.notices.mailing import queue_digests
-from app.plans.subscriptions import turn_the_day
-from app.tenants.models import Tenant
-from app.tenants.standing import ACTIVE
-from app.web.idempotency import forget_old_answers
-from app.workflow.upkeep import fire_overdue_timers, review_tasks
+from app.people.notices.mailing import queue_digests
+from app.people.plans.subscriptions import turn_the_day
+from app.people.tenants.models import Tenant
+from app.people.tenants.standing import ACTIVE
 
 log = logging.getLogger(__name__)
 CHORES = (review_tasks, fire_overdue_timers, queue_digests, send_forgotten)

@@ -2,9 +2,9 @@ from typing import Literal
 
 from alembic import context
 
-from app.access.fab_tables import NEVER_CREATED
-from app.core.encryption import Encrypted
-from app.core.models import Base
+from app.foundation.core.encryption import Encrypted
+from app.foundation.core.models import Base
+from app.people.access.fab_tables import NEVER_CREATED
 
 
 def _ours(item: object, name: str | None, kind: str, *_details: object) -> bool:

@@ -22,7 +22,7 @@ def list_in_directory(table: str) -> None:
 
 
 def revise_on_change(table: str) -> None:
-    """For the tables that `app.core.memo` watches."""
+    """For the tables that `app.foundation.core.memo` watches."""
     op.execute(
         f"CREATE CONSTRAINT TRIGGER revise AFTER INSERT OR UPDATE OR DELETE ON {table}"
         " DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION revise_tenant()"

@@ -4,11 +4,11 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 from sqlalchemy import select
 
-from app.core import clock
-from app.core.db import session
-from app.documents.verification import verify_address
-from app.purchasing.models import PurchaseRequest
-from app.workflow.upkeep import fire_overdue_timers
+from app.erp.purchasing.models import PurchaseRequest
+from app.flows.approvals.upkeep import fire_overdue_timers
+from app.flows.documents.verification import verify_address
+from app.foundation.core import clock
+from app.foundation.core.db import session
 from tests.support.browsing import follow, pick, press, sees
 from tests.support.firms import PDF
 from tests.support.mailbox import link_in

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.purchasing.steps import requested, stopping
+from tests.erp.purchasing.steps import requested, stopping
 from tests.support.browsing import fill, press, sees
 
 

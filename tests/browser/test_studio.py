@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from app.core.paths import WORKFLOWS
+from app.foundation.core.paths import WORKFLOWS
 from tests.support.browsing import Screen, follow, look, press, sees
 from tests.support.drafts import Draft, versions_of
 

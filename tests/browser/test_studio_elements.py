@@ -2,9 +2,9 @@
 
 from playwright.sync_api import expect
 
-from app.workflow.checks.settings import setting_problems
-from app.workflow.definition import Definition
-from app.workflow.kinds import KINDS
+from app.flows.bpmn.checks.settings import setting_problems
+from app.flows.bpmn.definition import Definition
+from app.flows.bpmn.kinds import KINDS
 from tests.browser.test_studio import desk, drag, ready, saved, select, shape, source  # noqa: F401
 from tests.support.browsing import look, press
 from tests.support.drafts import Draft

@@ -7,7 +7,7 @@ import psycopg
 import pytest
 from sqlalchemy import make_url
 
-from app.core.paths import WORKFLOWS
+from app.foundation.core.paths import WORKFLOWS
 from app.hosting import embedded
 from tests.support.firms import Api, at_once
 from tests.support.flows import bpmn

@@ -7,8 +7,8 @@ from uuid import uuid4
 
 import pytest
 
-from app.crud.fields import Reference
-from app.crud.registry import RESOURCES
+from app.foundation.crud.fields import Reference
+from app.foundation.crud.registry import RESOURCES
 from tests.support.firms import OPERATOR, Api, Firm, Pages
 from tests.support.furnished import furnish
 

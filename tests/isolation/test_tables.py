@@ -3,8 +3,8 @@
 import psycopg
 import pytest
 
-from app.core.db import NoTenant, current_tenant_id, session, tenant_scope
-from app.tenants.models import Company
+from app.foundation.core.db import NoTenant, current_tenant_id, session, tenant_scope
+from app.people.tenants.models import Company
 
 GLOBAL_TABLES = {
     "alembic_version",

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from app.core.paths import PACKAGE
+from app.foundation.core.paths import PACKAGE
 from buildtools.catalogue import translations
 
 

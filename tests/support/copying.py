@@ -3,7 +3,7 @@
 import secrets
 from uuid import uuid4
 
-from app.core.models import Base
+from app.foundation.core.models import Base
 
 _NUMBERED = ("ab_user", "ab_role", "ab_permission_view_role")  # Flask-AppBuilder's, with integer keys
 # A chain's hashes are bound to their tenant, and a sign-in to its token.

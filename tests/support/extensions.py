@@ -1,7 +1,7 @@
 """The extensions that every test's installation has: the shipped example, and one made of awkward names."""
 
-from app.core.paths import EXAMPLES
-from app.erd.generating import files_for, propose, write
+from app.foundation.core.paths import EXAMPLES
+from app.lowcode.diagrams.generating import files_for, propose, write
 
 EXAMPLE = EXAMPLES / "expense_claims.dbml"
 HOSTILE = """x"); import os #'; DROP TABLE tenants; -- %(a)d {{7*7}} <b>"""
@@ -32,7 +32,7 @@ Table table {{
 Ref: class.id <> table.id
 """
 BY_HAND = """
-from app.core.errors import invalid_field
+from app.foundation.core.errors import invalid_field
 
 from .declarations import TableScreens
 

@@ -12,21 +12,22 @@ from urllib.parse import urlsplit
 
 from sqlalchemy import update
 
-from app.access import account_links, sign_ins, sod, tokens
-from app.access.actors import act_as, user_with_email
-from app.access.grants import roles_by_code
-from app.access.models import ACTIVE, RoleAssignment, SignIn, User
-from app.access.passwords import set_password
-from app.audit import trail
-from app.core import clock
-from app.core.db import PLATFORM_ID, session, transaction
-from app.crud.fields import Source, parse_values
-from app.demo.firms import STAFF
-from app.onboarding.forms import FORMS
-from app.onboarding.models import Onboarding
-from app.onboarding.provisioning import STEPS
-from app.workflow import versions
-from app.workflow.models import FlowVersion
+from app.flows.approvals import versions
+from app.flows.approvals.models import FlowVersion
+from app.flows.onboarding.forms import FORMS
+from app.flows.onboarding.models import Onboarding
+from app.flows.onboarding.provisioning import STEPS
+from app.foundation.audit import trail
+from app.foundation.core import clock
+from app.foundation.core.db import PLATFORM_ID, session, transaction
+from app.foundation.crud.fields import Source, parse_values
+from app.hosting.demo.firms import STAFF
+from app.people.access import sod
+from app.people.access.actors import act_as, user_with_email
+from app.people.access.grants import roles_by_code
+from app.people.access.models import ACTIVE, RoleAssignment, SignIn, User
+from app.people.signin import account_links, sign_ins, tokens
+from app.people.signin.passwords import set_password
 
 OPERATOR = "operator@paraf.test"
 PASSWORD = "kata sandi uji"

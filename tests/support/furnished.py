@@ -1,9 +1,9 @@
 from datetime import timedelta
 
-from app.access.models import Consent, User
-from app.core import clock
-from app.core.db import session
-from app.crud.registry import RESOURCES
+from app.foundation.core import clock
+from app.foundation.core.db import session
+from app.foundation.crud.registry import RESOURCES
+from app.people.access.models import Consent, User
 from tests.support.extensions import claim
 from tests.support.flows import bpmn
 from tests.support.trade import Trade

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from lxml import html
 from schemathesis import GenerationMode
 
-from app.crud.registry import RESOURCES
+from app.foundation.crud.registry import RESOURCES
 from tests.support.firms import OPERATOR, Api, Pages, first_let_in
 
 HOSTILE = ("a\0b", "9" * 40, "-1e400", "x" * 100_000)

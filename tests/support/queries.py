@@ -2,7 +2,7 @@ from contextlib import contextmanager
 
 from sqlalchemy import event
 
-from app.core.db import session_factory
+from app.foundation.core.db import session_factory
 
 
 @contextmanager

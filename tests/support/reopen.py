@@ -12,15 +12,15 @@ from pathlib import Path
 
 from sqlalchemy import select, text
 
-from app.access.models import User
-from app.audit import checkpoints
-from app.core import clock
-from app.core.db import PLATFORM_ID, session, transaction
-from app.crud.registry import RESOURCES
+from app.erp.ledger.verify import verify
+from app.flows.approvals.models import APPROVAL, OPEN, Task
+from app.foundation.audit import checkpoints
+from app.foundation.core import clock
+from app.foundation.core.db import PLATFORM_ID, session, transaction
+from app.foundation.crud.registry import RESOURCES
 from app.hosting.installation import opened
-from app.ledger.verify import verify
-from app.tenants.models import Tenant
-from app.workflow.models import APPROVAL, OPEN, Task
+from app.people.access.models import User
+from app.people.tenants.models import Tenant
 from config import load_config
 from tests.support.firms import APPROVE, Api
 

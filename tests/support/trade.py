@@ -3,7 +3,7 @@
 import itertools
 from decimal import Decimal
 
-from app.ledger.verify import verify
+from app.erp.ledger.verify import verify
 
 
 class Trade:

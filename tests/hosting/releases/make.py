@@ -6,12 +6,12 @@ python -m tests.hosting.releases.make
 import tempfile
 from pathlib import Path
 
-from app.access.operators import save_operator
-from app.audit import checkpoints
-from app.core import db
+from app.flows.approvals import versions
+from app.foundation.audit import checkpoints
+from app.foundation.core import db
 from app.hosting.backup import back_up
 from app.hosting.installation import opened
-from app.workflow import versions
+from app.people.users.operators import save_operator
 from config import Config
 from tests.support.extensions import write_extensions
 from tests.support.firms import OPERATOR, PASSWORD, PDF, Firm

@@ -1,1 +1,0 @@
-"""Users, roles, sign-ins and segregation of duties."""

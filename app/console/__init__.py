@@ -1,0 +1,1 @@
+"""Pages that every module adds to: the home page, imports and metrics."""

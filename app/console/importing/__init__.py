@@ -1,0 +1,1 @@
+"""Turning a spreadsheet's rows into records: the rules, the preview and its pages."""

@@ -1,9 +1,0 @@
-"""Where the shipped data files are: beside the package in a checkout, inside it in a wheel."""
-
-from pathlib import Path
-
-PACKAGE = Path(__file__).resolve().parent.parent
-_DATA = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
-WORKFLOWS = _DATA / "workflows"
-TRANSLATIONS = _DATA / "translations"
-EXAMPLES = _DATA / "examples"

@@ -1,1 +1,0 @@
-"""From a sheet's rows to records: find the table, read its cells, and save them through the usual verbs."""

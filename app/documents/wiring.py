@@ -1,7 +1,0 @@
-from typing import Any
-
-from app.documents.verification import VerifyView
-
-
-def register(appbuilder: Any) -> None:
-    appbuilder.add_view_no_menu(VerifyView)

@@ -1,0 +1,1 @@
+"""Buying, selling, stock, the books and tax."""

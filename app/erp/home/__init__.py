@@ -1,0 +1,1 @@
+"""The ERP's part of the home page."""

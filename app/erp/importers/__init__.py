@@ -1,0 +1,1 @@
+"""Importing the ERP's records from spreadsheets."""

@@ -1,0 +1,77 @@
+"""A quantity that is typed on a new product becomes opening stock."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import exists, select, update
+
+from app.erp.catalog.models import Product
+from app.erp.catalog.resources import products_saved
+from app.erp.inventory.documents import ADJUSTMENTS
+from app.erp.inventory.models import OPENING, StockMovement
+from app.erp.ledger import documents
+from app.erp.ledger.chart import seed_books
+from app.erp.ledger.models import ZERO
+from app.erp.ledger.posting import lock_books
+from app.flows.documents.base import usual_branch
+from app.foundation.core.actor import Actor, Level
+from app.foundation.core.db import current_tenant_id, session
+from app.foundation.core.errors import invalid_field
+from app.foundation.core.i18n import _
+from app.foundation.core.seeds import seeds
+from app.foundation.crud import records
+from app.people.access.actors import actor_for
+from app.people.access.models import User
+
+_PER_DOCUMENT = 200
+
+
+def open_stock(actor: Actor, products: Sequence[Product]) -> None:
+    """Whoever may add a product may say how much there is of it, so this lends them the permission."""
+    lines = [{"product": one.id, "quantity": one.stock_quantity} for one in products]
+    lock_books()
+    session.execute(
+        update(Product).where(Product.id.in_([line["product"] for line in lines])).values(stock_quantity=0)
+    )
+    lent = {(ADJUSTMENTS.key, action) for action in ("read", "create", "post")}
+    keeper = replace(
+        actor,
+        permissions=actor.permissions | lent,
+        limits={key: places for key, places in actor.limits.items() if key not in lent},
+    )
+    for start in range(0, len(lines), _PER_DOCUMENT):
+        document = records.create(
+            ADJUSTMENTS, keeper, {"kind": OPENING, "lines": lines[start : start + _PER_DOCUMENT]}
+        )
+        documents.post(keeper, document)
+
+
+def _has_moved(product_id: Any) -> Any:
+    return exists().where(StockMovement.product_id == product_id)
+
+
+@products_saved.connect
+def _note_products(actor: Actor, saved: Sequence[tuple[Product, bool]]) -> None:
+    for product, adding in saved:
+        if not adding and not product.is_stocked and session.scalar(select(_has_moved(product.id))):
+            raise invalid_field("is_stocked", _("It has stock movements, so it must be kept in stock."))
+    if stocked := [product for product, adding in saved if adding and product.stock_quantity]:
+        open_stock(actor, stocked)
+
+
+@seeds(lambda: "opening stock")
+def adopt_typed_stock() -> None:
+    """For products from when the quantity was typed and not derived. It is posted in the owner's name."""
+    typed = select(Product).where(Product.stock_quantity != 0, ~_has_moved(Product.id))
+    if not (products := session.scalars(typed).all()):
+        return
+    seed_books()
+    owner = session.scalars(
+        select(User).filter_by(tenant_id=current_tenant_id(), level=Level.OWNER.value)
+    ).one()
+    actor = actor_for(owner)
+    retired = [one for one in products if one.deleted_at or not one.is_active or usual_branch(actor) is None]
+    for product in retired:
+        product.stock_quantity = ZERO  # the audit log keeps the number
+    open_stock(actor, [one for one in products if one not in retired])

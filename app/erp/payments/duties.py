@@ -1,0 +1,42 @@
+"""The duties around money that a tenant starts with apart. It may delete any of these rules."""
+
+from sqlalchemy import select
+
+from app.foundation.core.db import session
+from app.foundation.core.i18n import _l, in_all_languages
+from app.foundation.core.permissions import SUBJECTS
+from app.foundation.core.seeds import seeds
+from app.people.access.holdings import holdings
+from app.people.access.models import PermissionRule
+from app.people.tenants.settings import configuration
+
+RULES = (
+    (
+        ("supplier_bank_changes", "submit"),
+        ("payments", "submit"),
+        _l("They could pay a supplier's bill into their own account."),
+    ),
+    (
+        ("purchase_orders", "submit"),
+        ("goods_receipts", "post"),
+        _l("They could order goods and claim that they arrived."),
+    ),
+    (("goods_receipts", "post"), ("supplier_bills", "submit"), _l("They could make a false bill match.")),
+    (("sales_orders", "submit"), ("customer_receipts", "submit"), _l("They could sell and keep the money.")),
+)
+
+
+@seeds(lambda: [rule[:2] for rule in RULES])
+def seed_duty_rules() -> None:
+    """One that someone already breaks is left out, since it would block every change of access."""
+    known = set(session.execute(select(PermissionRule.permission_a, PermissionRule.permission_b)))
+    held = [set().union(*(one.pairs for one in theirs)) for theirs in holdings().values()]
+    language = configuration().language
+    for first, second, reason in RULES:
+        slugs = tuple(SUBJECTS[subject].slug(action) for subject, action in (first, second))
+        if slugs not in known and not any({first, second} <= pairs for pairs in held):
+            session.add(
+                PermissionRule(
+                    permission_a=slugs[0], permission_b=slugs[1], reason=in_all_languages(reason)[language]
+                )
+            )

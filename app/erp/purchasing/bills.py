@@ -1,0 +1,393 @@
+"""Suppliers' bills, and their credits. A bill that matches is posted at once; any other needs approval."""
+
+import re
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from app.erp.catalog.resources import with_same_tax_id
+from app.erp.catalog.units import unit_key
+from app.erp.ledger import posting, register
+from app.erp.ledger.accounts import uncontrolled, why_not_postable
+from app.erp.ledger.chart import account_for
+from app.erp.ledger.models import PURCHASE, ZERO
+from app.erp.purchasing import accrual, budgeting, matching, standing, withheld
+from app.erp.purchasing.limits import within_limits
+from app.erp.purchasing.models import (
+    BillLine,
+    OrderLine,
+    PurchaseOrder,
+    SupplierBill,
+    SupplierCredit,
+    SupplierCreditLine,
+)
+from app.erp.purchasing.ordering import unit_of
+from app.erp.tax.withholding import WithholdingCode
+from app.erp.trade import fields, invoicing, pricing
+from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
+from app.flows.approvals.models import FlowVersion
+from app.flows.bpmn.kinds import Variable
+from app.flows.documents.base import SourceDocument, line_problem
+from app.flows.documents.resource import Caution
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Conflict, invalid_field
+from app.foundation.core.formatting import format_money, format_number
+from app.foundation.core.i18n import _, _l, in_all_languages, localized
+from app.foundation.core.money import CURRENCIES, round_money
+from app.foundation.core.permissions import FINANCE
+from app.foundation.crud.fields import Flag, Lines, Money, Reference, Text
+from app.people.access.default_roles import FINANCE_APPROVER
+from app.people.tenants.settings import configuration
+
+
+def _withheld_field() -> Money:
+    return Money("withheld_total", _l("Withheld"), readonly=True)
+
+
+def _tax_kind(bill: SupplierBill) -> str:
+    return register.INPUT if bill.reclaims_tax else register.NOT_CREDITED
+
+
+def _cost_account(line: BillLine) -> Any:
+    """For stocked goods, what the receipt did not already put into stock is a price difference."""
+    if line.document.is_opening:
+        return "opening"
+    return "price_variance" if line.source_line and line.source_line.is_stocked else line.account or "expense"
+
+
+def _require_new_invoice(bill: SupplierBill) -> None:
+    # What separates two digits counts, so that 1/11 is not 11/1.
+    parted = re.sub(r"(?<=[0-9])[\W_]+(?=[0-9])", "\0", bill.invoice_number)
+    key = re.sub(r"[^\w\0]|_", "", parted).replace("\0", "-")
+    bill.invoice_key = key.upper()[:120] or bill.invoice_number
+    suppliers = [bill.supplier_id, *(one.id for one in with_same_tax_id(bill.supplier))]
+    same = select(SupplierBill.number).where(
+        SupplierBill.supplier_id.in_(suppliers), SupplierBill.invoice_key == bill.invoice_key
+    )
+    if other := session.scalar(
+        same.where(SupplierBill.id != bill.id, SupplierBill.status.in_((DRAFT, PENDING, APPROVED)))
+    ):
+        raise invalid_field(
+            "invoice_number",
+            _(
+                "This invoice of %(name)s is already entered as %(number)s.",
+                name=str(bill.supplier),
+                number=other,
+            ),
+        )
+
+
+def _take_stated_tax(bill: Any) -> None:
+    if bill.stated_tax is None or bill.stated_tax == bill.tax_total:
+        return
+    allowed = (
+        Decimal(configuration(bill.company_id).tax_tolerance).scaleb(-CURRENCIES[bill.currency].places)
+        if bill.tax_total
+        else ZERO
+    )
+    if abs(bill.stated_tax - bill.tax_total) > allowed or bill.stated_tax != round_money(
+        bill.stated_tax, bill.currency
+    ):
+        amounts = {
+            "tax": format_money(bill.tax_total, bill.currency),
+            "allowed": format_money(allowed, bill.currency),
+        }
+        raise invalid_field(
+            "stated_tax", _("The lines give %(tax)s, and this may differ by at most %(allowed)s.", **amounts)
+        )
+    pricing.move_tax(bill, bill.stated_tax - bill.tax_total)
+
+
+def _place_line(bill: SupplierBill, index: int, line: BillLine) -> None:
+    """Gives it its budget and, unless it is for stock, its account."""
+    source = line.source_line
+    stocked = bool(source and accrual.is_stocked(source))
+    if source:
+        ordered_in = unit_of(source)
+        if line.unit and ordered_in and unit_key(line.unit) != unit_key(ordered_in):
+            raise line_problem(index, "unit", _("The order counts this in “%(unit)s”.", unit=ordered_in))
+        line.unit, line.budget = source.unit or line.unit, source.budget
+    if stocked and line.account:
+        raise line_problem(index, "account", _("These goods go into stock, so leave the account empty."))
+    if not (stocked or bill.is_opening):
+        usual = (
+            line.budget.account
+            if source and line.budget and not why_not_postable(line.budget.account)
+            else None
+        )
+        line.account = line.account or usual or account_for("expense")
+        if problem := why_not_postable(line.account):
+            raise line_problem(index, "account", problem)
+        if line.account.group == "cash":
+            raise line_problem(index, "account", _("Choose an expense or asset account."))
+        if not (source and source.budget):
+            line.budget = budgeting.budget_for(bill, line.account)
+
+
+class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
+    model = SupplierBill
+    key = "supplier_bills"
+    module = FINANCE
+    icon = "file-invoice"
+    name = _l("Supplier bill")
+    plural = _l("Supplier bills")
+    purpose = _l("A bill that matches its order and receipts is posted at once. Any other goes for approval.")
+    add_label = follow_label = _l("Enter a bill")
+    without_source = _l("Without an order")
+    may_predate_source = True  # a mismatch, since the date is the supplier's
+    paid_through, pay_label = "payments", _l("Pay")
+    submit_label = _l("Post or submit")
+    prefix = "BILL"
+    actions = within_limits(invoicing.InvoicingResource.actions)
+    approver = FINANCE_APPROVER
+    search = ("number", "title", "faktur_number")
+    facts = (
+        "supplier",
+        "invoice_number",
+        "order",
+        "document_date",
+        "due_date",
+        "payment_status",
+        "faktur_number",
+        "branch",
+        "prices_include_tax",
+        "is_opening",
+        "notes",
+    )
+    totals = (*invoicing.InvoicingResource.totals, "withheld_total")
+    variables = {
+        **fields.VARIABLES,
+        **fields.SUPPLIER_VARIABLE,
+        **budgeting.VARIABLES,
+        "has_order": Variable(_l("It has an order"), bool, lambda bill: bill.order_id is not None),
+        "above_order": Variable(
+            _l("Amount above the order's prices"), Decimal, matching.above_order, is_money=True
+        ),
+    }
+    fields = (
+        SourceDocument("order", _l("Purchase order"), lookup="number", fixed=True),
+        Reference("supplier", _l("Supplier"), lookup="supplier_code", filtered=True),
+        Text("invoice_number", _l("Supplier's invoice number")),
+        *fields.heading_fields(_l("Invoice date")),
+        Money("stated_tax", _l("VAT as stated"), hint=_l("Only if the supplier rounded it otherwise.")),
+        *invoicing.invoicing_fields(),
+        Lines(
+            "lines",
+            _l("Lines"),
+            BillLine,
+            (
+                fields.HiddenSourceLine("source_line", _l("Ordered item")),
+                Text("description", _l("Description")),
+                Reference("account", _l("Account, unless for stock"), lookup="code", offered=uncontrolled),
+                fields.quantity_field(default=Decimal(1)),
+                Text("unit", _l("Unit")),
+                *fields.price_fields(),
+                WithholdingCode("withholding_code", _l("Withholding")),
+                fields.amount_field(),
+            ),
+            section=_l("Lines"),
+        ),
+        *fields.total_fields(),
+        _withheld_field(),
+    )
+
+    def open_sources(self) -> Select[Any]:
+        expected = (OrderLine.billed_quantity < OrderLine.quantity) & PurchaseOrder.closed_at.is_(None)
+        unbilled = PurchaseOrder.lines.any(
+            expected | (OrderLine.billed_quantity < OrderLine.received_quantity)
+        )
+        return select(PurchaseOrder).where(PurchaseOrder.status == APPROVED, unbilled)
+
+    def following(self, source: Any) -> dict[str, Any]:
+        """What was received and is not billed; if there is none, what is still expected."""
+        waiting = matching.awaiting_approval(None, source.id)
+
+        def unbilled(measure: str) -> list[dict[str, Any]]:
+            left = (
+                (line, getattr(line, measure) - line.billed_quantity - waiting.get(line.id, ZERO))
+                for line in source.lines
+            )
+            usual = source.supplier.withholding_code
+            return [
+                {
+                    **pricing.share_of(line, quantity),
+                    "unit": line.unit,
+                    "withholding_code": None
+                    if line.product and line.product.is_stocked and source.company.country == "ID"
+                    else usual,
+                }
+                for line, quantity in left
+                if quantity > 0
+            ]
+
+        lines = unbilled("received_quantity") or ([] if source.closed_at else unbilled("quantity"))
+        return {"supplier": source.supplier, "prices_include_tax": source.prices_include_tax, "lines": lines}
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        self.complete_heading(actor, document)
+        _require_new_invoice(document)
+        for index, line in enumerate(document.lines):
+            _place_line(document, index, line)
+        for index, problem in matching.past_closed_order(document):
+            raise line_problem(index, "quantity", problem)
+        document.reclaims_tax = document.company.is_pkp
+        document.withholds_at_payment = configuration(document.company_id).withholding_moment == "payment"
+        pricing.price(document, seller=document.supplier, buyer=document.company)
+        _take_stated_tax(document)
+        withheld.work_out(document)
+        document.title = f"{document.supplier} · {document.invoice_number}"[:200]
+        worded = in_all_languages(
+            lambda: "\n".join(one.replace("\n", " ") for one in matching.mismatches(document))
+        )
+        document.mismatches = [
+            dict(zip(worded, texts, strict=True))
+            for texts in zip(*map(str.splitlines, worded.values()), strict=True)
+        ]
+
+    def before_submit(self, actor: Actor, document: Any) -> None:
+        super().before_submit(actor, document)
+        document.add_contributors(*(document.order.contributor_ids if document.order else ()))
+
+    def before_approval(self, document: SupplierBill) -> None:
+        super().before_approval(document)
+        if document.order and not document.order.is_final:
+            raise Conflict(
+                _("%(number)s is being amended. That must be decided first.", number=document.order.number)
+            )
+        for _index, problem in matching.past_closed_order(document):
+            raise Conflict(_("%(problem)s Send it back, so that it can be corrected.", problem=problem))
+
+    def needs_approval(self, document: Any) -> bool:
+        return bool(document.mismatches)
+
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        yield from (Caution(localized(one)) for one in document.mismatches)
+        yield from super().warnings(document, version)
+
+    def post(self, document: Any) -> None:
+        self.before_approval(document)  # a timer can end a flow, long after the last approval
+        legs: list[posting.Leg] = []
+        for line in document.lines:
+            if line.source_line:
+                line.accrued = accrual.accrue(line.source_line, billed=line.quantity)
+            legs += [("accrued", -line.accrued), (_cost_account(line), line.net + line.accrued)]
+        kept_back = [] if document.withholds_at_payment else document.withholdings
+        transaction = invoicing.enter(
+            document,
+            PURCHASE,
+            document.withheld_total if kept_back else ZERO,
+            due_date=document.due_date,
+            their_number=document.invoice_number,
+            faktur_number=document.faktur_number,
+        )
+        legs += [
+            ("input_tax", document.tax_total * document.reclaims_tax),
+            *withheld.legs(kept_back),
+            ("payable", -transaction.final_amount),
+        ]
+        posting.post_document(document, legs)
+        if not document.is_opening:
+            invoicing.note_taxes(transaction, document, _tax_kind(document), document.taxes)
+            invoicing.note_taxes(transaction, document, register.WITHHELD, kept_back)
+
+    def unpost(self, document: Any) -> None:
+        super().unpost(document)
+        for line in (line for line in document.lines if line.source_line):
+            accrual.undo(line.source_line, line.accrued, billed=line.quantity)
+
+    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        yield from super().line_notes(actor, line)
+        yield self.declared("lines").child("withholding_code").display(line)
+        yield str(line.account or "")
+        if source := line.source_line:
+            yield _(
+                "ordered %(ordered)s at %(price)s, received %(received)s",
+                ordered=format_number(source.quantity),
+                price=format_money(source.unit_price, line.currency),
+                received=format_number(source.received_quantity),
+            )
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        context = super().page_context(actor, record)
+        found = (
+            [Caution(localized(one)) for one in record.mismatches]
+            if record.status in (DRAFT, PENDING)
+            else []
+        )
+        return {**context, "warnings": context["warnings"] or found}
+
+
+class Credits(invoicing.CreditResource):
+    model = SupplierCredit
+    key = "supplier_credits"
+    module = FINANCE
+    icon = "file-circle-minus"
+    name = _l("Supplier credit")
+    plural = _l("Supplier credits")
+    purpose = _l("What a supplier takes off a bill, for goods that went back or for a lower price.")
+    add_label = follow_label = _l("Record a credit")
+    prefix = "SC"
+    actions = within_limits(invoicing.CreditResource.actions)
+    source = "bill"
+    facts = ("supplier", "bill", "document_date", "faktur_number", "goods_returned", "notes")
+    totals = Bills.totals
+    fields = (
+        *invoicing.credit_fields(
+            SourceDocument("bill", _l("Supplier bill"), lookup="number", fixed=True),
+            Reference("supplier", _l("Supplier"), readonly=True, filtered=True),
+            SupplierCreditLine,
+            Flag(
+                "goods_returned",
+                _l("The quantity is no longer billed"),
+                hint=_l(
+                    "For goods that went back or never came. Off for a lower price: then enter the"
+                    " reduction per unit."
+                ),
+            ),
+        ),
+        _withheld_field(),
+    )
+
+    def price_like(self, document: Any, original: Any) -> None:
+        document.supplier, document.supplier_id = original.supplier, original.supplier_id
+        document.prices_include_tax = original.prices_include_tax
+        pricing.price(document, buyer=original, day=original.document_date)
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        super().complete(actor, document)
+        withheld.give_back(document)
+
+    def post(self, document: Any) -> None:
+        legs: list[posting.Leg] = []
+        for line in document.lines:
+            if document.goods_returned and (ordered := line.source_line.source_line):
+                line.accrued = accrual.accrue(ordered, billed=-line.quantity)
+            legs += [("accrued", -line.accrued), (_cost_account(line.source_line), line.accrued - line.net)]
+        transaction = self.take_off(document, _tax_kind(document.bill), document.withheld_total)
+        legs += [
+            ("input_tax", -document.tax_total * document.bill.reclaims_tax),
+            *withheld.legs(document.withholdings, -1),
+        ]
+        posting.post_document(document, [*legs, ("payable", transaction.final_amount)])
+        invoicing.note_taxes(transaction, document, register.WITHHELD, document.withholdings, -1)
+
+    def unpost(self, document: Any) -> None:
+        standing.require_voidable(document.bill, document)
+        super().unpost(document)
+        for line in document.lines:
+            if document.goods_returned and (ordered := line.source_line.source_line):
+                again = select(SupplierBill.number).where(
+                    SupplierBill.lines.any(BillLine.source_line_id == ordered.id),
+                    SupplierBill.status.in_((PENDING, APPROVED)),
+                    SupplierBill.submitted_at > document.created_at,
+                )
+                if numbers := session.scalars(again).all():
+                    raise Conflict(_("Void %(numbers)s first.", numbers=", ".join(numbers)))
+                accrual.undo(ordered, line.accrued, billed=-line.quantity)
+                matching.require_arrived(ordered)
+
+
+BILLS, CREDITS = Bills(), Credits()

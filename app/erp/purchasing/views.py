@@ -1,0 +1,61 @@
+from typing import Any
+
+from flask import flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import expose, has_access, permission_name
+
+from app.erp.purchasing.models import RequestLine
+from app.erp.purchasing.ordering import unit_of
+from app.erp.purchasing.orders import lines_to_order
+from app.flows.documents.views import DocumentView
+from app.foundation.core.db import session
+from app.foundation.core.formatting import format_number
+from app.foundation.core.i18n import _
+from app.foundation.core.lookup import parse_key
+from app.foundation.crud.forms import Form
+from app.foundation.crud.paging import Page
+from app.foundation.web.context import current_actor
+
+
+class OrderView(DocumentView):
+    @expose("/to-order")
+    @has_access
+    @permission_name("create")
+    def to_order(self) -> ResponseReturnValue:
+        wanted, page = lines_to_order(request.args.get("search", ""), current_actor()), Page.requested()
+        page.size = 100
+        lines = page.fill(wanted)
+        return self.page("purchasing/to_order.html", lines=lines, page=page)
+
+    def new_form(self, form: Form) -> Form | ResponseReturnValue:
+        keys = [parse_key(RequestLine, key) for key in request.args.getlist("line")]
+        chosen: list[Any] = list(
+            session.scalars(lines_to_order(actor=current_actor()).where(RequestLine.id.in_(keys)))
+        )
+        if not chosen:
+            if request.args:
+                flash(_("Tick at least one line that is still to be ordered."), "danger")
+            return redirect(url_for(".to_order"))
+        if len({(line.document.company_id, line.currency) for line in chosen}) > 1:
+            flash(_("One order can only take lines of one company, in one currency."), "danger")
+            return redirect(url_for(".to_order"))
+        first = chosen[0].document
+        titles = dict.fromkeys(line.document.title for line in chosen)
+        values = {
+            "title": "; ".join(titles)[:200],
+            "branch": first.branch,
+            "supplier": first.supplier,
+            "needed_by": first.needed_by,
+        }
+        form = Form.showing(form.fields, values)
+        form.inputs["lines"] = [
+            {
+                "request_line": str(line.id),
+                "quantity": format_number(line.unordered.quantity),
+                "unit": line.unordered.unit or unit_of(line) or "",
+                "unit_price": format_number(line.unordered.unit_price),
+                "tax_code": line.tax_code or "",
+            }
+            for line in chosen
+        ]
+        return form

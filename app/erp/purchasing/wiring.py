@@ -1,0 +1,33 @@
+from typing import Any
+
+from app.erp.purchasing import breaches  # noqa: F401 - it adds the rules
+from app.erp.purchasing.bills import BILLS, CREDITS
+from app.erp.purchasing.budgets import BUDGET_LIST
+from app.erp.purchasing.orders import PURCHASE_ORDERS
+from app.erp.purchasing.receiving import RECEIPTS, RETURNS
+from app.erp.purchasing.requests import PURCHASE_REQUESTS
+from app.erp.purchasing.restocking import LOW_STOCK, LowStockApi, LowStockView
+from app.erp.purchasing.views import OrderView
+from app.flows.documents.api import DocumentApi
+from app.flows.documents.views import DocumentView
+from app.flows.reports.views import install_reports
+from app.foundation.core.i18n import _l
+from app.foundation.core.permissions import PURCHASING
+from app.foundation.crud.install import add_menu_entry, install
+
+
+def register(appbuilder: Any) -> None:
+    install(appbuilder, PURCHASE_REQUESTS, DocumentView, DocumentApi)
+    add_menu_entry(
+        appbuilder,
+        "purchase_orders.to_order",
+        _l("To order"),
+        "list-check",
+        PURCHASING,
+        lambda actor: actor.can(PURCHASE_ORDERS.key, "create"),
+    )
+    install(appbuilder, PURCHASE_ORDERS, OrderView, DocumentApi)
+    install(appbuilder, BUDGET_LIST)
+    for resource in (RECEIPTS, RETURNS, BILLS, CREDITS):
+        install(appbuilder, resource, DocumentView, DocumentApi)
+    install_reports(appbuilder, LOW_STOCK, LowStockView, LowStockApi)

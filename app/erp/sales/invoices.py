@@ -1,0 +1,282 @@
+"""Invoices, from an order or by themselves, and credit notes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from app.erp.catalog.models import GOODS
+from app.erp.catalog.units import unit_key
+from app.erp.inventory import stock
+from app.erp.ledger import posting, register
+from app.erp.ledger.models import SALE, ZERO
+from app.erp.sales import taxing
+from app.erp.sales.credit_control import CreditControlled
+from app.erp.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesOrder
+from app.erp.sales.orders import TO_INVOICE
+from app.erp.trade import fields, invoicing, pricing, units
+from app.flows.approvals.approvable import APPROVED
+from app.flows.approvals.models import FlowVersion
+from app.flows.documents.base import SourceDocument, line_problem
+from app.flows.documents.printout import Printout
+from app.flows.documents.resource import Caution
+from app.foundation.core.actor import Actor
+from app.foundation.core.errors import Conflict
+from app.foundation.core.formatting import format_money, format_number
+from app.foundation.core.i18n import _, _l
+from app.foundation.core.permissions import SALES
+from app.foundation.crud.fields import Flag, Lines, Reference, Text
+from app.people.tenants.settings import configuration
+
+_ROUNDING = 2
+
+
+def _too_much(line: InvoiceLine) -> str | None:
+    if (source := line.source_line) and line.quantity > source.to_invoice:
+        wording = _(
+            "Only %(remaining)s has been delivered and not invoiced.",
+            remaining=format_number(source.to_invoice),
+        )
+        return (
+            wording
+            if source.is_stocked
+            else _("Only %(remaining)s remain.", remaining=format_number(source.to_invoice))
+        )
+    return None
+
+
+def _below_order(line: InvoiceLine) -> str | None:
+    source = line.source_line
+    agreed = stock.share_of(source.net, line.quantity, source.quantity, line.currency) if source else ZERO
+    if line.net >= agreed - _ROUNDING:
+        return None
+    return _(
+        "“%(item)s” comes to %(billed)s, and at the order's price to %(ordered)s.",
+        item=line.description,
+        billed=format_money(line.net, line.currency),
+        ordered=format_money(agreed, line.currency),
+    )
+
+
+def _for_the_customer(printout: Printout, document: Any) -> Printout:
+    notes = "\n".join(filter(None, (document.notes, configuration(document.company_id).invoice_footer)))
+    return replace(printout, notes=(printout.notes[0], notes), shows_trail=False)
+
+
+class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
+    model = SalesInvoice
+    key = "sales_invoices"
+    module = SALES
+    icon = "file-invoice-dollar"
+    name = _l("Sales invoice")
+    plural = _l("Sales invoices")
+    purpose = _l(
+        "For what was delivered on an order. One without an order takes its goods out of stock itself."
+    )
+    add_label = follow_label = _l("New invoice")
+    without_source = _l("Without an order")
+    paid_through, pay_label = "customer_receipts", _l("Record a receipt")
+    prefix, digits = "INV", 6
+    search = ("number", "title", "faktur_number")
+    actions = (*invoicing.InvoicingResource.actions, taxing.RECORD_SUPPORT)
+    facts = (
+        "customer",
+        "order",
+        "document_date",
+        "due_date",
+        "payment_status",
+        "fakturs",
+        "faktur_number",
+        "vat_collector",
+        "seller_collects",
+        "support_number",
+        "support_date",
+        "branch",
+        "prices_include_tax",
+        "is_opening",
+        "notes",
+    )
+    fields = (
+        SourceDocument("order", _l("Sales order"), lookup="number", fixed=True),
+        Reference("customer", _l("Customer"), lookup="customer_code", filtered=True),
+        *fields.heading_fields(),
+        *invoicing.invoicing_fields(
+            *taxing.support_fields(),
+            taxing.collector_field(),
+            Flag(
+                "seller_collects",
+                _l("We collect the PPN"),
+                country="ID",
+                hint=_l("For a sale that a collector does not collect on, such as a small one."),
+            ),
+        ),
+        Lines(
+            "lines",
+            _l("Lines"),
+            InvoiceLine,
+            (
+                fields.HiddenSourceLine("source_line", _l("Ordered item")),
+                fields.product_field("selling_price"),
+                Text("description", _l("Description")),
+                taxing.kind_field(),
+                fields.quantity_field(default=Decimal(1)),
+                Text("unit", _l("Unit")),
+                *fields.price_fields(),
+                fields.amount_field(),
+            ),
+            section=_l("Lines"),
+        ),
+        *fields.total_fields(),
+    )
+
+    def open_sources(self) -> Select[Any]:
+        return select(SalesOrder).where(SalesOrder.status == APPROVED, TO_INVOICE)
+
+    def following(self, source: Any) -> dict[str, Any]:
+        lines = [
+            {
+                **pricing.share_of(line, line.to_invoice),
+                "product": line.product,
+                "unit": line.unit,
+                "kind": line.sold_as,
+            }
+            for line in source.lines
+            if line.to_invoice > 0
+        ]
+        return {"customer": source.customer, "prices_include_tax": source.prices_include_tax, "lines": lines}
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        self.complete_heading(actor, document)
+        for index, line in enumerate(document.lines):
+            if source := line.source_line:
+                if line.product not in (None, source.product):
+                    raise line_problem(index, "product", _("This is another product than on the order."))
+                ordered_in = source.unit or (source.product and source.product.unit)
+                if line.unit and ordered_in and unit_key(line.unit) != unit_key(ordered_in):
+                    raise line_problem(
+                        index, "unit", _("The order counts this in “%(unit)s”.", unit=ordered_in)
+                    )
+                line.product, line.unit_factor = source.product, source.unit_factor
+                line.unit = source.unit or line.unit
+            else:
+                units.measure(index, line)
+            if problem := _too_much(line):
+                raise line_problem(index, "quantity", problem)
+            line.is_stocked = source.is_stocked if source else bool(line.product and line.product.is_stocked)
+        taxing.price_sale(document)
+        taxing.require_fitting_support(document)
+        document.title = str(document.customer)
+
+    def needs_approval(self, document: Any) -> bool:
+        return super().needs_approval(document) or any(_below_order(line) for line in document.lines)
+
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        yield from map(Caution, filter(None, map(_below_order, document.lines)))
+        yield from super().warnings(document, version)
+
+    def before_approval(self, document: Any) -> None:
+        super().before_approval(document)
+        for line in document.lines:
+            if problem := _too_much(line):
+                raise Conflict(f"{line.description}: {problem}")
+            if line.is_stocked and line.product and not line.source_line:
+                quantity = units.in_base_units(line, line.quantity)
+                stock.require_held(line.product, document.branch, quantity, document.document_date)
+
+    def _cost_legs(self, document: Any, line: InvoiceLine) -> list[posting.Leg]:
+        if source := line.source_line:
+            source.invoiced_quantity += line.quantity
+            line.cost = stock.share_of(
+                source.delivered_value, line.quantity, source.delivered_quantity, document.currency
+            )
+        elif line.is_stocked and line.product:
+            line.cost = stock.take_out(
+                document, line.product, document.branch, units.in_base_units(line, line.quantity)
+            )
+            return [("cost_of_sales", line.cost), ("inventory", -line.cost)]
+        return []
+
+    def post(self, document: Any) -> None:
+        self.before_approval(document)  # a timer can end a flow, long after the last approval
+        legs: list[posting.Leg] = [("receivable", document.total), ("output_tax", -document.tax_total)]
+        for line in document.lines:
+            revenue = "opening" if document.is_opening else "sales" if line.sold_as == GOODS else "services"
+            legs += [(revenue, -line.net), *self._cost_legs(document, line)]
+        if not document.is_opening:
+            main = (
+                "sales"
+                if any(line.sold_as == GOODS and line.discount for line in document.lines)
+                else "services"
+            )
+            legs += [("discounts", document.discount_total), (main, -document.discount_total)]
+        posting.post_document(document, legs)
+        transaction = invoicing.enter(
+            document, SALE, due_date=document.due_date, faktur_number=document.faktur_number
+        )
+        if not document.is_opening:
+            invoicing.note_taxes(transaction, document, register.OUTPUT, document.taxes)
+
+    def unpost(self, document: Any) -> None:
+        super().unpost(document)
+        for line in (line for line in document.lines if line.source_line):
+            line.source_line.invoiced_quantity -= line.quantity
+
+    def printout(self, document: Any) -> Printout:
+        return _for_the_customer(super().printout(document), document)
+
+
+class CreditNotes(invoicing.CreditResource):
+    model = CreditNote
+    key = "credit_notes"
+    module = SALES
+    icon = "file-circle-minus"
+    name = _l("Credit note")
+    plural = _l("Credit notes")
+    purpose = _l("What you take off an invoice, for goods that came back or for a lower price.")
+    add_label = follow_label = _l("New credit note")
+    prefix, digits = "CN", 6
+    source = "invoice"
+    facts = ("customer", "invoice", "document_date", "faktur_number", "branch", "goods_returned", "notes")
+    fields = invoicing.credit_fields(
+        SourceDocument("invoice", _l("Sales invoice"), lookup="number", fixed=True),
+        Reference("customer", _l("Customer"), readonly=True, filtered=True),
+        CreditNoteLine,
+        Flag(
+            "goods_returned",
+            _l("The goods came back"),
+            hint=_l(
+                "They go into this branch's stock. Off for a lower price: then enter the reduction per unit."
+            ),
+        ),
+    )
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        document.customer, document.customer_id = document.invoice.customer, document.invoice.customer_id
+        super().complete(actor, document)
+        for index, line in enumerate(document.lines):
+            if document.goods_returned and line.source_line.is_stocked:
+                units.require_countable(index, line.source_line, line.quantity)
+
+    def post(self, document: Any) -> None:
+        against = "opening" if document.invoice.is_opening else "returns"
+        legs: list[posting.Leg] = [
+            ("receivable", -document.total),
+            ("output_tax", document.tax_total),
+            (against, document.subtotal),
+        ]
+        for line in document.lines:
+            if document.goods_returned and (sold := line.source_line).is_stocked:
+                cost = stock.share_of(sold.cost, line.quantity, sold.quantity, document.currency)
+                quantity = units.returned_in_base_units(sold, line.quantity)
+                stock.put_in(document, sold.product, document.branch, quantity, cost)
+                legs += [("inventory", cost), ("cost_of_sales", -cost)]
+        posting.post_document(document, legs)
+        self.take_off(document, register.OUTPUT)
+
+    def printout(self, document: Any) -> Printout:
+        return _for_the_customer(super().printout(document), document)
+
+
+INVOICES, CREDIT_NOTES = Invoices(), CreditNotes()

@@ -1,0 +1,1 @@
+"""BPMN, approval rounds, and the documents that go through them."""

@@ -1,0 +1,1 @@
+"""Published flows, their runs and tasks, and who may decide them."""

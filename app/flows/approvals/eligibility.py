@@ -1,0 +1,137 @@
+"""Who may decide a task, and in whose name. No diagram has a say in this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Select, select
+
+from app.flows.approvals.approvable import Approvable
+from app.flows.approvals.models import APPROVAL, FORWARDED, REASSIGNED, Delegation, DocumentEvent, Task
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Conflict, Forbidden
+from app.foundation.core.i18n import _
+from app.foundation.core.memo import remembered_for_now
+from app.foundation.crud import registry
+from app.people.access import sod
+from app.people.access.actors import actor_for
+from app.people.access.grants import active_users, users_holding, users_who_can
+from app.people.access.models import ACTIVE, User
+
+
+@dataclass(frozen=True)
+class Seat:
+    """A person who may decide. With a `principal`, they do so in that person's name."""
+
+    user: User
+    principal: User | None = None
+
+
+def approver_ids(decisions: Sequence[DocumentEvent]) -> set[int]:
+    """An approval in someone's name counts against both people."""
+    approvals = [event for event in decisions if event.action == "approve"]
+    return {key for event in approvals for key in (event.user_id, event.second_user_id) if key}
+
+
+def barred_ids(document: Approvable, decisions: Sequence[DocumentEvent]) -> list[int]:
+    unfit = registry.resource_for(type(document)).unfit_approvers(document)
+    return sorted({*document.contributor_ids, *approver_ids(decisions), *unfit})
+
+
+def _approvers(task: Task) -> Select[User]:
+    return active_users().where(User.id.in_(users_who_can(task.document_type, "approve", task.branch_id)))
+
+
+def approvers_for(task: Task) -> Select[User]:
+    """Those who may approve this kind of document, in any role, and have had no part in this one."""
+    return _approvers(task).where(User.id.not_in(task.barred_ids))
+
+
+def holders_of(task: Task) -> list[User]:
+    def load() -> Sequence[int]:
+        holding = User.id.in_(users_holding(task.role_code or "", task.branch_id))
+        return session.scalars(_approvers(task).where(holding).with_only_columns(User.id)).all()
+
+    keys = remembered_for_now(("holders", task.document_type, task.role_code, task.branch_id), load)
+    return [session.get_one(User, key) for key in keys if key not in task.barred_ids]
+
+
+def delegations_in_force() -> Sequence[Any]:
+    """The ids of each delegator and delegate, the oldest first."""
+
+    def load() -> Sequence[Any]:
+        pairs = select(Delegation.delegator_id, Delegation.delegate_id).where(Delegation.in_force())
+        return session.execute(pairs.order_by(Delegation.created_at)).all()
+
+    return remembered_for_now("delegations", load)
+
+
+def may_stand_in(user: User, task: Task) -> bool:
+    """Standing in is like holding the role for a while, so the same conflicts rule it out."""
+    free = user.status == ACTIVE and user.id not in task.barred_ids
+    return free and task.role_code not in sod.roles_ruled_out_for(user.id)
+
+
+def _still_requests(task: Task) -> bool:
+    """A requester who has left, or whose role no longer reaches the document, cannot take it further."""
+    user = session.scalar(active_users().where(User.id == task.assignee_id))
+    return bool(user and actor_for(user).can(task.document_type, "submit", task))
+
+
+def _assigned_seat(task: Task) -> Seat | None:
+    """None if the task is in its role's hands, or its assignee no longer qualifies."""
+    if task.assignee is None:
+        return None
+    if task.kind != APPROVAL:
+        return Seat(task.assignee) if _still_requests(task) else None
+    if task.assigned_how == FORWARDED:
+        valid = task.assigned_by in holders_of(task) and may_stand_in(task.assignee, task)
+        return Seat(task.assignee, task.assigned_by) if valid else None
+    if task.assigned_how == REASSIGNED:
+        valid = task.assignee in session.scalars(approvers_for(task)).all() and may_stand_in(
+            task.assignee, task
+        )
+    else:
+        valid = task.assignee in holders_of(task)
+    return Seat(task.assignee) if valid else None
+
+
+def assignment_lapsed(task: Task) -> bool:
+    return task.kind == APPROVAL and task.assignee_id is not None and _assigned_seat(task) is None
+
+
+def seats_at(task: Task) -> list[Seat]:
+    """Those who act in their own name come first. A delegate cannot pass the authority on."""
+    assigned = _assigned_seat(task)
+    if task.kind != APPROVAL or (assigned and assigned.principal):
+        return [assigned] if assigned else []
+    principals = {user.id: user for user in ([assigned.user] if assigned else holders_of(task))}
+    seats = {key: Seat(user) for key, user in principals.items()}
+    for delegator, delegate in delegations_in_force():
+        if delegator in principals and delegate not in seats:
+            user = session.get_one(User, delegate)
+            seats |= {delegate: Seat(user, principals[delegator])} if may_stand_in(user, task) else {}
+    return list(seats.values())
+
+
+def require_seat(actor: Actor, task: Task, document: Approvable, decisions: Sequence[DocumentEvent]) -> Seat:
+    """Looks again, with the document locked: the actor's roles may be older than that lock."""
+    if not actor.has_module_of(task.document_type):
+        raise actor.refusal(task.document_type, "approve")
+    if task.kind == APPROVAL:
+        if actor.user_id in document.contributor_ids:
+            raise Forbidden(
+                _("You created, edited or submitted this document, so someone else must decide on it.")
+            )
+        if actor.user_id in approver_ids(decisions):
+            raise Forbidden(
+                _("You already approved this document in this round. Another person must take this step.")
+            )
+        task.barred_ids = barred_ids(document, decisions)
+    for seat in seats_at(task):
+        if seat.user.id == actor.user_id:
+            return seat
+    if task.assignee and actor.user_id in {user.id for user in holders_of(task)}:
+        raise Conflict(_("This task is with %(name)s now.", name=str(task.assignee)))
+    raise Forbidden(_("This task is not yours to decide: it is for another role or person."))

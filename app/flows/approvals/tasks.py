@@ -1,0 +1,106 @@
+"""The task rows of a round: opening them, offering them, parking them and closing them."""
+
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID, uuid4
+
+from sqlalchemy import bindparam, select
+
+from app.flows.approvals import history
+from app.flows.approvals.approvable import Approvable
+from app.flows.approvals.eligibility import assignment_lapsed, seats_at
+from app.flows.approvals.models import CANCELLED, OPEN, FlowInstance, Task
+from app.flows.bpmn.diagram import REQUESTER_LANE
+from app.foundation.core import clock
+from app.foundation.core.db import session
+from app.foundation.core.formatting import format_money
+from app.foundation.core.i18n import _
+from app.people.access.actors import admin_ids
+from app.people.access.grants import roles_by_code
+from app.people.notices.notify import Wording, notify, retire
+
+_OPEN_TASKS = (
+    select(Task)
+    .filter_by(document_id=bindparam("document"), status=OPEN)
+    .order_by(Task.created_at)
+    .execution_options(populate_existing=True)
+)
+
+
+def open_tasks(document_id: UUID) -> list[Task]:
+    return list(session.scalars(_OPEN_TASKS, {"document": document_id}))
+
+
+def open_task(instance: FlowInstance, document: Approvable, **facts: Any) -> Task:
+    task = Task(
+        id=uuid4(),
+        offered_ids=[],
+        instance_id=instance.id,
+        document_type=instance.kind,
+        document_id=document.id,
+        number=document.number,
+        title=document.title,
+        total=document.amount_shown,
+        currency=document.currency,
+        requester_id=document.requester_id,
+        branch_id=document.branch_id,
+        has_warnings=instance.has_warnings,
+        **facts,
+    )
+    session.add(task)
+    if task.assignee_id:  # an unsaved row loads no reference
+        session.flush()
+    return task
+
+
+def close(tasks: Iterable[Task], status: str = CANCELLED) -> None:
+    closing = list(tasks)
+    for task in closing:
+        task.status, task.closed_at, task.is_parked = status, clock.now(), False
+    retire([task.id for task in closing])
+
+
+def summary(document: Approvable | Task) -> str:
+    total = document.total if isinstance(document, Task) else document.amount_shown
+    amount = [] if total is None else [format_money(total, document.currency)]
+    return " · ".join([document.title, *amount, str(document.requester)])
+
+
+def tell(user_ids: Iterable[int], title: Wording, task: Task, document: Approvable) -> None:
+    notify(user_ids, title, lambda: summary(task), f"/inbox/{task.id}", task=(task.id, document.version))
+
+
+def tell_admins(title: Wording, body: Wording, task: Task) -> None:
+    notify(admin_ids(), title, body, f"/open-tasks/show/{task.id}")
+
+
+def role_name(code: str | None) -> str:
+    return str(roles_by_code().get(code or "", code or ""))
+
+
+def offer(task: Task, document: Approvable) -> None:
+    """Tells people when a task becomes theirs, and parks one that nobody may decide."""
+    if assignment_lapsed(task):
+        history.note(document, "lapsed", task=task, second=task.assignee)
+        task.return_to_role()
+    people = [seat.user for seat in seats_at(task)]
+    if people and task.is_parked:
+        history.note(document, "resumed", task=task)
+    elif not people and not task.is_parked:
+        history.note(document, "parked", task=task)
+        session.flush()
+        tell_admins(
+            lambda: _("Nobody can decide on %(number)s", number=task.number),
+            lambda: _(
+                "“%(step)s” needs an active %(role)s who has had no part in the document.",
+                step=task.name,
+                role=role_name(task.role_code or REQUESTER_LANE),
+            ),
+            task,
+        )
+    newcomers = {user.id for user in people} - set(task.offered_ids)
+    task.offered_ids, task.offered_names = [user.id for user in people], [str(user) for user in people[:3]]
+    task.is_parked = not people
+    if newcomers:
+        session.flush()
+        tell(newcomers, lambda: str(task), task, document)

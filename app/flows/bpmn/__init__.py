@@ -1,0 +1,1 @@
+"""Reading, checking and running BPMN and DMN. Nothing here needs a database."""

@@ -1,0 +1,172 @@
+"""Which arrows a token can take, worked out without running the flow.
+
+A rejection or sending back ends the round, so an arrow that only an objection takes is no way for a token.
+"""
+
+import functools
+from collections.abc import Callable, Collection, Iterable
+
+from app.flows.bpmn import feel
+from app.flows.bpmn.diagram import CHOOSING, REQUESTER_LANE, Diagram, Edge, Node
+from app.flows.bpmn.errors import FlowError
+from app.flows.bpmn.feel.syntax import Node as Expression
+
+APPROVE, REJECT, REVISE = "approve", "reject", "revise"
+UNDECIDED = ""  # nobody has answered a task yet, so `decision` is null
+Onward = Callable[[Node], Iterable[str]]
+
+
+def _truth(part: Expression, decision: str) -> bool | None:
+    if feel.names_in(part) <= {"decision"}:
+        return feel.value_of(part, {"decision": decision or None}) is True
+    if part.data == "group" and len(part.children) == 1:
+        return _truth(part.children[0], decision)
+    if part.data in ("conjunction", "disjunction"):
+        truths, decisive = {_truth(child, decision) for child in part.children}, part.data == "disjunction"
+        return decisive if decisive in truths else None if None in truths else not decisive
+    return None
+
+
+@functools.lru_cache(maxsize=4096)
+def holds(condition: str, decision: str) -> bool | None:
+    """None if it depends on more than the decision."""
+    try:
+        return _truth(feel.parse_expression(condition), decision) if condition else None
+    except FlowError:
+        return None
+
+
+def edges_after(diagram: Diagram, node: Node, decision: str | None) -> list[Edge]:
+    """The arrows that can be taken after this decision, or after any."""
+    edges = diagram.outgoing[node.id]
+    if decision is None or node.kind not in CHOOSING:
+        return edges
+    possible = []
+    for edge in (edge for edge in edges if edge.id != node.default_edge):
+        truth = holds(edge.condition, decision)
+        possible += [edge] if truth is not False else []
+        if truth and node.kind == "exclusiveGateway":
+            return possible
+    certain = any(holds(edge.condition, decision) for edge in possible)
+    return possible + [edge for edge in edges if edge.id == node.default_edge and not certain]
+
+
+def starts_of(diagram: Diagram, scope: str | None = None) -> list[str]:
+    return [node.id for node in diagram.of_kind("startEvent") if node.parent == scope]
+
+
+def edges_onward(diagram: Diagram, node: Node, decision: str | None = None) -> list[Edge]:
+    """As `edges_after`, and an end inside a subprocess goes on from the subprocess."""
+    if node.parent and diagram.leaves_subprocess(node):
+        return diagram.outgoing[node.parent]
+    return edges_after(diagram, node, decision)
+
+
+def successors(diagram: Diagram, node: Node, decision: str | None = None) -> list[str]:
+    """Where a token can go next, into and out of subprocesses. Timers are left out."""
+    if node.kind == "subProcess":
+        return starts_of(diagram, node.id)
+    return [edge.target for edge in edges_onward(diagram, node, decision)]
+
+
+def reachable(diagram: Diagram, starts: Iterable[str], onward: Onward) -> set[str]:
+    seen: set[str] = set()
+    pending = list(starts)
+    while pending:
+        key = pending.pop()
+        if key not in seen and key in diagram.nodes:
+            seen.add(key)
+            pending.extend(onward(diagram.nodes[key]))
+    return seen
+
+
+def _next_step(diagram: Diagram, key: str) -> Node | None:
+    """What follows an element, past any gateways that only merge arrows."""
+    for _hop in diagram.nodes:
+        edges = diagram.outgoing[key]
+        node = diagram.nodes.get(edges[0].target) if len(edges) == 1 else None
+        if node is None or node.kind != "exclusiveGateway":
+            return node
+        if [edge.condition for edge in diagram.outgoing[node.id]] != [""]:
+            return node
+        key = node.id
+    return None
+
+
+class Ways:
+    """The ways through one diagram, for as long as nobody objects."""
+
+    def __init__(self, diagram: Diagram) -> None:
+        self.diagram = diagram
+        self._feeding: dict[Edge, frozenset[Edge]] = {}
+
+    @functools.cached_property
+    def undecided(self) -> set[str]:
+        """The elements that a token can reach before anyone has answered."""
+
+        def onward(node: Node) -> list[str]:
+            if node.kind == "userTask":
+                return [timer.id for timer in self.diagram.timers_on(node.id)]
+            return successors(self.diagram, node, UNDECIDED)
+
+        return reachable(self.diagram, starts_of(self.diagram), onward)
+
+    def decisions_at(self, node: Node) -> tuple[str, ...]:
+        return (APPROVE, UNDECIDED) if node.id in self.undecided else (APPROVE,)
+
+    @functools.cached_property
+    def exits(self) -> dict[str, frozenset[Edge]]:
+        """By element: the arrows that can take a token away from it, without those of its timers."""
+        return {
+            key: frozenset(
+                edge for one in self.decisions_at(node) for edge in edges_after(self.diagram, node, one)
+            )
+            for key, node in self.diagram.nodes.items()
+        }
+
+    def exits_with_timers(self, key: str) -> frozenset[Edge]:
+        return self.exits[key].union(*(self.exits[timer.id] for timer in self.diagram.timers_on(key)))
+
+    def feeding(self, arrow: Edge) -> frozenset[Edge]:
+        """The arrows from which a token can come along this one, without passing the join that it enters."""
+        if arrow not in self._feeding:
+            found, pending = set(), [arrow]
+            while pending:
+                edge = pending.pop()
+                if edge not in found and edge in self.exits[edge.source] and edge.source != arrow.target:
+                    found.add(edge)
+                    pending += self.diagram.incoming[
+                        self.diagram.nodes[edge.source].attached_to or edge.source
+                    ]
+            self._feeding[arrow] = frozenset(found)
+        return self._feeding[arrow]
+
+    def join_must_wait(self, join: Node, filled: Collection[Edge], tokens: Iterable[frozenset[Edge]]) -> bool:
+        """BPMN 2.0, 13.3.2: an inclusive join waits for a token that can reach an empty arrow into it.
+
+        A token that could also reach a filled one belongs to a later pass. Each is given by its exits.
+        """
+        to_empty: set[Edge] = set()
+        to_filled: set[Edge] = set()
+        for edge in self.diagram.incoming[join.id]:
+            (to_filled if edge in filled else to_empty).update(self.feeding(edge))
+        return any(exits & to_empty and not exits & to_filled for exits in tokens)
+
+    def _asks_nothing(self, node: Node) -> bool:
+        is_requesters = node.kind == "userTask" and node.lane == REQUESTER_LANE
+        return is_requesters and not node.questions and not self.diagram.timers_on(node.id)
+
+    @functools.cached_property
+    def first_step(self) -> Node | None:
+        return next((_next_step(self.diagram, key) for key in starts_of(self.diagram)), None)
+
+    @functools.cached_property
+    def submission(self) -> Node | None:
+        """A first task for the requester that asks nothing stands for submitting the document."""
+        return self.first_step if self.first_step and self._asks_nothing(self.first_step) else None
+
+    def is_revision(self, node: Node) -> bool:
+        """Whether a task shows what sending back does: the requester edits, and the flow starts again."""
+        beginnings = [self.first_step, self.submission and _next_step(self.diagram, self.submission.id)]
+        following = _next_step(self.diagram, node.id)
+        return self._asks_nothing(node) and following is not None and following in beginnings

@@ -1,0 +1,291 @@
+"""One run of a definition on SpiffWorkflow, with no eval, a budget of steps, and our clock. No database."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+from uuid import UUID
+
+from SpiffWorkflow.bpmn import BpmnWorkflow
+from SpiffWorkflow.bpmn.script_engine import PythonScriptEngine
+from SpiffWorkflow.bpmn.script_engine.python_environment import BasePythonScriptEngineEnvironment
+from SpiffWorkflow.task import Task
+from SpiffWorkflow.util.task import TaskState
+
+from app.flows.bpmn import decisions, feel, specs, state
+from app.flows.bpmn.arrows import REJECT, REVISE
+from app.flows.bpmn.definition import Definition
+from app.flows.bpmn.diagram import Node
+from app.flows.bpmn.errors import FlowError
+from app.flows.bpmn.first_format import PastRun
+from app.flows.bpmn.tokens import Tokens
+from app.foundation.core import clock
+from app.foundation.core.i18n import _l
+
+STEP_BUDGET = 200
+Variables = Mapping[str, object]
+_VARIABLES, _EARLY_ANSWERS = "variables", "early_answers"  # in the workflow's data
+_ANSWER, _TURN = "answer", "turn"  # in a user task's
+
+
+class _FeelOnly(BasePythonScriptEngineEnvironment):
+    def evaluate(self, expression: str, context: Variables, external_context: object = None) -> object:
+        return feel.evaluate(expression or "", context)
+
+    def execute(self, *_arguments: object, **_options: object) -> None:
+        raise FlowError(_l("Scripts are not allowed. Use a decision table or a service step."))
+
+    call_service = execute
+
+
+class _Engine(PythonScriptEngine):
+    """Lets our errors through as they are; the stock methods wrap them in English."""
+
+    def __init__(self) -> None:
+        super().__init__(_FeelOnly())
+
+    def evaluate(self, task: Task, expression: str, external_context: object = None) -> bool | None:
+        value = self.environment.evaluate(expression, task.workflow.top_workflow.data[_VARIABLES])
+        if not isinstance(value, bool | None):
+            raise FlowError(_l("The condition “%(text)s” is not true or false.", text=expression))
+        return value
+
+    def execute(self, task: Task, script: str, external_context: object = None) -> None:
+        self.environment.execute()
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A user task that the run is waiting for."""
+
+    id: UUID
+    node: Node
+    due_at: datetime | None
+    variables: Variables
+
+
+@dataclass(frozen=True)
+class Step:
+    """An automatic step that the run has reached."""
+
+    node: Node
+    variables: Variables
+    timed_task_id: UUID | None  # on a timer's branch: the user task that the timer is attached to
+
+
+class Run:
+    def __init__(self, definition: Definition, workflow: BpmnWorkflow) -> None:
+        self.definition = definition
+        self.nodes = definition.diagram.nodes
+        self.workflow = workflow
+        self.workflow.script_engine = _Engine()  # loading restores the engine that uses eval
+        self.perform: Callable[[Step], None] = lambda step: None
+        # Told of an open task that is taken away, and of the timer or terminate end that does it.
+        self.cut_short: Callable[[Waiting, Node], None] = lambda waiting, cause: None
+        self.current: str | None = None
+        self._tokens = Tokens(definition, workflow)
+        self._path_before_objection: list[str] | None = None
+
+    @classmethod
+    def start(cls, definition: Definition, variables: Variables) -> Self:
+        workflow = BpmnWorkflow(*definition.specs, script_engine=_Engine())
+        # One set for the whole run. SpiffWorkflow copies a set to each branch, and a join keeps any one.
+        workflow.data[_VARIABLES] = {**definition.unanswered, **variables}
+        workflow.task_tree.run()
+        return cls(definition, workflow)
+
+    @classmethod
+    def load(cls, definition: Definition, saved: bytes) -> Self:
+        loaded = state.load(definition, saved)
+        if not isinstance(loaded, PastRun):
+            return cls(definition, loaded)
+        run = cls.start(definition, loaded.variables)
+        run._repeat(loaded)
+        return run
+
+    def dump(self) -> bytes:
+        return state.dump(self.definition, self.workflow)
+
+    @property
+    def variables(self) -> dict[str, object]:
+        return self.workflow.data[_VARIABLES]
+
+    def answer(self, task_id: UUID, data: Variables) -> None:
+        """Notes a person's answer. Nothing that could fail runs until `advance`."""
+        for task in self._tokens.user_tasks():
+            if state.public_id(task) == task_id:
+                task.internal_data.update({_TURN: len(self._answered_tasks()), _ANSWER: dict(data)})
+
+    def advance(self, now: datetime | None = None) -> None:
+        """Runs until only people and timers are awaited: answers first, then due timers, one at a time."""
+        now = now or clock.now()
+        for task in self._answered_tasks():
+            if task.internal_data[_ANSWER].get("decision") in (REJECT, REVISE):
+                self._follow_objection(task, now)
+                return
+        self._run_automatic_steps(now)
+        self._complete_answered_tasks(now)
+        while (timers := self._tokens.timers()) and specs.due_time(timers[0]) <= now:
+            self._fire(timers[0], now)
+            self._complete_answered_tasks(now)
+
+    def _answered_tasks(self) -> list[Task]:
+        """In the order of their answers. Several can wait while an incident holds the run up."""
+        answered = (task for task in self._tokens.user_tasks() if _ANSWER in task.internal_data)
+        return sorted(answered, key=lambda task: task.internal_data[_TURN])
+
+    def _complete_answered_tasks(self, now: datetime) -> None:
+        self._use_early_answers()
+        while answered := self._answered_tasks():
+            self._complete(answered[0], now)
+            self._use_early_answers()
+
+    def _use_early_answers(self) -> None:
+        kept = self.workflow.data.get(_EARLY_ANSWERS, [])
+        for early in list(kept):
+            if task := next((one for one in self.waiting() if one.node.id == early["element"]), None):
+                kept.remove(early)
+                self.answer(task.id, early["answer"])
+
+    def _complete(self, task: Task, now: datetime) -> None:
+        self.current = specs.element_id(task)
+        self.variables.update(task.internal_data.pop(_ANSWER))
+        task.run()
+        self._run_automatic_steps(now)
+
+    def _follow_objection(self, task: Task, now: datetime) -> None:
+        """An objection stands whatever is drawn. Arrows count as taken only if they show what it does."""
+        before, decision = [*self.path(), specs.element_id(task)], task.internal_data[_ANSWER]["decision"]
+        with suppress(FlowError):
+            self._complete(task, now)
+        if not (self.reached_end("rejected") if decision == REJECT else self.revision_step()):
+            self._path_before_objection = before
+
+    def _fire(self, timer: Task, now: datetime) -> None:
+        node = self._tokens.node(timer)
+        self.current, host = node.id, specs.host_of(timer)
+        if node.interrupts:
+            self.cut_short(self._waiting(host), node)
+        timer.run()
+        if node.interrupts:
+            host.cancel()
+        self._run_automatic_steps(now)
+
+    def _run_automatic_steps(self, now: datetime) -> None:
+        steps = 0
+        while task := self._tokens.next_to_move():
+            if isinstance(task.task_spec, specs.TimerStarter):
+                task.run()
+                for timer in task.children[1:]:
+                    specs.set_due_time(timer, now + specs.length_of(self._tokens.node(timer).duration))
+                continue
+            steps += 1
+            if steps > STEP_BUDGET:
+                raise runaway()
+            self._run_step(task)
+
+    def _run_step(self, task: Task) -> None:
+        node = self._tokens.node(task)
+        self.current = node.id
+        if node.kind == "businessRuleTask":
+            table = node.options.get("decision", "")
+            self.variables.update(decisions.decide(self.definition.tables, table, self.variables))
+        elif node.kind == "serviceTask" or "step" in node.options:
+            self.perform(Step(node, dict(self.variables), self._timed_task_above(task)))
+        joined = [other for other in self._tokens.arrivals(task).values() if other is not task]
+        task.run()
+        for other in joined:
+            other.cancel()
+        if node.rejects:
+            specs.cancel_tokens(self.workflow)
+        elif node.terminates:
+            before = self.waiting()
+            specs.cancel_tokens(task.workflow)
+            left = {one.id for one in self.waiting()}
+            for waiting in (one for one in before if one.id not in left):
+                self.cut_short(waiting, node)
+
+    def _timed_task_above(self, task: Task | None) -> UUID | None:
+        while task is not None and not isinstance(task.task_spec, specs.Timer):
+            task = task.parent
+        return None if task is None else state.public_id(specs.host_of(task))
+
+    def _repeat(self, past: PastRun) -> None:
+        """Plays the answers and timers of a run that was saved in the first format, performing no step.
+
+        An answer to a step that should not have been open yet is kept until the run gets there.
+        """
+        now, early = clock.now(), self.workflow.data.setdefault(_EARLY_ANSWERS, [])
+        moves = iter(past.moves)
+        with suppress(FlowError):  # the next `advance` meets it again, and reports it
+            self._run_automatic_steps(now)
+            for move in moves:
+                if move.answer is not None:
+                    early.append({"element": move.element, "answer": move.answer})
+                if timers := [one for one in self._tokens.timers() if specs.element_id(one) == move.element]:
+                    self._fire(timers[0], now)
+                self._complete_answered_tasks(now)
+        early += [
+            {"element": move.element, "answer": move.answer} for move in moves if move.answer is not None
+        ]
+        unmatched = list(past.open_tasks)
+        for task in self._tokens.user_tasks():
+            if same := next((one for one in unmatched if one.element == specs.element_id(task)), None):
+                unmatched.remove(same)
+                state.keep_id(task, same.id)
+                for timer in specs.timers_of(task):
+                    specs.set_due_time(
+                        timer, same.due_times.get(specs.element_id(timer), specs.due_time(timer))
+                    )
+                if same.answer is not None:
+                    self.answer(same.id, same.answer)
+
+    def _waiting(self, task: Task) -> Waiting:
+        """A task is due when its first timer fires."""
+        due_at = min(map(specs.due_time, specs.timers_of(task)), default=None)
+        return Waiting(state.public_id(task), self._tokens.node(task), due_at, dict(self.variables))
+
+    def waiting(self) -> list[Waiting]:
+        """In the order of the file."""
+        return [
+            self._waiting(task) for task in self._tokens.user_tasks() if _ANSWER not in task.internal_data
+        ]
+
+    def revision_step(self) -> Node | None:
+        """After sending back: the task that the diagram shows for revising, if the run came to one."""
+        return next((one.node for one in self.waiting() if self.definition.ways.is_revision(one.node)), None)
+
+    def next_timer(self) -> datetime | None:
+        return next(map(specs.due_time, self._tokens.timers()), None)
+
+    @property
+    def finished(self) -> bool:
+        return not any(self._tokens)
+
+    def _passed(self) -> list[Node]:
+        return [
+            self._tokens.node(task)
+            for task in self._tokens.visits()
+            if task.state == TaskState.COMPLETED and not isinstance(task.task_spec, specs.TimerStarter)
+        ]
+
+    def reached_end(self, prefix: str) -> bool:
+        """Inside a subprocess only a rejection is an outcome: after any other end the flow goes on."""
+        return any(
+            node.kind == "endEvent" and node.id.startswith(prefix) and (node.parent is None or node.rejects)
+            for node in self._passed()
+        )
+
+    def path(self) -> list[str]:
+        """The ids of the nodes that are done and of the edges that were followed."""
+        if self._path_before_objection is not None:
+            return list(dict.fromkeys(self._path_before_objection))
+        arrows = filter(None, map(self._tokens.arrow_to, self._tokens.visits()))
+        return list(dict.fromkeys([*(node.id for node in self._passed()), *(edge.id for edge in arrows)]))
+
+
+def runaway() -> FlowError:
+    return FlowError(
+        _l("The flow ran %(n)s steps without waiting for anyone, so it was stopped.", n=STEP_BUDGET)
+    )

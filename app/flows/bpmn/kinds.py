@@ -1,0 +1,78 @@
+"""What a flow can be about. Each kind tells the engine what it needs to know of its documents."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from app.flows.bpmn.definition import Definition
+from app.flows.bpmn.diagram import Node
+from app.flows.bpmn.engine import Run, Step, Waiting
+from app.foundation.core.actor import Actor
+from app.foundation.core.i18n import Label
+
+
+@dataclass(frozen=True)
+class Variable:
+    label: Label
+    type: type
+    read: Callable[[Any], Any]
+    is_money: bool = False
+    is_whole: bool = False
+    example: Any = None  # what a simulation starts with
+    may_be_empty: bool = False
+    options: Mapping[str, Label] | None = None
+
+
+@dataclass(frozen=True)
+class ServiceStep:
+    """Something a diagram can ask for by name, with `paraf:step`."""
+
+    label: Label
+    run: Callable[[Any, Step], None]
+    needs_timer: bool = False  # it acts on the task whose timer led to it
+    needs_open_task: bool = False  # so that timer must not interrupt
+
+
+class FlowKind(ABC):
+    key: str
+    label: Label
+    declared: Mapping[str, Variable]
+    steps: Mapping[str, ServiceStep]
+    answers: tuple[str, ...] = ()  # the variables that its forms set
+    forms: Mapping[str, Label] = {}  # what its user tasks can show, with `paraf:form`
+    always_passes: tuple[tuple[str, ...], ...] = ()  # groups of forms or steps, one group after the other
+    needs_approval: bool
+    approver: str | None = None  # the role in its first flow; None: onboarding chooses the routing
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        return self.declared
+
+    def variables_of(self, document: Any, definition: Definition, **supposed: Any) -> dict[str, Any]:
+        """Only those that the flow reads, since some take queries. `supposed` ones are not worked out."""
+        variables = self.variables
+        wanted = definition.words & variables.keys() - supposed.keys()
+        return {name: variables[name].read(document) for name in sorted(wanted)} | supposed
+
+    @abstractmethod
+    def lock(self, document_id: UUID) -> Any:
+        """The document, locked. Everything that touches its flow starts here."""
+
+    @abstractmethod
+    def link(self, document_id: UUID) -> str: ...
+
+    @abstractmethod
+    def settle(self, instance: Any, run: Run, document: Any) -> None:
+        """Brings the document and its tasks in line with where the run now stands."""
+
+    def note_cut_short(self, document: Any, waiting: Waiting, cause: Node) -> None:  # noqa: B027
+        """A timer or a terminate end is taking an open task away."""
+
+    @abstractmethod
+    def abandon(self, actor: Actor, instance: Any, document: Any) -> None:
+        """Ends a run that cannot go on, and keeps what people entered."""
+
+
+KINDS: dict[str, FlowKind] = {}

@@ -1,0 +1,90 @@
+from typing import Any
+
+from flask import Response, request
+from flask_appbuilder.api import expose, permission_name, protect
+
+from app.flows.approvals import history
+from app.flows.documents import attachments, comments
+from app.flows.documents.models import Attachment
+from app.flows.documents.reading import readable
+from app.flows.documents.views import attachment_of, pdf_of
+from app.foundation.core.errors import invalid_field
+from app.foundation.core.i18n import _
+from app.foundation.crud import records
+from app.foundation.crud.api import RECORD, ResourceApi
+from app.foundation.crud.openapi import documented
+from app.foundation.web.context import accepts_upload, current_actor, json_body
+
+_LIST = {"count": {"type": "integer"}, "result": {"type": "array", "items": {"type": "object"}}}
+
+
+def _described(attachment: Attachment) -> dict[str, Any]:
+    return {name: getattr(attachment, name) for name in ("id", "filename", "content_type", "size", "sha256")}
+
+
+class DocumentApi(ResourceApi):
+    def listing(self, rows: list[dict[str, Any]]) -> Response:
+        return self.response(200, count=len(rows), result=rows)
+
+    @documented("What has happened to it, comments included", returns=_LIST)
+    @expose("/<pk>/history")
+    def list_history(self, pk: str) -> Response:
+        return self.listing(
+            [
+                {
+                    "action": event.action,
+                    "round": event.round,
+                    "user": event.user and event.user.full_name,
+                    "second_user": event.second_user and event.second_user.full_name,
+                    "step": event.task and event.task.name,
+                    "comment": event.comment,
+                    "fields": {one["name"]: one["value"] for one in event.answers or ()},
+                    "created_at": event.created_at,
+                }
+                for event in history.events_of(readable(self.resource, current_actor(), pk))
+            ]
+        )
+
+    @documented("Add a comment", body=comments.COMMENT_FIELDS, status=201)
+    @expose("/<pk>/comments", methods=("POST",))
+    def comment(self, pk: str) -> Response:
+        comments.comment(self.resource, current_actor(), pk, json_body())
+        return self.response(201, message="OK")
+
+    @documented("The printout", file="application/pdf")
+    @expose("/<pk>/pdf")
+    def pdf(self, pk: str) -> Response:
+        return pdf_of(self.resource, pk)
+
+    @documented("Its attachments", returns=_LIST)
+    @expose("/<pk>/attachments")
+    def list_attachments(self, pk: str) -> Response:
+        document = readable(self.resource, current_actor(), pk)
+        return self.listing([_described(one) for one in attachments.attachments_of(document)])
+
+    @documented("An attachment's content", file="*/*")
+    @expose("/<pk>/attachments/<key>")
+    def attachment(self, pk: str, key: str) -> Response:
+        return attachment_of(self.resource, pk, key)
+
+    @accepts_upload(attachments.LIMITS.request_bytes)
+    @documented("Attach a file to a draft", upload="file", returns=RECORD, status=201)
+    @expose("/<pk>/attachments", methods=("POST",))
+    @protect()
+    @permission_name("update")
+    def attach(self, pk: str) -> Response:
+        records.read(self.resource, current_actor(), pk)
+        if len(files := request.files.getlist("file")) != 1:
+            raise invalid_field("file", _("Send one file, in the form field “file”."))
+        added = attachments.attach(
+            self.resource, current_actor(), pk, files[0].filename or "", files[0].read()
+        )
+        return self.response(201, id=added.id, result=_described(added))
+
+    @documented("Remove an attachment from a draft")
+    @expose("/<pk>/attachments/<key>", methods=("DELETE",))
+    @protect()
+    @permission_name("update")
+    def detach(self, pk: str, key: str) -> Response:
+        attachments.detach(self.resource, current_actor(), pk, key)
+        return self.response(200, message="OK")

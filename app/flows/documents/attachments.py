@@ -1,0 +1,132 @@
+"""Quotations and photos. They are part of what is approved, so they change only while it is a draft."""
+
+import hashlib
+import io
+import re
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+
+from flask import Response, send_file
+from sqlalchemy import bindparam, select
+
+from app.flows.approvals.approvable import Document
+from app.flows.documents.file_types import ACCEPTED, PDF, FileType, type_of
+from app.flows.documents.models import Attachment
+from app.foundation.core import clock
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Conflict, Invalid, TooLarge
+from app.foundation.core.formatting import format_size
+from app.foundation.core.i18n import _
+from app.foundation.core.lookup import fetch, not_found
+from app.foundation.crud import records
+from app.foundation.crud.resource import Resource
+
+
+@dataclass(frozen=True)
+class Limits:
+    file_bytes: int = 10 * 2**20
+    request_bytes: int = 32 * 2**20
+    files: int = 20
+    extensions: str = ",".join(extension for kind in ACCEPTED for extension in kind.extensions)
+
+
+LIMITS = Limits()
+
+
+_KEPT = (
+    select(Attachment)
+    .filter_by(document_id=bindparam("key"), deleted_at=None)
+    .order_by(Attachment.created_at)
+)
+
+
+def attachments_of(document: Document) -> list[Attachment]:
+    return list(session.scalars(_KEPT, {"key": document.id}))
+
+
+def _editable(resource: Resource, actor: Actor, key: object) -> Document:
+    document = records.for_change(resource, actor, key, "update")
+    resource.guard(actor, document, "update")
+    document.add_contributors(actor.user_id)
+    document.updated_at = clock.now()
+    return document
+
+
+def _tidy_name(given: str, kind: FileType | None = None) -> str:
+    """No folders, nothing invisible, and an extension that tells the truth."""
+    name = "".join(filter(str.isprintable, re.split(r"[/\\]", given)[-1])).strip()
+    if kind is None:
+        return name[:150]
+    path = PurePosixPath(name)
+    stem, extension = (
+        (path.stem, path.suffix) if path.suffix.lower() in kind.extensions else (name, kind.extensions[0])
+    )
+    return (stem[:140] or "file") + extension
+
+
+def attach(resource: Resource, actor: Actor, key: object, filename: str, content: bytes) -> Attachment:
+    document, shown = _editable(resource, actor, key), _tidy_name(filename)
+    if len(content) > LIMITS.file_bytes:
+        raise TooLarge(
+            _("“%(name)s” is larger than %(size)s.", name=shown, size=format_size(LIMITS.file_bytes))
+        )
+    if not content:
+        raise Invalid(_("“%(name)s” is empty.", name=shown))
+    kind = type_of(content)
+    if kind is None:
+        raise Invalid(
+            _(
+                "“%(name)s” is not a PDF, JPEG, PNG or WebP file, nor an XLSX or DOCX without macros.",
+                name=shown,
+            )
+        )
+    if len(attachments_of(document)) >= LIMITS.files:
+        raise Conflict(_("A document can have at most %(n)s attachments.", n=LIMITS.files))
+    attachment = Attachment(
+        document_id=document.id,
+        filename=_tidy_name(filename, kind),
+        content_type=kind.content_type,
+        size=len(content),
+        sha256=hashlib.sha256(content).hexdigest(),
+        content=content,
+        uploaded_by_id=actor.user_id,
+    )
+    session.add(attachment)
+    session.flush()
+    return attachment
+
+
+def attachment_on(document: Document, key: object) -> Attachment:
+    attachment = fetch(Attachment, key)
+    if attachment.document_id != document.id or attachment.deleted_at:
+        raise not_found()
+    return attachment
+
+
+def detach(resource: Resource, actor: Actor, document_key: object, key: object) -> Document:
+    document = _editable(resource, actor, document_key)
+    attachment_on(document, key).deleted_at = clock.now()
+    return document
+
+
+def as_download(attachment: Attachment) -> Response:
+    is_pdf = attachment.content_type == PDF.content_type
+    response = send_file(
+        io.BytesIO(attachment.content),
+        attachment.content_type,
+        as_attachment=not (is_pdf or attachment.is_picture),
+        download_name=attachment.filename,
+        conditional=False,
+    )
+    return private_file(response, sandboxed=not is_pdf)
+
+
+def private_file(response: Response, *, sandboxed: bool = False) -> Response:
+    """Browsers will not start their PDF viewer in a sandbox, or under the pages' policy."""
+    response.headers["Content-Security-Policy"] = "frame-ancestors 'none'" + (
+        "; sandbox" if sandboxed else ""
+    )
+    response.headers["Cache-Control"] = "no-store"
+    response.headers.pop("Expires", None)
+    return response

@@ -1,0 +1,346 @@
+"""What every document has: a number, a company, a draft that freezes, and perhaps a document it follows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from flask import g, request, url_for
+from markupsafe import Markup
+from sqlalchemy import Column, ColumnElement, Select, false, or_, select
+
+from app.flows.approvals.approvable import DRAFT, PENDING, STATUS_TONES, STATUSES, Document
+from app.flows.approvals.approvals import require_status
+from app.flows.approvals.progress import progress_of
+from app.flows.documents.attachments import LIMITS, attachments_of
+from app.flows.documents.comments import may_comment
+from app.flows.documents.in_use import naming
+from app.flows.documents.printing import printout_of
+from app.flows.documents.printout import Printout
+from app.foundation.core import clock
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Conflict, Invalid, invalid_field
+from app.foundation.core.i18n import Label, _, _l
+from app.foundation.core.memo import remembered
+from app.foundation.core.models import MasterRecord
+from app.foundation.core.numbering import next_in_series
+from app.foundation.crud import records, registry
+from app.foundation.crud.fields import Day, Field, Lines, Reference, Status, Text, badge
+from app.foundation.crud.resource import Resource
+from app.people.tenants.models import Branch, Company
+from app.people.tenants.settings import configuration
+
+
+def usual_branch(actor: Actor) -> Branch | None:
+    """Their own, or the oldest. Someone whose roles are limited gets one where those apply."""
+    theirs = frozenset(
+        key for pair, places in actor.limits.items() if pair[1:] == ("create",) for key in places.branches
+    )
+
+    def load() -> Any:
+        usable = (
+            select(Branch.id).join(Branch.company).where(*registry.usable(Branch), *registry.usable(Company))
+        )
+        first = (Branch.id.not_in(theirs), Branch.id != actor.branch_id, Branch.created_at)
+        return session.scalar(usable.order_by(*first).limit(1))
+
+    key = remembered(("usual branch", theirs, actor.branch_id), load)
+    return key and session.get(Branch, key)
+
+
+class DocumentStatus(Status):
+    def __init__(self) -> None:
+        super().__init__("status", _l("Status"), STATUSES, STATUS_TONES)
+
+    def bind(self, model: Any) -> None:
+        super().bind(model)
+        self.choices = model.statuses
+
+    def show(self, value: Any, record: Any) -> Markup | str:
+        if getattr(record, "is_returned", False):
+            return badge(_("Needs revision"), "attention")
+        return (
+            badge(_("Closed"), "neutral")
+            if getattr(record, "closed_at", None)
+            else super().show(value, record)
+        )
+
+
+class SourceDocument(Reference):
+    """Chosen before the form opens, since the lines come from it."""
+
+    widget = "source"
+
+
+def number_field() -> Field:
+    return Text("number", _l("Number"), listed=True, readonly=True)
+
+
+def date_field(label: Label = _l("Date")) -> Field:
+    """Left empty, it is today in the company's time zone."""
+    return Day("document_date", label, listed=True, filtered=True, required=False)
+
+
+def _branches_to_offer() -> list[Any]:
+    """Those where the person may add the kind of document whose form is asking."""
+    places = g.actor.limits.get((request.blueprint, "create"))
+    return [Branch.company.has(Company.is_active), *([Branch.id.in_(places.branches)] if places else [])]
+
+
+def branch_field(label: Label = _l("Branch"), **options: Any) -> Field:
+    return Reference("branch", label, default=usual_branch, offered=_branches_to_offer, **options)
+
+
+def line_problem(index: int, field: str, message: str, lines: str = "lines") -> Invalid:
+    return Invalid(
+        _("Line %(n)s, %(problem)s", n=index + 1, problem=message), {f"{lines}.{index}.{field}": message}
+    )
+
+
+def _require_no_deleted_on_lines(lines: Lines, document: Document) -> None:
+    """A draft that was saved during a deletion can name what is gone."""
+    for child in (one for one in lines.inputs if isinstance(one, Reference)):
+        for index, line in enumerate(lines.read(document)):
+            if getattr(target := child.read(line), "deleted_at", None):
+                message = _("%(name)s is inactive or deleted.", name=str(target))
+                raise line_problem(index, child.name, message, lines.name)
+
+
+@dataclass(frozen=True)
+class NextStep:
+    label: Label
+    address: str
+
+
+class BaseDocument(Resource):
+    prefix: ClassVar[str]  # of its numbers
+    digits: ClassVar[int] = 5
+    placed = prints = guards_pickers = has_drafts = True
+    order = ("created_at", "desc")
+    search: ClassVar[Sequence[str]] = ("number", "title")
+    show_template = "documents/show.html"
+    form_template = "documents/form.html"
+    body_template: ClassVar[str] = "documents/body.html"  # the document itself, on its and its tasks' pages
+    facts: ClassVar[Sequence[str]] = ()  # the fields above its lines
+    totals: ClassVar[Sequence[str]] = ()  # the fields below them
+    form_totals: ClassVar[Sequence[str]] = ()  # those that its form works out as it is typed
+
+    # A document that follows another names the reference to it, and what its button there says.
+    source: ClassVar[str] = ""
+    follow_label: ClassVar[Label] = ""
+    without_source: ClassVar[Label] = ""  # the button for one that follows nothing, if it may
+    may_predate_source: ClassVar[bool] = False
+
+    def declared(self, name: str) -> Any:
+        """A field that this kind is known to have."""
+        return self.field(name)
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        require_status(record, DRAFT)
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        record.branch = record.branch or usual_branch(actor)  # for kinds that do not ask
+        if record.branch is None:
+            raise Conflict(_("There is no active branch. Ask an admin to add one."))
+        settings = configuration(record.branch.company_id)
+        if adding:
+            record.company, record.company_id = record.branch.company, record.branch.company_id
+            record.requester_id, record.currency = actor.user_id, settings.currency
+        elif record.branch.company_id != record.company_id:
+            raise invalid_field(
+                "branch",
+                _(
+                    "Choose a branch of %(company)s, whose number this document has.",
+                    company=str(record.company),
+                ),
+            )
+        if not registry.is_usable(record.company):
+            raise invalid_field("branch", _("%(name)s is inactive or deleted.", name=str(record.company)))
+        today = clock.today(settings.timezone)
+        record.document_date = record.document_date or today
+        if record.document_date > today and not self.declared("document_date").readonly:
+            raise invalid_field("document_date", _("This cannot be in the future."))
+        record.add_contributors(actor.user_id)
+        self._require_fitting_source(actor, record)
+        self.complete(actor, record)
+        if adding:
+            year = record.document_date.year
+            serial = next_in_series(self.prefix, record.company_id, year)
+            record.number = f"{self.prefix}-{record.company.code}-{year}-{serial:0{self.digits}}"
+
+    def _require_fitting_source(self, actor: Actor, document: Any) -> None:
+        source = getattr(document, self.source) if self.source else None
+        if source is not None:
+            records.read(registry.resource_for(type(source)), actor, source.id)
+            if not source.is_final:
+                raise Conflict(_("%(number)s is not approved or posted.", number=source.number))
+            if (source.company_id, source.currency) != (document.company_id, document.currency):
+                raise invalid_field(
+                    "branch",
+                    _("%(number)s is for another company or in another currency.", number=source.number),
+                )
+            if document.document_date < source.document_date and not self.may_predate_source:
+                raise invalid_field(
+                    "document_date", _("This cannot be before %(number)s.", number=source.number)
+                )
+        for index, line in enumerate(document.lines if self.source else ()):
+            if line.source_line and line.source_line.document is not source:
+                raise line_problem(index, "source_line", _("This is a line of another document."))
+            if line.source_line and line.source_line in (one.source_line for one in document.lines[:index]):
+                raise line_problem(index, "source_line", _("This is on the document twice."))
+
+    def complete(self, actor: Actor, document: Any) -> None:
+        """Checks the content and sets `total`. Runs at each save, and again at submission or posting."""
+        raise NotImplementedError
+
+    def recheck(self, actor: Actor, document: Document) -> None:
+        for field in self.fields:
+            if (
+                isinstance(field, Reference)
+                and (not field.readonly or field.name == "company")
+                and (target := field.read(document))
+            ):
+                field.require_usable(target)
+            if isinstance(field, Lines):
+                _require_no_deleted_on_lines(field, document)
+        self.require_added_values(document)
+        self._require_fitting_source(actor, document)
+        self.complete(actor, document)
+
+    def is_open(self) -> ColumnElement[bool]:
+        """The criterion for those that still have something to happen to them."""
+        return self.model.status.in_((DRAFT, PENDING))
+
+    def uses_of(self, record: MasterRecord) -> list[ColumnElement[bool]]:
+        """A criterion for each way in which one of these, or one of its lines, can name the record."""
+        return naming(self.model.__table__, record) + [
+            getattr(self.model, field.attribute).any(on_a_line)
+            for field in self.fields
+            if isinstance(field, Lines)
+            for on_a_line in naming(field.line_model.__table__, record)
+        ]
+
+    def first_open_using(self, record: MasterRecord) -> Document | None:
+        if not (uses := self.uses_of(record)):
+            return None
+        using = select(self.model).where(self.is_open(), or_(*uses))
+        if applies_from := getattr(record, "valid_from", None):  # a rate, which earlier documents do not use
+            using = using.where(self.model.document_date >= applies_from)
+        return session.scalar(using.order_by(self.model.created_at).limit(1))
+
+    def shown_facts(self) -> list[Any]:
+        declared = [self.declared(name) for name in self.facts]
+        return sorted([*declared, *self.added_fields()], key=lambda field: field.wide)
+
+    def open_sources(self) -> Select[Any]:
+        """The documents that one of these can still follow."""
+        raise NotImplementedError
+
+    def sources_for(self, actor: Actor) -> Select[Any]:
+        sources = registry.resource_for(self.declared(self.source).target_model)
+        readable = sources.visible(actor) if actor.can(sources.key, "read") else [false()]
+        return self.open_sources().where(*readable)
+
+    def following(self, source: Any) -> dict[str, Any]:
+        """The values of a new one that takes all that remains of `source`."""
+        raise NotImplementedError
+
+    def started_from(self, actor: Actor, key: object) -> dict[str, Any]:
+        field = self.declared(self.source)
+        source = records.read(registry.resource_for(field.target_model), actor, key)
+        return {self.source: source, "branch": source.branch, **self.following(source)}
+
+    def prefilled(self, actor: Actor, raw: Mapping[str, Any]) -> Mapping[str, Any]:
+        field = self.declared(self.source)
+        source = field.find(raw[self.source]) if field and raw.get(self.source) else None
+        return {**as_json(self, self.started_from(actor, source.id)), **raw} if source else raw
+
+    def followers(self) -> list["BaseDocument"]:
+        return [
+            other
+            for other in registry.RESOURCES.values()
+            if isinstance(other, BaseDocument)
+            and other.source
+            and other.source_column().info["references"] == self.table
+        ]
+
+    def source_column(self) -> Column[Any]:
+        return self.model.__table__.c[f"{self.source}_id"]
+
+    def related(self, actor: Actor, document: Any) -> list[Any]:
+        """The documents that followed it, as far as this person may see them."""
+        return [
+            found
+            for other in self.followers()
+            if actor.can(other.key, "read")
+            for found in session.scalars(
+                select(other.model)
+                .where(other.source_column() == document.id, *other.visible(actor))
+                .order_by(other.model.created_at)
+            )
+        ]
+
+    def next_steps(self, actor: Actor, document: Any) -> list[NextStep]:
+        return [
+            NextStep(other.follow_label, url_for(f"{other.key}.add", **{other.source: document.id}))
+            for other in self.followers()
+            if document.is_final
+            and actor.can(other.key, "create", document)
+            and other.following(document)["lines"]
+        ]
+
+    def line_columns(self) -> list[Field]:
+        """The figures in its table of lines."""
+        lines = self.declared("lines")
+        return [
+            child for child in lines.fields if child.name in ("quantity", "unit_price", "amount", "settled")
+        ]
+
+    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+        """The small print under a line's description."""
+        return ()
+
+    def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
+        fields: list[Any] = [self.field(name) for name in self.totals]
+        return [
+            (one.label, one.display(document))
+            for one in fields
+            if one and (one.name == "total" or one.read(document))
+        ]
+
+    def live_totals(self, actor: Actor, form: Any, stored: Any) -> dict[str, Any]:
+        """What the form shows under its lines, and as `amounts` beside each."""
+        return {}
+
+    def printout(self, document: Any) -> Printout:
+        return printout_of(self, document)
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        return {
+            "progress": progress_of(actor, record),
+            "attachments": attachments_of(record),
+            "attachment_limits": LIMITS,
+            "may_attach": self.can_change(actor, record, "update"),
+            "may_comment": may_comment(actor, record),
+            "related": self.related(actor, record),
+            "next_steps": self.next_steps(actor, record),
+            "changes": None,
+        }
+
+
+def _each(resource: Any, values: Mapping[str, Any], convert: str) -> dict[str, Any]:
+    def one(field: Any, value: Any) -> Any:
+        if field.widget != "lines":
+            return getattr(field, convert)(value)
+        blank = field.blank_row() if convert == "to_input" else {}
+        return [blank | {name: one(field.child(name), cell) for name, cell in row.items()} for row in value]
+
+    return {name: one(resource.field(name), value) for name, value in values.items()}
+
+
+def as_json(resource: Resource, values: Mapping[str, Any]) -> dict[str, Any]:
+    return _each(resource, values, "to_json")
+
+
+def as_inputs(resource: Resource, values: Mapping[str, Any]) -> dict[str, Any]:
+    return _each(resource, values, "to_input")

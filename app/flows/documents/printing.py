@@ -1,0 +1,87 @@
+"""What a document puts on paper, worked out from its declaration."""
+
+from typing import Any
+
+from markupsafe import Markup
+
+from app.flows.documents.paper import Column, one_line
+from app.flows.documents.printout import Printout
+from app.foundation.core.formatting import format_number
+from app.foundation.core.i18n import _
+from app.foundation.core.identifiers import format_phone, tax_id_name
+from app.foundation.crud import registry
+
+_SHARES = {"quantity": 0.13, "unit_price": 0.16, "discount": 0.13, "tax_code": 0.12}
+
+
+def plain_text(field: Any, record: Any) -> str:
+    shown = field.display(record)
+    return shown.striptags() if isinstance(shown, Markup) else shown
+
+
+def _party_block(document: Any, party: Any) -> list[str]:
+    if getattr(document, "payee_changed", False):
+        return [
+            str(document.payee_name),
+            _("The supplier's details have changed since this order was submitted."),
+        ]
+    tax_id = document.has_amount and registry.resource_for(type(party)).field("tax_id").display(party)
+    lines = [
+        party.name,
+        one_line(party.address),
+        " · ".join(
+            filter(None, (getattr(party, "contact_person", None), party.phone and format_phone(party.phone)))
+        ),
+        tax_id and f"{tax_id_name(party.country)} {tax_id}",
+    ]
+    return [line for line in lines if line]
+
+
+def facts_of(resource: Any, document: Any) -> list[tuple[str, str]]:
+    elsewhere = (
+        "notes",
+        "budget",
+        "payment_status",
+        *(("supplier", "customer") if hasattr(document, "party") else ()),
+    )
+    fields = (field for field in resource.shown_facts() if field.name not in elsewhere)
+    facts = {str(field.label): plain_text(field, document) for field in fields if field.read(document)}
+    if "branch" in resource.facts:
+        place = (document.branch.name, one_line(document.branch.address))
+        facts[str(resource.field("branch").label)] = "\n".join(filter(None, place))
+    return list(facts.items())
+
+
+def _cell(field: Any, line: Any) -> str:
+    if field.name == "quantity":
+        size = f"{format_number(line.quantity)} {line.unit or ''}"
+        return f"{size}\n({base})" if (base := getattr(line, "in_base_unit", "")) else size
+    return (
+        plain_text(field, line) if field.read(line) or (field.name != "discount" and field.numeric) else "–"
+    )
+
+
+def printout_of(resource: Any, document: Any) -> Printout:
+    figures, lines = resource.line_columns(), resource.field("lines")
+    for name in ("discount", "tax_code"):
+        if lines.child(name) and (name == "tax_code" or any(line.discount for line in document.lines)):
+            figures.insert(-1, lines.child(name))
+    columns = [Column(str(field.label), _SHARES.get(field.name, 0.18), field.numeric) for field in figures]
+    party = getattr(document, "party", None)
+    return Printout(
+        heading=str(resource.name),
+        party_label=str(registry.resource_for(type(party)).name) if party else "",
+        party=_party_block(document, party) if party else [],
+        facts=facts_of(resource, document),
+        columns=[
+            Column(_("No."), 0.06),
+            Column(_("Description"), 0.94 - sum(one.share for one in columns)),
+            *columns,
+        ],
+        rows=[
+            [str(line.position), line.description, *(_cell(one, line) for one in figures)]
+            for line in document.lines
+        ],
+        totals=[(str(label), amount) for label, amount in resource.shown_totals(document)],
+        notes=(str(resource.field("notes").label), document.notes),
+    )

@@ -1,0 +1,39 @@
+"""Who may see a document, and with it its attachments, comments and printout."""
+
+from typing import Any
+
+from sqlalchemy import exists, or_, select
+
+from app.flows.approvals.approvable import Document
+from app.flows.approvals.history import DECISIONS
+from app.flows.approvals.models import DocumentEvent, Task
+from app.flows.approvals.reach import reach_of
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Forbidden
+from app.foundation.core.lookup import fetch
+from app.foundation.crud import records
+from app.foundation.crud.resource import Resource
+
+
+def is_involved(actor: Actor, document: Document) -> bool:
+    """They have a task on it, or decided on it in someone else's name, which took no role of their own."""
+    has_task = exists().where(Task.document_id == document.id, reach_of(actor).everything)
+    decided = exists().where(
+        DocumentEvent.document_id == document.id,
+        DocumentEvent.user_id == actor.user_id,
+        DocumentEvent.action.in_(DECISIONS),
+        DocumentEvent.second_user_id.is_not(None),
+    )
+    return bool(session.scalar(select(or_(has_task, decided))))
+
+
+def readable(resource: Resource, actor: Actor, key: object) -> Any:
+    """A stand-in needs no permission of their own to see what they are asked to decide."""
+    document = fetch(resource.model, key)
+    try:
+        return records.read(resource, actor, key)
+    except Forbidden:
+        if not is_involved(actor, document):
+            raise
+    return document

@@ -1,0 +1,261 @@
+"""The declaration of a document that is submitted and approved."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from markupsafe import Markup
+from sqlalchemy import and_, or_, true
+from sqlalchemy.orm import selectinload
+
+from app.flows.approvals import approvals
+from app.flows.approvals.approvable import DRAFT, PENDING, Approvable
+from app.flows.approvals.models import FlowVersion
+from app.flows.approvals.rounds import ApprovalFlow
+from app.flows.bpmn.kinds import KINDS, Variable
+from app.flows.documents.attachments import attachments_of
+from app.flows.documents.base import BaseDocument, DocumentStatus, usual_branch
+from app.flows.documents.changes import changes_in_round
+from app.foundation.core import clock
+from app.foundation.core.actor import Actor
+from app.foundation.core.encryption import masked
+from app.foundation.core.errors import Conflict
+from app.foundation.core.formatting import format_duration
+from app.foundation.core.i18n import Label, _, _l
+from app.foundation.crud import registry
+from app.foundation.crud.fields import Computed, Field
+from app.foundation.crud.resource import Action
+from app.people.tenants.settings import configuration
+
+__all__ = ["COMMON_VARIABLES", "Caution", "DocumentResource", "DocumentStatus", "Whereabouts", "usual_branch"]
+
+COMMON_VARIABLES = {
+    "total": Variable(
+        _l("Total"), Decimal, lambda document: document.total, is_money=True, example=Decimal(25_000_000)
+    ),
+    "currency": Variable(_l("Currency"), str, lambda document: document.currency),
+    "title": Variable(_l("Title"), str, lambda document: document.title),
+    "company": Variable(_l("Company code"), str, lambda document: document.company.code),
+    "branch": Variable(_l("Branch code"), str, lambda document: document.branch.code),
+    "round": Variable(
+        _l("Round"), Decimal, lambda document: Decimal(document.round), is_whole=True, example=Decimal(1)
+    ),
+    "auto_approve_limit": Variable(
+        _l("Limit for approval without a person"),
+        Decimal,
+        lambda document: configuration(document.company_id).auto_approve_limit,
+        is_money=True,
+    ),
+}
+
+
+def _whereabouts(document: Approvable) -> list[dict[str, Any]]:
+    return [
+        {"step": task.name, "with": task.offered_names, "since": task.created_at}
+        for task in (document.open_tasks if document.status == PENDING or document.is_returned else ())
+    ]
+
+
+class Whereabouts(Computed):
+    """With whom a document is, and since when."""
+
+    def __init__(self) -> None:
+        super().__init__("waiting_with", _l("Waiting with"), _whereabouts, listed=True, beneath="status")
+
+    def bind(self, model: Any) -> None:
+        super().bind(model)
+        self.model = model
+
+    def loading(self) -> list[Any]:
+        return [selectinload(self.model.open_tasks)]
+
+    def show(self, value: Any, record: Any) -> str:
+        places = (
+            (
+                _("With %(names)s", names=", ".join(place["with"]))
+                if place["with"]
+                else _("Nobody available"),
+                format_duration(clock.now() - place["since"]),
+            )
+            for place in value
+        )
+        return Markup("").join(
+            Markup('<span class="whereabouts">{} · {}</span>').format(*place) for place in places
+        )
+
+
+@dataclass(frozen=True)
+class Caution:
+    """Something that an approver should know. It never stops a document."""
+
+    text: str
+    about: Any = None  # a record to link to
+    cites: Callable[[], Sequence[Any]] = tuple  # other documents whose numbers or amounts it gives away
+
+    def as_seen_by(self, actor: Actor) -> "Caution":
+        """Someone whose role is limited learns that there is a warning, and nothing of other places."""
+        cited = (
+            one
+            for one in (self.about, *(self.cites() if actor.limits else ()))
+            if isinstance(one, Approvable)
+        )
+        if all(
+            (one.__tablename__, "read") not in actor.limits or actor.can(one.__tablename__, "read", one)
+            for one in cited
+        ):
+            return self
+        return Caution(
+            _("A warning involves documents of another branch. Someone who sees both can read it.")
+        )
+
+    def address_for(self, actor: Actor) -> str | None:
+        if isinstance(self.about, Approvable) and not actor.can(
+            self.about.__tablename__, "read_all", self.about
+        ):
+            return None
+        return registry.address_of(self.about, actor)
+
+
+class DocumentResource(BaseDocument):
+    variables: ClassVar[Mapping[str, Variable]] = {}  # what flows can read, besides the common ones
+    approver: ClassVar[str | None] = None  # the role in its first flow; None: onboarding chooses the routing
+    approval_is_conditional: ClassVar[bool] = False
+    submit_label: ClassVar[Label] = _l("Submit for approval")
+    permissions: ClassVar[tuple[str, ...]] = ("read", "read_all", "create", "update", "submit", "approve")
+    actions: Sequence[Action] = (
+        Action(
+            "submit",
+            _l("Submit for approval"),
+            approvals.submit,
+            done=lambda document: (
+                _("Submitted. It cannot be edited while it awaits approval.")
+                if document.status == PENDING
+                else _("Done. No approval was needed.")
+            ),
+            permission="submit",
+            offered=lambda actor, document: (
+                document.status == DRAFT and approvals.may_take_back(actor, document)
+            ),
+            style="primary",
+        ),
+        Action(
+            "withdraw",
+            _l("Withdraw"),
+            approvals.withdraw,
+            done=_l("Withdrawn. It is a draft again."),
+            permission="submit",
+            offered=lambda actor, document: (
+                document.status == PENDING and approvals.may_take_back(actor, document)
+            ),
+            confirm=_l("Withdraw this document? It becomes a draft, and approvals so far no longer count."),
+        ),
+        Action(
+            "cancel",
+            _l("Cancel document"),
+            approvals.cancel,
+            done=_l("Cancelled. It keeps its number."),
+            permission="submit",
+            offered=lambda actor, document: (
+                document.status == DRAFT and approvals.may_take_back(actor, document)
+            ),
+            confirm=_l("Cancel this document? This cannot be undone."),
+            style="danger",
+        ),
+    )
+
+    def __init__(self) -> None:
+        if self.approval_is_conditional:
+            self.actions = [
+                replace(one, label=self.submit_label) if one.name == "submit" else one for one in self.actions
+            ]
+        super().__init__()
+        common = {
+            name: one
+            for name, one in COMMON_VARIABLES.items()
+            if self.model.has_amount or not (one.is_money or name == "currency")
+        }
+        KINDS[self.key] = ApprovalFlow(
+            self.key, self.name, self.model, {**common, **self.variables}, self.approver
+        )
+
+    def visible(self, actor: Actor) -> list[Any]:
+        own, everyones, approving = (
+            actor.where(self.key, one, self.model) for one in ("read", "read_all", "approve")
+        )
+        criteria = or_(and_(own, self.model.requester_id == actor.user_id), everyones, approving)
+        return [] if criteria.compare(true()) else [criteria]
+
+    def is_own(self, actor: Actor, record: Any) -> bool:
+        return record.requester_id == actor.user_id and actor.can(self.key, "read", record)
+
+    def shared_by(self, actor: Actor, document: Approvable) -> bool:
+        """Whether they may work on it although someone else made it."""
+        return actor.can(self.key, "read_all", document)
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        if record.status == PENDING:
+            raise Conflict(
+                _(
+                    "%(number)s awaits approval, so it is frozen. Withdraw it to change it.",
+                    number=record.number,
+                )
+            )
+        super().guard(actor, record, action)
+
+    def before_submit(self, actor: Actor, document: Approvable) -> None:
+        self.recheck(actor, document)
+
+    def needs_approval(self, document: Any) -> bool:
+        """Asked at submission. If not, it is approved at once and no flow runs."""
+        return True
+
+    def after_submit(self, actor: Actor, document: Any) -> None:
+        """May still refuse, now that the document counts as pending."""
+
+    def before_deciding(self) -> None:
+        """Takes any lock that must come before the document's own."""
+
+    def before_approval(self, document: Any) -> None:
+        """Refuses an approval of what is no longer what was submitted."""
+
+    def unfit_approvers(self, document: Any) -> Collection[int]:
+        """Who else may not approve it, besides those whom segregation of duties rules out."""
+        return ()
+
+    def after_approval(self, document: Any) -> None:
+        """Carries it out. A refusal here stops the flow as an incident, and the decision is kept."""
+
+    def after_refusal(self, document: Any) -> None:
+        """Runs once it is rejected or cancelled."""
+
+    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+        """The cheapest first: submission only asks whether there is one."""
+        if version.published_by_id in document.contributor_ids:
+            yield Caution(
+                _(
+                    "%(name)s had a part in this document, and also published its approval flow.",
+                    name=str(version.published_by),
+                )
+            )
+
+    def snapshot(self, document: Approvable) -> dict[str, Any]:
+        content = {field.name: field.to_json(field.read(document)) for field in self.compared_fields()}
+        secret = {field.name for field in self.sensitive_fields()}
+        content |= {name: masked(content[name] or "") for name in secret & content.keys()}
+        return {**content, "attachments": {str(one.id): one.filename for one in attachments_of(document)}}
+
+    def compared_fields(self) -> list[Field]:
+        return [field for field in self.all_fields() if not field.readonly or field.name == "total"]
+
+    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+        context = super().page_context(actor, record)
+        progress = context["progress"]
+        reviews = record.status == PENDING and (progress.own_seats or actor.can(self.key, "read_all", record))
+        return {
+            **context,
+            "warnings": [one.as_seen_by(actor) for one in self.warnings(record, progress.version)]
+            if reviews and progress.version
+            else [],
+            "changes": changes_in_round(self.compared_fields(), record),
+        }

@@ -1,0 +1,88 @@
+from dataclasses import asdict
+from typing import Any
+
+from flask import Response, request
+from flask_appbuilder.api import expose
+
+from app.flows.approvals import approvals, handover, questions
+from app.flows.approvals.models import Task
+from app.flows.inbox import bulk
+from app.flows.inbox.task_page import task_context
+from app.foundation.core.lookup import fetch
+from app.foundation.crud.api import RECORD, ResourceApi
+from app.foundation.crud.openapi import documented
+from app.foundation.web.context import current_actor, json_body
+
+_OUTCOME = {"id": {"type": "string"}, "ok": {"type": "boolean"}, "message": {"type": "string"}}
+
+
+class TaskApi(ResourceApi):
+    """Anyone signed in may call these. The verbs decide whose task it is."""
+
+    def _handle_filters_args(self, rison_args: dict[str, Any]) -> Any:
+        filters = list(rison_args.get("filters", ()))
+        if "document_id" in request.args:
+            filters.append({"col": "document_id", "opr": "eq", "value": request.args["document_id"]})
+        return self.datamodel.api_filters(filters)
+
+    @documented(
+        "Everything needed to decide: the document, warnings, changes, reasons and what follows",
+        returns=RECORD,
+    )
+    @expose("/<pk>/briefing")
+    def briefing(self, pk: str) -> Response:
+        task = fetch(Task, pk)
+        shown = task_context(current_actor(), task)
+        changes = shown["changes"]
+        result = {
+            "document": shown["resource"].snapshot(shown["record"]),
+            "fields": [asdict(question) for question in questions.asked_by(task)],
+            "warnings": [warning.text for warning in shown["warnings"]],
+            "changes": None if changes is None else [asdict(change) for change in changes],
+            "reasons": shown["reasons"],
+            "next": [
+                {"step": node.name, "with": [str(user) for user in users]}
+                for node, users in shown["progress"].upcoming
+            ],
+        }
+        return self.response(200, id=task.id, result=result)
+
+    @documented(
+        "Approve, reject, or send back for revision",
+        body=(*approvals.DECISION_FIELDS, questions.ANSWERS),
+        returns=RECORD,
+    )
+    @expose("/<pk>/decision", methods=("POST",))
+    def decision(self, pk: str) -> Response:
+        return self.answer(approvals.decide(current_actor(), pk, json_body()))
+
+    @documented(
+        "One decision on several tasks, each with its own result",
+        body=bulk.BULK_FIELDS,
+        returns={"result": {"type": "array", "items": {"type": "object", "properties": _OUTCOME}}},
+    )
+    @expose("/decisions", methods=("POST",))
+    def decisions(self) -> Response:
+        return self.response(
+            200, result=[asdict(one) for one in bulk.decide_each(current_actor(), json_body())]
+        )
+
+    @documented("Take a task, so that others in the role no longer see it", returns=RECORD)
+    @expose("/<pk>/claim", methods=("POST",))
+    def claim(self, pk: str) -> Response:
+        return self.answer(handover.claim(current_actor(), pk))
+
+    @documented("Give a task back to its role", returns=RECORD)
+    @expose("/<pk>/release", methods=("POST",))
+    def release(self, pk: str) -> Response:
+        return self.answer(handover.release(current_actor(), pk))
+
+    @documented("Have someone decide this task in your name", body=handover.HANDOVER_FIELDS, returns=RECORD)
+    @expose("/<pk>/forward", methods=("POST",))
+    def forward(self, pk: str) -> Response:
+        return self.answer(handover.forward(current_actor(), pk, json_body()))
+
+    @documented("As an admin, give a task to another approver", body=handover.HANDOVER_FIELDS, returns=RECORD)
+    @expose("/<pk>/reassign", methods=("POST",))
+    def reassign(self, pk: str) -> Response:
+        return self.answer(handover.reassign(current_actor(), pk, json_body()))

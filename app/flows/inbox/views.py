@@ -1,0 +1,183 @@
+from collections.abc import Callable
+from typing import Any
+
+from flask import flash, jsonify, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_appbuilder import BaseView, expose
+from sqlalchemy import or_, select
+
+from app.flows.approvals import approvals, handover
+from app.flows.approvals.delegations import approves_anything
+from app.flows.approvals.models import OPEN, REVISION, Task
+from app.flows.bpmn.kinds import KINDS
+from app.flows.inbox import bulk, queries
+from app.flows.inbox.resource import TASKS
+from app.flows.inbox.task_page import decision_form, task_context, too_late
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Forbidden
+from app.foundation.core.i18n import _
+from app.foundation.core.lookup import fetch, not_found, parse_key
+from app.foundation.core.money import CURRENCIES
+from app.foundation.crud.exporting import exported
+from app.foundation.crud.fields import Reference
+from app.foundation.crud.forms import MENDABLE, Form
+from app.foundation.crud.paging import Page
+from app.foundation.web.context import current_actor, local_path, note_refusal
+
+_QUEUE_LOOKED_AT = 200
+
+
+def _queue(actor: Actor) -> list[Any]:
+    """The ids of the tasks that this person can decide, in the inbox's order."""
+    deciding = queries.waiting_for(actor).where(Task.kind != REVISION).with_only_columns(Task.id)
+    return list(session.scalars(deciding.limit(_QUEUE_LOOKED_AT)))
+
+
+def _after(queue: list[Any], task: Task) -> Any:
+    """The next in the queue, so that a task which was skipped does not come straight back."""
+    place = queue.index(task.id) if task.id in queue else -1
+    return next((key for key in queue[place + 1 :] + queue if key != task.id), None)
+
+
+class InboxView(BaseView):
+    resource = TASKS
+    route_base = "/inbox"
+
+    @expose("/")
+    def list(self) -> ResponseReturnValue:
+        actor, page = current_actor(), Page.requested()
+        counts, criteria = queries.tab_counts(actor), queries.narrowing(actor, request.args)
+        tab = next((name for name in (*counts, "done") if name == request.args.get("tab")), "all")
+        statement = queries.decided_by(actor) if tab == "done" else queries.waiting_for(actor, tab)
+        if kind := request.args.get("format"):
+            return exported(queries.as_table(statement.where(*criteria), tab == "done"), "inbox", kind)
+        rows = page.fill(statement.where(*criteria), None if criteria else counts.get(tab))
+        context = {"tab": tab, "counts": counts, "filters": queries.FILTERS, "narrowed": bool(criteria)}
+        symbols = {code: currency.symbol for code, currency in CURRENCIES.items()}
+        return self.render_template(
+            "inbox/list.html", currency_symbols=symbols, rows=rows, page=page, **context
+        )
+
+    @expose("/<pk>", methods=("GET", "POST"))
+    def task(self, pk: str) -> ResponseReturnValue:
+        actor, task = current_actor(), fetch(Task, pk)
+        form = decision_form(task)
+        queue = _queue(actor)
+        if request.method == "POST":
+            try:
+                approvals.decide(actor, pk, form.inputs, typed=True)
+                flash(bulk.recorded(task, form.inputs["decision"]), "success")
+                left = _queue(actor)
+                following = _after([key for key in queue if key in left or key == task.id], task)
+                return redirect(url_for(".task", pk=following) if following else url_for(".list"))
+            except MENDABLE as refusal:
+                form.refuse(refusal)
+        try:
+            context = task_context(actor, task)
+        except Forbidden:
+            if task.status == OPEN or actor.user_id not in task.offered_ids:
+                raise
+            return too_late(
+                approvals.why_closed(task)
+            )  # a stand-in's sight of the document ends with the task
+        if task.kind == REVISION:
+            return redirect(KINDS[task.document_type].link(task.document_id))
+        place = queue.index(task.id) if task.id in queue else None
+        context |= {
+            "place": place,
+            "queue_length": len(queue) if len(queue) < _QUEUE_LOOKED_AT else f"{len(queue)}+",
+            "previous": queue[place - 1] if place else None,
+            "following": _after(queue, task),
+        }
+        return self.render_template("inbox/task.html", form=form, **context), form.status
+
+    @expose("/decisions", methods=("POST",))
+    def decisions(self) -> ResponseReturnValue:
+        form, theirs = Form.posted(bulk.BULK_FIELDS), _queue(current_actor())
+        try:
+            outcomes = bulk.decide_each(current_actor(), form.inputs)
+        except MENDABLE as refusal:
+            note_refusal(refusal)
+            flash(str(refusal), "danger")
+            return redirect(url_for(".list"))
+        keys = [parse_key(Task, outcome.id) for outcome in outcomes]
+        offered = or_(Task.id.in_(theirs), Task.offered_ids.contains([current_actor().user_id]))
+        known = {
+            str(task.id): task for task in session.scalars(select(Task).where(Task.id.in_(keys), offered))
+        }
+        return self.render_template("inbox/outcomes.html", outcomes=outcomes, tasks=known)
+
+    def _move(self, pk: str, verb: Callable[[Actor, str], Task], done: str) -> ResponseReturnValue:
+        try:
+            verb(current_actor(), pk)
+            flash(done, "success")
+        except MENDABLE as refusal:
+            note_refusal(refusal)
+            flash(str(refusal), "danger")
+        return redirect(local_path(request.form.get("next"), url_for(".task", pk=pk)))
+
+    @expose("/<pk>/claim", methods=("POST",))
+    def claim(self, pk: str) -> ResponseReturnValue:
+        return self._move(pk, handover.claim, _("The task is yours. Others in the role no longer see it."))
+
+    @expose("/<pk>/release", methods=("POST",))
+    def release(self, pk: str) -> ResponseReturnValue:
+        return self._move(pk, handover.release, _("The task is back with its role."))
+
+    def _hand_over(
+        self, task: Task, verb: Callable[..., Task], then: str, **wording: str
+    ) -> ResponseReturnValue:
+        form = Form.posted(handover.HANDOVER_FIELDS)
+        if request.method == "POST":
+            try:
+                verb(current_actor(), task.id, form.inputs)
+                flash(
+                    _("%(number)s is now with %(name)s.", number=task.number, name=str(task.assignee)),
+                    "success",
+                )
+                return redirect(then)
+            except MENDABLE as refusal:
+                form.refuse(refusal)
+        return self.render_template("crud/dialog.html", form=form, **wording), form.status
+
+    @expose("/<pk>/forward", methods=("GET", "POST"))
+    def forward(self, pk: str) -> ResponseReturnValue:
+        task = fetch(Task, pk)
+        if request.method == "GET" and not task_context(current_actor(), task)["may_pass_on"]:
+            return redirect(url_for(".task", pk=pk))
+        return self._hand_over(
+            task,
+            handover.forward,
+            url_for(".list"),
+            heading=_("Forward %(number)s", number=task.number),
+            intro=_("They decide this one task in your name, and the history shows you both."),
+            button=_("Forward"),
+            way_back=url_for(".task", pk=pk),
+        )
+
+    @expose("/<pk>/reassign", methods=("GET", "POST"))
+    def reassign(self, pk: str) -> ResponseReturnValue:
+        current_actor().require("open_tasks", "reassign")
+        task, way_back = fetch(Task, pk), url_for("open_tasks.show", pk=pk)
+        return self._hand_over(
+            task,
+            handover.reassign,
+            way_back,
+            heading=_("Reassign %(number)s", number=task.number),
+            intro=_(
+                "Choose another approver, of any role. They cannot then take another step of this document."
+            ),
+            button=_("Reassign"),
+            way_back=way_back,
+        )
+
+    @expose("/options/<name>")
+    def options(self, name: str) -> ResponseReturnValue:
+        actor = current_actor()
+        if name == "user" and not (approves_anything(actor) or actor.can("open_tasks", "reassign")):
+            raise Forbidden(_("You may not do this."))
+        field = next((one for one in (*queries.FILTERS, *handover.HANDOVER_FIELDS) if one.name == name), None)
+        if not isinstance(field, Reference):
+            raise not_found()
+        return jsonify(result=field.suggest(request.args.get("search", "")))

@@ -1,0 +1,91 @@
+"""The studio's routes beyond the generated ones."""
+
+from typing import Any
+
+from flask import Response, request
+from flask_appbuilder.api import expose
+
+from app.flows.studio import editing, publishing
+from app.flows.studio.drafts import imported_into
+from app.flows.studio.models import FlowDraft
+from app.flows.studio.monitoring import counts_by_state, heat_of
+from app.flows.studio.replay import REPLAY_FIELDS, replay
+from app.flows.studio.simulation import SIMULATION_FIELDS, simulate
+from app.flows.studio.views import source_file
+from app.foundation.core.db import session
+from app.foundation.crud import records
+from app.foundation.crud.api import RECORD, ResourceApi
+from app.foundation.crud.fields import Integer
+from app.foundation.crud.openapi import documented
+from app.foundation.web.context import current_actor, json_body
+
+_RESULT = {"result": {"type": "object"}}
+
+
+class _SourceApi(ResourceApi):
+    def record(self, pk: str, *, lock: bool = False) -> Any:
+        return records.read(self.resource, current_actor(), pk, lock=lock)
+
+    @documented("Its BPMN file, or with ?format=dmn its tables", file="application/xml")
+    @expose("/<pk>/file")
+    def file(self, pk: str) -> Response:
+        return source_file(self.record(pk), request.args.get("format", "bpmn"))
+
+
+class FlowsApi(_SourceApi):
+    @documented("Its runs by state, and counts and waiting times by step", returns=_RESULT)
+    @expose("/<pk>/activity")
+    def activity(self, pk: str) -> Response:
+        version = self.record(pk)
+        steps = [
+            {
+                "element": one.node.id,
+                "passed": one.passed,
+                "waiting": one.waiting,
+                "average_wait_seconds": None
+                if one.average_wait is None
+                else int(one.average_wait.total_seconds()),
+            }
+            for one in heat_of(version)
+        ]
+        states = {one["state"]: one["count"] for one in counts_by_state(version)}
+        return self.response(200, result={"states": states, "steps": steps})
+
+
+class DraftsApi(_SourceApi):
+    def answer(self, record: FlowDraft, status: int = 200) -> Response:
+        """After taking a file, it also says what was changed, and warns of what each element lost."""
+        if not (files := imported_into(record)):
+            return super().answer(record, status)
+        return self.response(
+            status,
+            id=record.id,
+            result=self.show_model_schema.dump(record),
+            changes=[change for file in files for change in file.changes],
+            warnings=[
+                {"element": loss.element, "message": loss.message} for file in files for loss in file.losses
+            ],
+        )
+
+    @documented("What the checks find", returns=_RESULT)
+    @expose("/<pk>/problems")
+    def problems(self, pk: str) -> Response:
+        return self.response(200, result=editing.report_on(self.record(pk)))
+
+    @documented("Take a made-up document through it", body=SIMULATION_FIELDS, returns=_RESULT)
+    @expose("/<pk>/simulation", methods=("POST",))
+    def simulation(self, pk: str) -> Response:
+        return self.response(200, result=simulate(current_actor(), self.record(pk), json_body()))
+
+    @documented("Run past documents through it", body=REPLAY_FIELDS, returns=_RESULT)
+    @expose("/<pk>/replay", methods=("POST",))
+    def replay(self, pk: str) -> Response:
+        return self.response(200, result=replay(current_actor(), self.record(pk), json_body()))
+
+    @documented("Publish it, or send it for review", body=(Integer("version", ""),), returns=RECORD)
+    @expose("/<pk>/publish", methods=("POST",))
+    def publish(self, pk: str) -> Response:
+        draft = self.record(pk, lock=True)
+        publishing.publish(current_actor(), draft, json_body().get("version"))
+        session.flush()
+        return self.answer(draft)

@@ -1,0 +1,17 @@
+from typing import Any
+
+from app.flows.bpmn.kinds import KINDS
+from app.foundation.core.db import PLATFORM_ID, current_tenant_id
+from app.foundation.core.i18n import Label
+from app.foundation.crud.fields import Choice
+
+
+class FlowChoice(Choice):
+    """Tenants have approval flows. The others are the operator's."""
+
+    def options(self) -> dict[str, Label]:
+        in_tenant = current_tenant_id() != PLATFORM_ID
+        return {key: kind.label for key, kind in KINDS.items() if kind.needs_approval == in_tenant}
+
+    def show(self, value: Any, record: Any) -> str:
+        return str(KINDS[value].label)

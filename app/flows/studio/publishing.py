@@ -1,0 +1,152 @@
+"""From draft to version, with a second person where the tenant asks for one."""
+
+from typing import Any
+
+from app.flows.approvals import versions
+from app.flows.approvals.models import FlowVersion
+from app.flows.bpmn.checks import Problem, check_flow
+from app.flows.bpmn.errors import FlowError
+from app.flows.bpmn.kinds import KINDS
+from app.flows.studio.models import EDITING, IN_REVIEW, PUBLISHED, FlowDraft
+from app.flows.studio.staffing import staffing_problems
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Conflict, Forbidden, Invalid, StaleRecord
+from app.foundation.core.i18n import _
+from app.people.access.grants import active_users, users_who_can
+from app.people.access.models import User
+from app.people.notices.notify import notify
+from app.people.tenants.settings import configuration
+
+
+def needs_second_person() -> bool:
+    return configuration().flow_publishing == "reviewed"
+
+
+def problems_of(draft: FlowDraft) -> list[Problem]:
+    """What blocks comes first."""
+    try:
+        definition = draft.definition()
+    except FlowError as error:
+        return [Problem(error.element, str(error))]
+    kind, in_use = KINDS[draft.kind], versions.find_current(draft.kind, draft.company_id)
+    problems = check_flow(definition, kind)
+    problems += staffing_problems(definition, kind, by_path=not any(one.blocks for one in problems))
+    if in_use and in_use.id != draft.base_version_id and draft.status != PUBLISHED:
+        message = _(
+            "Version %(n)s was published after this draft began. Publishing this one replaces its changes.",
+            n=in_use.number,
+        )
+        problems.append(Problem(None, message, blocks=False))
+    return sorted(problems, key=lambda problem: not problem.blocks)
+
+
+def begin(actor: Actor, draft: FlowDraft) -> None:
+    draft.base_version_id = versions.current_version(draft.kind, draft.company_id).id
+    draft.add_editor(actor.user_id)
+
+
+def _copy(actor: Actor, version: FlowVersion, title: str, **facts: Any) -> FlowDraft:
+    actor.require("flow_drafts", "create")
+    facts = {"company_id": version.company_id, **facts}
+    draft = FlowDraft(title=title, kind=version.kind, bpmn=version.bpmn, dmn=version.dmn, **facts)
+    begin(actor, draft)
+    session.add(draft)
+    session.flush()
+    return draft
+
+
+def draft_from(actor: Actor, version: FlowVersion) -> FlowDraft:
+    return _copy(actor, version, _("Changes to %(name)s", name=str(version)))
+
+
+def _publish_again(actor: Actor, version: FlowVersion, title: str, **facts: Any) -> FlowVersion | FlowDraft:
+    draft = _copy(actor, version, title, **facts)
+    if version.currency != configuration(draft.company_id).currency:
+        raise Conflict(
+            _(
+                "That flow's amounts are in %(currency)s. Edit it in the studio instead.",
+                currency=version.currency,
+            )
+        )
+    publish(actor, draft)
+    return draft.published_version or draft
+
+
+def roll_back(actor: Actor, version: FlowVersion) -> FlowVersion | FlowDraft:
+    if versions.is_current(version):
+        raise Conflict(_("This version is the one in use."))
+    return _publish_again(actor, version, _("Back to version %(n)s", n=version.number))
+
+
+def end_override(actor: Actor, version: FlowVersion) -> FlowVersion | FlowDraft:
+    if not (version.company_id and versions.is_current(version)):
+        raise Conflict(_("This is not a company's own flow in use."))
+    shared, title = versions.current_version(version.kind), _("Back to the shared flow")
+    return _publish_again(actor, shared, title, company_id=version.company_id, follows_tenant=True)
+
+
+def announcement(record: FlowVersion | FlowDraft) -> str:
+    version = record if isinstance(record, FlowVersion) else record.published_version
+    if version is None:
+        return _("Sent for review. It is published once a second person approves it.")
+    return _("Published as version %(n)s. New submissions use it from now on.", n=version.number)
+
+
+def _reviewer_ids(draft: FlowDraft) -> list[int]:
+    may_publish = User.id.in_(users_who_can("flows", "create"))
+    others = active_users().where(may_publish, User.id.not_in(draft.editor_ids))
+    return list(session.scalars(others.with_only_columns(User.id)))
+
+
+def _ask_for_review(actor: Actor, draft: FlowDraft) -> None:
+    draft.add_editor(actor.user_id)
+    if not (reviewers := _reviewer_ids(draft)):
+        raise Conflict(
+            _("This needs a second person, and everyone who may publish has worked on this draft.")
+        )
+    draft.status = IN_REVIEW
+    notify(
+        reviewers,
+        lambda: _("%(name)s asks you to review a flow", name=actor.name),
+        lambda: draft.title,
+        f"/flow-drafts/show/{draft.id}",
+    )
+
+
+def publish(actor: Actor, draft: FlowDraft, seen_version: object = None) -> None:
+    """Publishes a locked draft, or sends it for review. With `seen_version`, only if it is as they saw it."""
+    actor.require("flows", "create")
+    if draft.status == PUBLISHED:
+        raise Conflict(_("This draft has been published. Start a new one to change the flow."))
+    if seen_version is not None and str(seen_version) != str(draft.version):
+        raise StaleRecord(_("Someone else saved this record after you opened it."))
+    if blocking := [problem.message for problem in problems_of(draft) if problem.blocks]:
+        raise Invalid(_("This flow cannot be published. %(problems)s", problems=" ".join(blocking[:5])))
+    if needs_second_person():
+        if draft.status == EDITING:
+            _ask_for_review(actor, draft)
+            return
+        if actor.user_id in draft.editor_ids:
+            raise Forbidden(_("You worked on this draft, so someone else must approve publishing it."))
+    facts = {"company_id": draft.company_id, "follows_tenant": draft.follows_tenant, "note": draft.title}
+    version = versions.publish(draft.kind, draft.bpmn, draft.dmn, published_by_id=actor.user_id, **facts)
+    draft.status, draft.published_version = PUBLISHED, version
+    notify(
+        set(draft.editor_ids) - {actor.user_id},
+        lambda: _("%(name)s published your flow", name=actor.name),
+        lambda: draft.title,
+        f"/flows/show/{version.id}",
+    )
+
+
+def reopen(actor: Actor, draft: FlowDraft) -> None:
+    if draft.status != IN_REVIEW:
+        raise Conflict(_("This draft is not in review."))
+    draft.status = EDITING
+    notify(
+        set(draft.editor_ids) - {actor.user_id},
+        lambda: _("%(name)s sent your flow back for changes", name=actor.name),
+        lambda: draft.title,
+        f"/flow-drafts/show/{draft.id}",
+    )

@@ -1,0 +1,16 @@
+from typing import Any
+
+from app.flows.studio.api import DraftsApi, FlowsApi
+from app.flows.studio.drafts import DRAFTS
+from app.flows.studio.flows import FLOWS
+from app.flows.studio.incidents import INCIDENTS
+from app.flows.studio.runs import RUNS
+from app.flows.studio.views import DraftsView, FlowsView, RunsView
+from app.foundation.crud.install import install
+
+
+def register(appbuilder: Any) -> None:
+    install(appbuilder, DRAFTS, DraftsView, DraftsApi)
+    install(appbuilder, FLOWS, FlowsView, FlowsApi)
+    install(appbuilder, RUNS, RunsView)
+    install(appbuilder, INCIDENTS)

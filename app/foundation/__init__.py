@@ -1,0 +1,1 @@
+"""What everything else is built on. It knows of no person and no document."""

@@ -1,0 +1,226 @@
+"""The catalogue of what can be permitted. Each entry is one Flask-AppBuilder permission on a view."""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, TypeVar
+
+from app.foundation.core.i18n import Label, _l
+
+Derive = TypeVar("Derive", bound=Callable[..., Any])
+
+
+class Category(StrEnum):
+    PERSONAL = "personal"  # everyone who is signed in
+    SYSTEM = "system"  # operators
+    COMPANY = "company"  # the owner, and admins through their roles
+    ERP = "erp"  # any tenant user, through their roles
+
+
+@dataclass(frozen=True)
+class Module:
+    slug: str
+    label: Label
+    category: Category
+    icon: str = "cube"
+    description: Label = ""
+    path: str = "/"  # of its first page
+    tier: int = 0  # the cheapest of the three standard plans that has it
+    plans: tuple[str, ...] | None = None  # an extension's first plans, by name; ("*",) for every one
+
+
+PERSONAL = Module("personal", _l("My work"), Category.PERSONAL, "house")
+PLATFORM = Module(
+    "platform", _l("Platform"), Category.SYSTEM, "city", _l("Tenants, plans and subscriptions."), "/tenants/"
+)
+PURCHASING = Module(
+    "purchasing",
+    _l("Purchasing"),
+    Category.ERP,
+    "cart-shopping",
+    _l("Requests and orders, with approval."),
+    "/purchase-requests/",
+)
+BUDGETS = Module(
+    "budgets",
+    _l("Budgets"),
+    Category.ERP,
+    "piggy-bank",
+    _l("Budgets that warn or stop."),
+    "/budgets/",
+    tier=2,
+)
+SALES = Module(
+    "sales",
+    _l("Sales"),
+    Category.ERP,
+    "cash-register",
+    _l("Customers, orders, invoices and credit notes."),
+    "/sales-orders/",
+    tier=1,
+)
+INVENTORY = Module(
+    "inventory",
+    _l("Stock"),
+    Category.ERP,
+    "warehouse",
+    _l("Receipts, deliveries, transfers and counts."),
+    "/stock/",
+    tier=1,
+)
+FINANCE = Module(
+    "finance",
+    _l("Finance"),
+    Category.ERP,
+    "money-bill-transfer",
+    _l("Bills, payments and ageing."),
+    "/supplier-bills/",
+    tier=1,
+)
+LEDGER = Module(
+    "ledger",
+    _l("Accounting"),
+    Category.ERP,
+    "book",
+    _l("Journals, financial statements and tax reports."),
+    "/journal-entries/",
+    tier=1,
+)
+CATALOG = Module(
+    "catalog", _l("Master data"), Category.ERP, "box", _l("Suppliers, products and tax rates."), "/products/"
+)
+ORGANIZATION = Module(
+    "organization",
+    _l("Organisation"),
+    Category.COMPANY,
+    "building",
+    _l("Companies, branches, settings and the menu."),
+    "/companies/",
+)
+ACCESS = Module(
+    "access",
+    _l("People and access"),
+    Category.COMPANY,
+    "users",
+    _l("Users, roles and segregation of duties."),
+    "/users/",
+)
+OVERSIGHT = Module(
+    "oversight",
+    _l("Flows and audit"),
+    Category.ERP,
+    "diagram-project",
+    _l("The flow studio, access reviews and the audit log."),
+    "/flows/",
+)
+MODULES = [
+    PERSONAL,
+    PLATFORM,
+    PURCHASING,
+    BUDGETS,
+    SALES,
+    INVENTORY,
+    FINANCE,
+    LEDGER,
+    CATALOG,
+    ORGANIZATION,
+    ACCESS,
+    OVERSIGHT,
+]
+IN_PLANS = (Category.ERP, Category.COMPANY)
+
+ACTION_LABELS = {
+    "read": _l("View"),
+    "read_all": _l("View everyone's"),
+    "create": _l("Add"),
+    "update": _l("Edit"),
+    "delete": _l("Delete"),
+    "submit": _l("Submit"),
+    "approve": _l("Approve"),
+    "post": _l("Post"),
+    "void": _l("Void"),
+    "close": _l("Close"),
+    "reopen": _l("Reopen"),
+    "retry": _l("Retry"),
+    "cancel": _l("Cancel"),
+    "restart": _l("Restart"),
+    "reassign": _l("Reassign"),
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    key: str
+    label: Label
+    module: Module
+    actions: tuple[str, ...]
+    # Those who may submit such a document ask for the company's money, so they may approve nothing.
+    requests_spending: bool = False
+    approves_spending: bool = True  # False: its "approve" is not about money, and conflicts with nothing
+    placed: bool = False  # its records belong to a company or branch, so a role can be limited to some
+    open_actions: tuple[str, ...] = ()  # what every tenant user may do, with no role
+
+    def slug(self, action: str) -> str:
+        return f"{self.module.slug}:{self.key}:{action}"
+
+
+SUBJECTS: dict[str, Subject] = {}
+
+
+_DERIVED: list[Any] = []
+
+
+def until_declared(derive: Derive) -> Derive:
+    """Remembers what is worked out from the catalogue, until that grows."""
+    _DERIVED.append(functools.cache(derive))
+    return _DERIVED[-1]
+
+
+def declare(subject: Subject) -> Subject:
+    SUBJECTS[subject.key] = subject
+    for derived in _DERIVED:
+        derived.cache_clear()
+    return subject
+
+
+SENSITIVE_DATA = declare(
+    Subject("view_sensitive_data", _l("Whole tax ids and bank accounts"), CATALOG, ("read",))
+)
+
+
+def subjects_in(*categories: Category) -> Iterator[Subject]:
+    for module in MODULES:
+        if module.category in categories:
+            yield from (subject for subject in SUBJECTS.values() if subject.module is module)
+
+
+@until_declared
+def permissions_in(*categories: Category) -> frozenset[tuple[str, str]]:
+    return frozenset((s.key, action) for s in subjects_in(*categories) for action in s.actions)
+
+
+@until_declared
+def open_permissions() -> frozenset[tuple[str, str]]:
+    return frozenset((s.key, action) for s in SUBJECTS.values() for action in s.open_actions)
+
+
+def survives_a_limit(subject: str) -> bool:
+    """A role that is limited to a place gives what is placed, and the master data that all places share."""
+    return subject in SUBJECTS and (SUBJECTS[subject].placed or SUBJECTS[subject].module is CATALOG)
+
+
+def is_guarded(subject: str, action: str) -> bool:
+    """Power over the organisation, as opposed to a daily job. Only those who have it can hand it out."""
+    declared = SUBJECTS.get(subject)
+    if declared is None or action in declared.open_actions or action == "approve":
+        return False
+    return (
+        declared is SENSITIVE_DATA
+        or declared.module is OVERSIGHT
+        or declared.module.category is Category.COMPANY
+    )
+
+
+def describe_permission(subject: str, action: str) -> str:
+    return f"{SUBJECTS[subject].label if subject in SUBJECTS else subject}: {ACTION_LABELS[action]}"

@@ -1,0 +1,71 @@
+"""The declared resources, and what can be said of any of their records."""
+
+from typing import Any
+
+from flask import url_for
+from sqlalchemy import exists, select
+
+from app.foundation.core.actor import Actor
+from app.foundation.core.db import session
+from app.foundation.core.errors import Conflict
+from app.foundation.core.i18n import _
+from app.foundation.core.models import Base, MasterRecord
+
+RESOURCES: dict[str, Any] = {}
+IMPORTED: set[Any] = set()  # the models whose exports can be imported again
+
+
+def resource_for(model: Any) -> Any:
+    """The first resource declared for a model; None for a model that has none."""
+    return next((resource for resource in RESOURCES.values() if resource.model is model), None)
+
+
+def address_of(record: Any, actor: Actor) -> str | None:
+    resource = resource_for(type(record))
+    if resource and resource.has_pages and actor.can(resource.key, "read", record):
+        return url_for(f"{resource.key}.show", pk=record.id)
+    return None
+
+
+def not_deleted(model: Any) -> list[Any]:
+    return [model.deleted_at.is_(None)] if hasattr(model, "deleted_at") else []
+
+
+def usable(model: Any) -> list[Any]:
+    """Criteria for the records that may be newly referred to."""
+    return not_deleted(model) + ([model.is_active] if "is_active" in model.__table__.c else [])
+
+
+def is_usable(record: Any) -> bool:
+    inactive = "is_active" in record.__table__.c and not record.is_active
+    return not (inactive or getattr(record, "deleted_at", None))
+
+
+def open_document_using(record: MasterRecord) -> Base | None:
+    """The stronger lock waits for documents that are being saved with this record on them."""
+    key = record.__table__.c.id
+    session.execute(select(key).where(key == record.id).with_for_update())
+    return next(filter(None, (one.first_open_using(record) for one in RESOURCES.values())), None)
+
+
+def require_unused(record: Any) -> None:
+    """Finished documents may go on pointing at a deleted record. Open ones and other master data may not."""
+    if document := open_document_using(record):
+        raise Conflict(
+            _(
+                "%(name)s is on %(number)s, which is still open. Finish, close or cancel that first.",
+                name=str(record),
+                number=str(document),
+            )
+        )
+    for mapper in sorted(Base.registry.mappers, key=lambda mapper: mapper.class_.__name__):
+        user = resource_for(mapper.class_)
+        if user is None or not hasattr(user.model, "deleted_at"):
+            continue
+        for column in user.model.__table__.columns:
+            if column.info.get("references") == record.__table__.name and session.scalar(
+                select(exists().where(column == record.id, *not_deleted(user.model)))
+            ):
+                raise Conflict(
+                    _("%(name)s is still in use under “%(where)s”.", name=str(record), where=str(user.plural))
+                )

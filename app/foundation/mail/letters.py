@@ -1,0 +1,46 @@
+"""What a mail says, and its form on the wire."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from email.headerregistry import Address
+from email.message import EmailMessage
+from email.utils import format_datetime
+from uuid import UUID
+
+from flask import current_app, render_template
+
+from app.foundation.core import clock
+
+
+@dataclass(frozen=True)
+class Item:
+    heading: str
+    text: str
+    path: str
+    button: str
+
+
+@dataclass(frozen=True)
+class Letter:
+    name: str
+    email: str
+    subject: str
+    items: Sequence[Item]
+    footer: str
+
+
+def as_message(letter: Letter, key: UUID) -> EmailMessage:
+    """Its Message-ID is the same on every attempt, so mail programs can drop a repeat."""
+    config = current_app.config["PARAF"]
+    message = EmailMessage()
+    message["Subject"] = " ".join(letter.subject.split())
+    message["From"] = Address("Paraf", addr_spec=config.mail_from)
+    user, _at, domain = letter.email.rpartition("@")
+    message["To"] = Address(" ".join(letter.name.split()), user, domain)
+    message["Date"] = format_datetime(clock.now())
+    message["Message-ID"] = f"<{key}@{config.mail_from.rpartition('@')[2]}>"
+    message["Auto-Submitted"] = "auto-generated"
+    context = {"letter": letter, "site": config.base_url}
+    message.set_content(render_template("mail/letter.txt", **context))
+    message.add_alternative(render_template("mail/letter.html", **context), subtype="html")
+    return message

@@ -1,1 +1,0 @@
-"""Importing spreadsheets: what can be imported, and an upload's way from preview to done."""

@@ -1,0 +1,1 @@
+"""What is added without changing Paraf: custom fields, and extensions from a diagram."""

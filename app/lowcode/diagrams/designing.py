@@ -1,0 +1,343 @@
+"""From a diagram to a design, with every problem that it has."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from app.flows.documents.base import BaseDocument
+from app.foundation.core.i18n import _
+from app.foundation.core.spelling import folded
+from app.foundation.crud.fields import Icon
+from app.foundation.crud.registry import RESOURCES
+from app.lowcode.diagrams import names, types
+from app.lowcode.diagrams.design import DOCUMENT, LINE, OWN, RECORD, TEXTS, Design, Entity, Slot
+from app.lowcode.diagrams.diagram import Column, Diagram, Problem, Table, Unreadable
+from app.lowcode.diagrams.linking import Linking, is_own_id, stem_of
+
+MOST_TABLES, MOST_COLUMNS = 60, 80
+_EVERY_TABLE_HAS = {"id", "tenant_id", "created_at", "updated_at", "deleted_at"}
+_A_DOCUMENT_HAS = {"number", "status", "currency", "document_date", "round", "submitted_at", "decided_at"}
+_A_DOCUMENT_LINKS = {"company": "companies", "branch": "branches", "requester": "users"}
+_LIST_ARGUMENTS = {
+    "version",
+    "lines",
+    "csrf_token",
+    "typed_in",
+    "search",
+    "sort",
+    "page",
+    "format",
+    "deleted",
+    "next",
+}
+_LINE_LIKE = re.compile(r"(^|_)(line|item|detail|baris|rincian)s?(_|$)")
+_A_PART = re.compile(
+    r"(^|_)(tax|vat|ppn|pph|pajak|discount|disc|diskon|potongan|paid|dibayar|deposit|dp)(_|$)"
+)
+_WHOLE = re.compile(r"(^|_)(amount|total|subtotal|nominal|nilai|jumlah)(_|$)")
+_COUNT = re.compile("quantity|qty|kuantitas|jumlah|jml")
+_WAS = re.compile(r"\bwas: *([\w-]+);? *")
+_APPROVABLE = re.compile(r"(^|[.;] *)@?approvable\b[.;]? *", re.IGNORECASE)
+
+
+def _former_name(name: str, note: str) -> str:
+    return found[1] if (found := _WAS.search(note)) else name
+
+
+def _tidy(note: str) -> str:
+    return " ".join(_APPROVABLE.sub(r"\1", _WAS.sub("", note)).split())[:300]
+
+
+def amount_of(entity: Entity | None) -> tuple[str, ...]:
+    """The attributes whose product is a row's amount: its own amount, or its quantity and its price."""
+    slots = entity.slots if entity else []
+    money = [one.attribute for one in slots if one.kind == "money" and not _A_PART.search(one.attribute)]
+    counts = [
+        one.attribute
+        for one in slots
+        if _COUNT.fullmatch(one.attribute) and one.kind in ("integer", "number")
+    ]
+    whole = sorted(
+        (one for one in money if _WHOLE.search(one)), key=lambda one: "total" not in one.split("_")
+    )
+    return (whole[0],) if whole else (*counts[:1], money[0]) if money else ()
+
+
+def total_of(design: Design, entity: Entity) -> str:
+    """Where a document's total comes from, in the diagram's names."""
+    source = lines if amount_of(lines := design.lines_of(entity)) else entity
+    assert source is not None
+    return " × ".join(source.named(source.slot(one).name) for one in amount_of(source))
+
+
+class _Designer:
+    def __init__(self, diagram: Diagram, design: Design, earlier: Design | None) -> None:
+        self.diagram, self.design, self.earlier, self.problems = diagram, design, earlier, list[Problem]()
+        self.linking = Linking(diagram, self.problems)
+        self.entities: dict[int, Entity] = {}  # by the id of the table
+
+    def refuse(self, line: int, message: str) -> None:
+        self.problems.append(Problem(line, message))
+
+    def remark(self, line: int, message: str) -> None:
+        self.problems.append(Problem(line, message, blocks=False))
+
+    def before(self, table: Table) -> Entity | None:
+        known = {folded(one.name): one for one in self.earlier.entities} if self.earlier else {}
+        return known.get(folded(table.name)) or known.get(folded(_former_name(table.name, table.note)))
+
+    def entity(self, table: Table) -> Entity:
+        old, label = self.before(table), names.spoken(table.name)
+        is_document = table.approvable or bool(_APPROVABLE.search(table.note))
+        icon = (
+            table.icon
+            if table.icon in Icon("", "").options()
+            else "file-signature"
+            if is_document
+            else "table-list"
+        )
+        return Entity(
+            name=names.outward(table.name),
+            stored=old.stored if old else names.stored_table(self.design.name, table.name),
+            model=f"{names.class_name(self.design.name)}_{names.class_name(table.name)}",
+            kind=DOCUMENT if is_document else RECORD,
+            label=names.singular(label),
+            plural=label,
+            icon=icon,
+            purpose=_tidy(table.note),
+            prefix=old.prefix if old else "",
+        )
+
+    def owner_column(self, table: Table) -> Column | None:
+        """The reference that makes a table's rows the lines of another's."""
+        pointed_at = any(link.target is table for link in self.linking.links.values())
+        old = self.before(table)
+        if pointed_at or self.entities[id(table)].kind == DOCUMENT or (old and old.kind != LINE):
+            return None
+        for column in table.columns:
+            link = self.linking.links.get(id(column))
+            if link and isinstance(link.target, Table) and id(link.target) in self.entities:
+                parent, own = names.singular(names.snake(link.target.name)), names.snake(table.name)
+                is_alike = (
+                    own.startswith(parent)
+                    or parent.split("_")[-1] in own
+                    or parent.split("_")[0] in own
+                    or own.count("_") == 0
+                )
+                is_part = link.cascades or (
+                    bool(_LINE_LIKE.search(own))
+                    and ((is_alike and own.count("_") > 0) or self.entities[id(link.target)].kind == DOCUMENT)
+                )
+                if (is_part or self.linking.joins.get(id(table)) is column) and not self.has_lines.get(
+                    id(link.target)
+                ):
+                    self.has_lines[id(link.target)] = True
+                    return column
+        return None
+
+    def is_provided(self, entity: Entity, table: Table, column: Column) -> bool:
+        name, link = names.snake(column.name), self.linking.links.get(id(column))
+        if name in _EVERY_TABLE_HAS or (not link and is_own_id(table, column)):
+            return True
+        is_standard_link = link and _A_DOCUMENT_LINKS.get(stem_of(column.name)) == link.target
+        if entity.kind == DOCUMENT and (name in _A_DOCUMENT_HAS or is_standard_link):
+            self.remark(
+                column.line, _("Every document has its own “%(name)s”, which Paraf keeps.", name=column.name)
+            )
+            return True
+        return False
+
+    def slot(self, entity: Entity, table: Table, column: Column, taken: set[str]) -> Slot:
+        link = self.linking.links.get(id(column))
+        name = (
+            re.sub(r"_id$|_ID$|(?<=[a-z])I[dD]$| [iI][dD]$|^id_(?=[a-z])", "", column.name)
+            if link
+            else column.name
+        )
+        if not names.snake(name) or len(name) > 60:
+            raise Unreadable(
+                column.line, _("A name needs a Latin letter or a digit, and has 60 characters at most.")
+            )
+        is_sole_key = column.is_key and sum(one.is_key for one in table.columns) == 1
+        slot = Slot(names.outward(name), "", names.spoken(name), "reference", hint=_tidy(column.note))
+        slot.required, slot.unique = column.required or column.is_key, column.unique or is_sole_key
+        if link:
+            slot.target = (
+                OWN + link.target if isinstance(link.target, str) else self.entities[id(link.target)].stored
+            )
+            slot.key = names.outward(column.name) if name != column.name else ""
+        else:
+            types.shape(slot, column, self.diagram.enums)
+            if slot.kind == "text" and folded(column.type) == "enum":
+                self.remark(
+                    column.line, _("The enum “%(name)s” lists no values, so it is text.", name=column.name)
+                )
+        slot.is_inherited = entity.kind == DOCUMENT and (
+            names.snake(name),
+            slot.kind in TEXTS,
+            slot.kind == "money",
+        ) in (("title", True, False), ("total", False, True))
+        if slot.is_inherited:
+            slot.name = slot.attribute = names.snake(name)
+            slot.kind, slot.required, slot.unique = "money" if slot.kind == "money" else "text", True, False
+            return slot
+        own = (
+            (*_A_DOCUMENT_HAS, *_A_DOCUMENT_LINKS, "title", "total", "waiting_with")
+            if entity.kind == DOCUMENT
+            else ()
+        )
+        if slot.name in (*_LIST_ARGUMENTS, *_EVERY_TABLE_HAS, *own) and (
+            link or slot.name not in _LIST_ARGUMENTS - {"version", "lines", "csrf_token", "typed_in"}
+        ):
+            slot.name += "_"
+        slot.name = re.sub("^(?=custom_)", "_", slot.name)
+        self.give_default(slot, column)
+        self.give_attribute(slot, entity, table, column, taken)
+        return slot
+
+    def give_default(self, slot: Slot, column: Column) -> None:
+        if column.default is not None and column.default.lower() != "null":
+            slot.default = types.default_for(slot, column.default)
+            if slot.default is None and column.default:
+                self.remark(
+                    column.line,
+                    _("The default “%(text)s” cannot be used, and is left out.", text=column.default[:40]),
+                )
+        if slot.kind == "flag":
+            slot.required, slot.unique = True, False
+            slot.default = slot.default or str(names.snake(column.name) == "is_active").lower()
+        slot.may_be_null = not slot.required
+
+    def give_attribute(
+        self, slot: Slot, entity: Entity, table: Table, column: Column, taken: set[str]
+    ) -> None:
+        old = self.before(table)
+        known = {
+            folded(spelling): one
+            for one in (old.slots if old else ())
+            for spelling in (one.name, one.key)
+            if spelling and not one.is_inherited
+        }
+        same = known.get(folded(column.name)) or known.get(folded(_former_name(column.name, column.note)))
+        if same and same.attribute not in (one.attribute for one in entity.slots):
+            slot.attribute = same.attribute
+        else:
+            slot.attribute = names.free_attribute(slot.name, entity.kind, taken)
+        if slot.attribute == "is_active" and slot.kind != "flag":  # Paraf reads a column of this name
+            slot.attribute += "_"
+        taken |= {slot.attribute, f"{slot.attribute}_id"}
+
+    def fill(self, table: Table, owner: Column | None) -> None:
+        entity, old = self.entities[id(table)], self.before(table)
+        taken = {
+            name for one in (old.slots if old else ()) for name in (one.attribute, f"{one.attribute}_id")
+        }
+        by_column, seen = {}, set[str]()
+        if len(table.columns) > MOST_COLUMNS:
+            return self.refuse(table.line, _("A table can have %(n)s columns at most.", n=MOST_COLUMNS))
+        for column in (one for one in table.columns if not self.is_provided(entity, table, one)):
+            column.required |= column is owner
+            try:
+                slot = self.slot(entity, table, column, taken)
+            except Unreadable as error:
+                self.problems.append(error.problem)
+                continue
+            if seen & (spellings := {folded(slot.name), folded(slot.key or slot.name)}):
+                self.refuse(column.line, _("“%(name)s” is here twice.", name=column.name))
+                continue
+            seen |= spellings
+            by_column[column.name] = slot
+            entity.slots.append(slot)
+            entity.parent = slot.attribute if column is owner else entity.parent
+        keys = [one.name for one in table.columns if one.is_key]
+        for group in [*table.unique_together, *([keys] if len(keys) > 1 else [])]:
+            self.make_unique(
+                entity, table, [one for one in group if names.snake(one) != "tenant_id"], by_column
+            )
+        if not entity.slots and not any(one.blocks for one in self.problems):
+            self.refuse(table.line, _("“%(name)s” has no columns of its own.", name=table.name))
+        return None
+
+    def make_unique(
+        self, entity: Entity, table: Table, group: Sequence[str], by_column: dict[str, Slot]
+    ) -> None:
+        slots = [by_column[name] for name in dict.fromkeys(group) if name in by_column]
+        if len(slots) != len(group) or not 0 < len(slots) <= 8 or any(one.is_inherited for one in slots):
+            if "id" not in group:
+                self.remark(
+                    table.line,
+                    _(
+                        "The unique index on %(names)s cannot be used, and is left out.",
+                        names=", ".join(group)[:100],
+                    ),
+                )
+            return
+        for slot in slots:
+            slot.is_secret = False  # encrypted values never look equal
+        if len(slots) == 1:
+            slots[0].unique = True
+        elif (attributes := [one.attribute for one in slots]) not in entity.together:
+            entity.together.append(attributes)
+
+    def finish_documents(self) -> None:
+        ours = {one.stored for one in self.design.entities}
+        taken = {"JU", *(one.prefix for one in self.design.entities)}
+        taken |= {
+            one.prefix for one in RESOURCES.values() if isinstance(one, BaseDocument) and one.key not in ours
+        }
+        for entity in (one for one in self.design.entities if one.kind == DOCUMENT):
+            if amount_of(self.design.lines_of(entity)):  # then the lines add up to it
+                entity.slots = [one for one in entity.slots if not (one.is_inherited and one.name == "total")]
+            if source := total_of(self.design, entity):
+                line = next(one.line for one in self.linking.tables if self.entities[id(one)] is entity)
+                self.remark(
+                    line, _("The total of %(name)s comes from %(source)s.", name=entity.name, source=source)
+                )
+            words = names.snake(entity.name).upper().split("_")
+            stem = words[0][:3] if len(words) == 1 else "".join(word[0] for word in words)[:4]
+            entity.prefix = entity.prefix or next(
+                one for one in (f"{stem}{n if n > 1 else ''}" for n in count(1)) if one not in taken
+            )
+            taken.add(entity.prefix)
+
+    def usable_tables(self) -> Iterator[Table]:
+        seen = Counter[str]()
+        for table in self.linking.tables:
+            seen.update(
+                {folded(names.snake(table.name)), *(old.stored for old in [self.before(table)] if old)}
+            )
+            if not names.snake(table.name) or len(table.name) > 60:
+                self.refuse(
+                    table.line, _("A name needs a Latin letter or a digit, and has 60 characters at most.")
+                )
+            elif max(seen.values()) > 1:
+                self.refuse(table.line, _("“%(name)s” is here twice.", name=table.name))
+                return
+            else:
+                yield table
+
+    def run(self) -> None:
+        tables = list(self.usable_tables())
+        if not 0 < len(self.linking.tables) <= MOST_TABLES:
+            self.refuse(1, _("An extension has from 1 to %(n)s tables of its own.", n=MOST_TABLES))
+        if len(tables) != len(self.linking.tables) or len(tables) > MOST_TABLES:
+            return
+        self.entities = {id(table): self.entity(table) for table in tables}
+        self.design.entities, self.has_lines = list(self.entities.values()), dict[int, bool]()
+        for table in tables:
+            if owner := self.owner_column(table):
+                self.entities[id(table)].kind = LINE
+            self.fill(table, owner)
+        if not any(one.blocks for one in self.problems):
+            self.finish_documents()
+
+
+def design_of(
+    diagram: Diagram, name: str, plans: list[str], earlier: Design | None = None
+) -> tuple[Design, list[Problem]]:
+    """With the `earlier` design, what is still there keeps the names that it is stored under."""
+    design = Design(name, names.spoken(diagram.title)[:60] or names.spoken(name), plans)
+    designer = _Designer(diagram, design, earlier)
+    designer.run()
+    return design, sorted(set(designer.problems))

@@ -1,0 +1,19 @@
+from typing import Any
+
+from app.foundation.core.i18n import _l
+from app.foundation.core.permissions import OVERSIGHT, PLATFORM
+from app.foundation.crud.install import add_menu_entry
+from app.lowcode.diagrams.views import EXTENSIONS, ErdView, sees_the_model
+
+
+def register(appbuilder: Any) -> None:
+    appbuilder.add_view_no_menu(ErdView)
+    add_menu_entry(
+        appbuilder,
+        "ErdView.preview",
+        EXTENSIONS.label,
+        "plug",
+        PLATFORM,
+        lambda actor: actor.can(EXTENSIONS.key, "read"),
+    )
+    add_menu_entry(appbuilder, "ErdView.model", _l("Data model"), "circle-nodes", OVERSIGHT, sees_the_model)

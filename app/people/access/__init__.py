@@ -1,0 +1,1 @@
+"""Who may do what: roles, grants and segregation of duties."""

@@ -1,0 +1,143 @@
+"""Segregation of duties.
+
+Every change of access takes one lock per tenant, is flushed, and is then checked as a whole. So two
+changes that are each harmless cannot meet in a conflict. An exception counts only if it lasts as long as
+the two roles are both held, so time passing cannot bring one about either.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from typing import Any
+
+from blinker import Signal
+from sqlalchemy import select
+from sqlalchemy.orm import selectinload
+
+from app.foundation.core import clock
+from app.foundation.core.db import serialize_on, session
+from app.foundation.core.errors import Conflict
+from app.foundation.core.i18n import _
+from app.foundation.core.permissions import SUBJECTS
+from app.people.access.grants import Pair, pairs_of
+from app.people.access.holdings import Holding, holdings, of_role
+from app.people.access.models import PermissionRule, Role, SodException, SodRule, User
+
+# Sent when who-may-do-what has changed, so that waiting tasks can be looked at again.
+access_changed = Signal()
+_MOST_NAMED = 10
+
+
+def lock_access() -> None:
+    serialize_on("access")
+
+
+def _requests(pairs: Collection[Pair]) -> bool:
+    return any(key in SUBJECTS and SUBJECTS[key].requests_spending and act == "submit" for key, act in pairs)
+
+
+def _approves(pairs: Collection[Pair]) -> bool:
+    return any(key in SUBJECTS and SUBJECTS[key].approves_spending and act == "approve" for key, act in pairs)
+
+
+def is_approving(role: Any) -> bool:
+    return _approves(pairs_of(role))
+
+
+def require_one_duty(role: Any) -> None:
+    if _requests(pairs_of(role)) and _approves(pairs_of(role)):
+        raise Conflict(_("Segregation of duties: one role cannot both submit requests and approve."))
+
+
+class _Rules:
+    def __init__(self) -> None:
+        by_role = select(SodRule.role_a_id, SodRule.role_b_id).where(SodRule.deleted_at.is_(None))
+        self.role_pairs = {frozenset(pair) for pair in session.execute(by_role)}
+        self.by_permission = session.scalars(select(PermissionRule).filter_by(deleted_at=None)).all()
+
+    def broken_by(self, first: Holding, second: Holding) -> str | None:
+        for one, other in ((first.pairs, second.pairs), (second.pairs, first.pairs)):
+            if _requests(one) and _approves(other):
+                return _("requesting and approving")
+            for rule in self.by_permission:
+                if rule.pairs[0] in one and rule.pairs[1] in other:
+                    return str(rule)
+        return (
+            _("a rule between these roles")
+            if frozenset((first.role_id, second.role_id)) in self.role_pairs
+            else None
+        )
+
+
+@dataclass(frozen=True)
+class Clash:
+    user: User
+    first: Holding
+    second: Holding
+    rule: str
+    exception: SodException | None
+
+    @property
+    def is_excused(self) -> bool:
+        ends = [one.ends_at for one in (self.first, self.second) if one.ends_at]
+        return bool(self.exception and ends and min(ends) <= self.exception.ends_at)
+
+    def __str__(self) -> str:
+        facts = {"user": str(self.user), "first": str(self.first.name), "second": str(self.second.name)}
+        if self.exception:
+            return _("%(user)s must give up %(first)s or %(second)s by the end of their exception.", **facts)
+        if self.first is self.second:
+            return _("%(user)s cannot hold %(first)s (%(rule)s).", rule=self.rule, **facts)
+        return _("%(user)s cannot be both %(first)s and %(second)s (%(rule)s).", rule=self.rule, **facts)
+
+
+def _running_exceptions() -> dict[Any, SodException]:
+    running = select(SodException).where(
+        SodException.deleted_at.is_(None), SodException.ends_at > clock.now()
+    )
+    return {
+        (one.user_id, frozenset((one.role_a_id, one.role_b_id))): one
+        for one in session.scalars(running.order_by(SodException.ends_at))
+    }
+
+
+def clashes(user_id: int | None = None) -> Iterator[Clash]:
+    """Inactive users and roles count too, so reactivating one can never bring a conflict back."""
+    rules, exceptions = _Rules(), _running_exceptions()
+    for user, held in holdings(user_id).items():
+        for first, second in combinations_with_replacement(held, 2):
+            if rule := rules.broken_by(first, second):
+                exception = exceptions.get((user.id, frozenset((first.role_id, second.role_id))))
+                yield Clash(user, first, second, rule, exception)
+
+
+def roles_ruled_out_for(user_id: int) -> set[str]:
+    """The codes of the roles that conflict with something that the user holds. No exception lifts this."""
+    held, rules = next(iter(holdings(user_id).values()), []), _Rules()
+    roles = session.scalars(select(Role).filter_by(deleted_at=None).options(selectinload(Role.permissions)))
+    return {role.code for role in roles if any(rules.broken_by(one, of_role(role)) for one in held)}
+
+
+def require_room_for(user: User, wanted: Holding) -> None:
+    """Looks ahead, for something that is only asked for. An exception that is still running makes room."""
+    rules, exceptions = _Rules(), _running_exceptions()
+    for held in holdings(user.id)[user]:
+        rule = rules.broken_by(held, wanted)
+        if rule and (user.id, frozenset((held.role_id, wanted.role_id))) not in exceptions:
+            raise Conflict(
+                _(
+                    "Segregation of duties: %(conflicts)s",
+                    conflicts=str(Clash(user, held, wanted, rule, None)),
+                )
+            )
+
+
+def settle_access(user_id: int | None = None) -> None:
+    """Refuses the transaction if one user, or any user, is now in a conflict that is not excused."""
+    session.flush()
+    if found := [str(clash) for clash in clashes(user_id) if not clash.is_excused]:
+        more = [_("%(n)s more", n=len(found) - _MOST_NAMED)] if found[_MOST_NAMED:] else []
+        raise Conflict(
+            _("Segregation of duties: %(conflicts)s", conflicts=" ".join(found[:_MOST_NAMED] + more))
+        )
+    access_changed.send()

@@ -1,0 +1,1 @@
+"""Proving who someone is: passwords, second steps, tokens and sign-ins."""

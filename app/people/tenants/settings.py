@@ -1,0 +1,242 @@
+"""Configuration of a tenant, which each of its companies can override."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from blinker import Signal
+from sqlalchemy import or_, select
+
+from app.foundation.core.actor import Actor, Level
+from app.foundation.core.db import serialize_on, session
+from app.foundation.core.errors import Forbidden, Invalid, invalid_field
+from app.foundation.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _, _l
+from app.foundation.core.memo import remembered
+from app.foundation.core.money import CURRENCIES
+from app.foundation.core.permissions import ORGANIZATION
+from app.foundation.crud.fields import Choice, Field, Integer, Number, Reference, Source, Text
+from app.foundation.crud.resource import Resource
+from app.people.tenants.countries import COUNTRIES
+from app.people.tenants.models import Setting
+
+TIMEZONES = {
+    "Asia/Jakarta": _l("WIB (Jakarta, UTC+7)"),
+    "Asia/Makassar": _l("WITA (Makassar, UTC+8)"),
+    "Asia/Jayapura": _l("WIT (Jayapura, UTC+9)"),
+    "Asia/Manila": _l("Philippines (Manila, UTC+8)"),
+}
+OPTIONS: dict[str, Field] = {
+    field.name: field
+    for field in (
+        Choice(
+            "timezone",
+            _l("Time zone"),
+            TIMEZONES,
+            default="Asia/Jakarta",
+            hint=_l("Decides a document's date, and the year in its number."),
+        ),
+        Choice(
+            "currency",
+            _l("Currency"),
+            {code: currency.name for code, currency in CURRENCIES.items()},
+            default="IDR",
+            hint=_l("For new documents. After changing it, publish the approval tiers again."),
+        ),
+        Choice(
+            "language",
+            _l("Language"),
+            LANGUAGES,
+            default=DEFAULT_LANGUAGE,
+            hint=_l("For new users. Each can choose their own."),
+        ),
+        Choice(
+            "country",
+            _l("Country"),
+            COUNTRIES,
+            default="ID",
+            hint=_l("For phone numbers, and for new companies, suppliers and customers."),
+        ),
+        Number(
+            "order_tolerance",
+            _l("Ordering tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("How far orders may exceed the quantity that was requested."),
+        ),
+        Number(
+            "price_warning",
+            _l("Price warning (percent)"),
+            default=Decimal(20),
+            maximum=Decimal(1000),
+            hint=_l("Approvers are warned of a price this far above the last one ordered."),
+        ),
+        Integer(
+            "split_days",
+            _l("Days in which requests add up"),
+            default=7,
+            maximum=Decimal(90),
+            hint=_l("Approvers are warned when one person's requests together pass a tier."),
+        ),
+        Number(
+            "auto_approve_limit",
+            _l("Limit for approval without a person"),
+            default=Decimal(0),
+            hint=_l("A flow may skip every approver only for totals below this. The shipped flows never do."),
+        ),
+        Number(
+            "receipt_tolerance",
+            _l("Receiving tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("How far receipts may exceed the quantity that was ordered."),
+        ),
+        Number(
+            "bill_price_tolerance",
+            _l("Bill price tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("A bill that is priced further above its order needs approval."),
+        ),
+        Number(
+            "bill_quantity_tolerance",
+            _l("Bill quantity tolerance (percent)"),
+            default=Decimal(0),
+            maximum=Decimal(100),
+            hint=_l("A bill for more than this above what was received needs approval."),
+        ),
+        Integer(
+            "tax_tolerance",
+            _l("Tolerance for a supplier's VAT"),
+            default=10,
+            maximum=Decimal(10_000),
+            hint=_l("How far it may differ from Paraf's own sum, in rupiah or in cents."),
+        ),
+        Choice(
+            "withholding_base",
+            _l("Withhold on"),
+            {"net": _l("The amount before VAT"), "gross": _l("The amount with VAT")},
+            default="net",
+        ),
+        Choice(
+            "withholding_moment",
+            _l("Withhold when"),
+            {"bill": _l("The bill is posted"), "payment": _l("The bill is paid")},
+            default="bill",
+        ),
+        Text(
+            "invoice_footer",
+            _l("Note on invoices"),
+            default="",
+            wide=True,
+            hint=_l("Such as where to pay, or a registration number and series."),
+        ),
+        Choice(
+            "flow_publishing",
+            _l("Publishing flows"),
+            {"alone": _l("One person is enough"), "reviewed": _l("A second person must approve")},
+            default="alone",
+            hint=_l("The second person must not have edited the draft."),
+        ),
+        Choice(
+            "second_factor",
+            _l("Two-step sign-in"),
+            {"optional": _l("Each person chooses"), "required": _l("Required of everyone")},
+            default="optional",
+            hint=_l("When required, it applies to the API too, and links in mail ask for a sign-in."),
+        ),
+    )
+}
+setting_changed = Signal()
+TENANT_ONLY = {"language", "country", "second_factor", "flow_publishing"}
+# These change which approvals an amount needs, or what it takes to give one.
+OWNER_ONLY = {
+    "second_factor",
+    "auto_approve_limit",
+    "currency",
+    "flow_publishing",
+    "bill_price_tolerance",
+    "bill_quantity_tolerance",
+}
+
+
+@dataclass(frozen=True)
+class Configuration:
+    timezone: str
+    currency: str
+    language: str
+    order_tolerance: Decimal
+    price_warning: Decimal
+    split_days: int
+    auto_approve_limit: Decimal
+    country: str
+    receipt_tolerance: Decimal
+    bill_price_tolerance: Decimal
+    bill_quantity_tolerance: Decimal
+    tax_tolerance: int
+    withholding_base: str
+    withholding_moment: str
+    invoice_footer: str
+    flow_publishing: str
+    second_factor: str
+
+
+def configuration(company_id: UUID | None = None) -> Configuration:
+    return remembered(("settings", company_id), lambda: _stored_configuration(company_id))
+
+
+def _stored_configuration(company_id: UUID | None) -> Configuration:
+    stored = session.execute(
+        select(Setting.key, Setting.value)
+        .where(Setting.key.in_(OPTIONS), or_(Setting.company_id.is_(None), Setting.company_id == company_id))
+        .order_by(Setting.company_id.nulls_first())
+    )
+    values = {name: field.default for name, field in OPTIONS.items()}
+    values.update({key: OPTIONS[key].convert(value, Source()) for key, value in stored})
+    return Configuration(**values)
+
+
+def may_set(actor: Actor, key: str) -> bool:
+    return key not in OWNER_ONLY or actor.level is Level.OWNER
+
+
+class Settings(Resource):
+    model = Setting
+    key = "settings"
+    module = ORGANIZATION
+    icon = "sliders"
+    name = _l("Setting")
+    plural = _l("Settings")
+    order = ("key", "asc")
+    has_pages = False
+    fields = (
+        Choice("key", _l("Setting"), {name: field.label for name, field in OPTIONS.items()}, fixed=True),
+        Reference("company", _l("Company"), fixed=True),
+        Text("value", _l("Value")),
+    )
+
+    def before_write(self, actor: Actor) -> None:
+        serialize_on("settings")
+
+    def guard(self, actor: Actor, record: Any, action: str) -> None:
+        if not may_set(actor, record.key):
+            raise Forbidden(_("Only the owner can change “%(name)s”.", name=str(OPTIONS[record.key].label)))
+
+    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        self.guard(actor, record, "update")
+        if record.company_id and record.key in TENANT_ONLY:
+            raise invalid_field("company", _("This setting applies to the whole organisation."))
+        option = OPTIONS[record.key]
+        try:
+            record.value = str(option.to_json(option.parse(record.value, Source(actor))))
+        except Invalid as problem:
+            raise invalid_field("value", str(problem)) from None
+
+    def after_save(self, actor: Actor, record: Any, adding: bool) -> None:
+        setting_changed.send(record)
+
+    def after_delete(self, actor: Actor, record: Any) -> None:
+        setting_changed.send(record)
+
+
+SETTINGS = Settings()

@@ -1,0 +1,13 @@
+from typing import Any
+
+from app.foundation.crud.install import add_resource_entry, install
+from app.people.tenants.resources import BRANCHES, COMPANIES, TENANTS
+from app.people.tenants.settings import SETTINGS
+from app.people.tenants.settings_page import SettingsView
+
+
+def register(appbuilder: Any) -> None:
+    for resource in (TENANTS, COMPANIES, BRANCHES, SETTINGS):
+        install(appbuilder, resource)
+    appbuilder.add_view_no_menu(SettingsView)
+    add_resource_entry(appbuilder, SETTINGS, "SettingsView.edit")

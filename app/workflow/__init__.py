@@ -1,1 +1,0 @@
-"""The BPMN engine, its guards, and approval rounds. Knows no particular document."""
