@@ -50,7 +50,7 @@ def with_parties(query: Select[Any], *first: Any) -> Select[Any]:
 
 
 def tax_id_of(party: Any) -> str:
-    return registry.resource_for(type(party)).field("tax_id").display(party)
+    return registry.resource_of(type(party)).declared("tax_id").display(party)
 
 
 def link_of(transaction: Transaction) -> str | None:

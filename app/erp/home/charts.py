@@ -45,7 +45,7 @@ def _months(actor: Actor) -> list[date]:
 
 
 def _approved(model: Any, actor: Actor) -> list[Any]:
-    seen = registry.resource_for(model).visible(actor)
+    seen = registry.resource_of(model).visible(actor)
     return [model.status == APPROVED, model.document_date >= _months(actor)[0], *seen]
 
 

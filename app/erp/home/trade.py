@@ -9,12 +9,12 @@ from sqlalchemy import func, select
 
 from app.erp.ledger.models import PURCHASE, SALE, Transaction
 from app.erp.purchasing.restocking import LOW_STOCK, low_products
+from app.flows.documents.base import DOCUMENT_TYPES
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.formatting import format_money
 from app.foundation.core.i18n import _
-from app.foundation.crud.registry import RESOURCES
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def _waiting(actor: Actor) -> Iterator[Tile]:
         "sales_invoices": _("Orders to invoice"),
     }
     found = {
-        key: (url_for(f"{key}.add"), RESOURCES[key].icon, label, RESOURCES[key].sources_for(actor))
+        key: (url_for(f"{key}.add"), DOCUMENT_TYPES[key].icon, label, DOCUMENT_TYPES[key].sources_for(actor))
         for key, label in labels.items()
         if actor.can(key, "create")
     }

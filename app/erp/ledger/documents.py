@@ -13,8 +13,8 @@ from app.flows.approvals.approvals import require_status
 from app.flows.documents.base import BaseDocument
 from app.flows.documents.resource import DocumentResource
 from app.foundation.core.actor import Actor
+from app.foundation.core.catalogue import View
 from app.foundation.core.i18n import _l
-from app.foundation.crud import registry
 from app.foundation.crud.fields import Text
 from app.foundation.crud.resource import Action
 
@@ -26,7 +26,7 @@ voided = Signal()
 
 
 def post(actor: Actor, document: Document) -> None:
-    resource = registry.resource_for(type(document))
+    resource = POSTING_TYPES[document.type_key]
     actor.require(resource.key, "post", document)
     require_status(document, DRAFT)
     posting.require_open(document.company_id, document.document_date, document.currency)
@@ -46,7 +46,7 @@ def cancel(actor: Actor, document: Document) -> None:
 
 def void(actor: Actor, document: Document, reason: str) -> None:
     """On the document's own date if that is still open, or else on the first day that is."""
-    resource = registry.resource_for(type(document))
+    resource = POSTING_TYPES[document.type_key]
     actor.require(resource.key, "void", document)
     require_status(document, POSTED, APPROVED)
     day = posting.first_open_day(document.company_id, document.document_date)
@@ -137,3 +137,6 @@ class ApprovedDocument(_InTheBooks, DocumentResource):
 
     def after_approval(self, document: Any) -> None:
         self.post(document)
+
+
+POSTING_TYPES: View[_InTheBooks] = View(lambda entry: entry if isinstance(entry, _InTheBooks) else None)

@@ -12,7 +12,7 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import CATALOG, Subject, declare
+from app.foundation.core.permissions import CATALOG, Subject
 from app.foundation.crud.fields import (
     Choice,
     Email,
@@ -29,7 +29,7 @@ from app.foundation.crud.resource import Resource
 from app.people.tenants.countries import country_field, region_fields, require_local_details, tax_id_field
 
 # Apart from keeping customers, or whoever sells could lift the limit that holds them.
-CREDIT_LIMITS = declare(Subject("credit_limits", _l("Credit limits"), CATALOG, ("read", "update")))
+CREDIT_LIMITS = Subject("credit_limits", _l("Credit limits"), CATALOG, ("read", "update"))
 _TYPES = {"individual": _l("Individual"), "company": _l("Company"), "b2b": _l("Reseller (B2B)")}
 
 

@@ -83,6 +83,11 @@ class Document(Extensible, Record):
         return relationship(User, foreign_keys=f"{cls.__name__}.requester_id")
 
     @property
+    def type_key(self) -> str:
+        """Its type's key in the catalogue."""
+        return self.__tablename__
+
+    @property
     def amount_shown(self) -> Decimal | None:
         return self.total if self.has_amount else None
 

@@ -8,6 +8,7 @@ from sqlalchemy.orm import joinedload
 
 from app.flows.approvals import history, instances, questions, tasks
 from app.flows.approvals.approvable import APPROVED, CANCELLED, DRAFT, PENDING, Approvable, Document
+from app.flows.approvals.document_types import APPROVABLE_TYPES, type_of
 from app.flows.approvals.eligibility import require_seat
 from app.flows.approvals.models import (
     CONFIRMATION,
@@ -28,7 +29,6 @@ from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, Forbidden, invalid_field
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.lookup import fetch, parse_key
-from app.foundation.crud import registry
 from app.foundation.crud.fields import Choice, LongText, Source, parse_values
 from app.people.access.actors import actor_for
 from app.people.access.models import ACTIVE
@@ -65,7 +65,7 @@ def _version_for(document: Approvable) -> FlowVersion:
     previous = instances.latest_instance(document.id) if document.is_returned else None
     if previous and previous.snapshot and document.total <= Decimal(previous.snapshot.get("total", -1)):
         return previous.flow_version
-    version = current_version(document.__tablename__, document.company_id)
+    version = current_version(document.type_key, document.company_id)
     variables = KINDS[version.kind].variables
     compares_amounts = any(variables[name].is_money for name in version.definition.words & variables.keys())
     if compares_amounts and version.currency != document.currency:
@@ -83,24 +83,24 @@ def _version_for(document: Approvable) -> FlowVersion:
 
 def submit(actor: Actor, document: Approvable) -> None:
     """Freezes a locked draft and starts a round, always from the start of its flow."""
-    resource = registry.resource_for(type(document))
-    actor.require(resource.key, "submit", document)
+    document_type = type_of(document)
+    actor.require(document_type.key, "submit", document)
     require_status(document, DRAFT)
     if document.round >= MOST_ROUNDS:
         raise Conflict(_("A document can be submitted at most %(n)s times. Start a new one.", n=MOST_ROUNDS))
-    resource.before_submit(actor, document)
-    version = _version_for(document) if resource.needs_approval(document) else None
+    document_type.before_submit(actor, document)
+    version = _version_for(document) if document_type.needs_approval(document) else None
     if document.is_returned:
         tasks.close(tasks.open_tasks(document.id), DONE)
     document.add_contributors(actor.user_id)
     document.status, document.is_returned, document.submitted_at = PENDING, False, clock.now()
-    resource.after_submit(actor, document)
+    document_type.after_submit(actor, document)
     if version:
         _start_round(actor, document, version, "submit")
         return
     history.note(document, "submit", actor)
     document.status, document.decided_at = APPROVED, clock.now()
-    resource.after_approval(document)
+    document_type.after_approval(document)
     history.note(document, "passed")
 
 
@@ -128,11 +128,11 @@ def restart(actor: Actor, instance: FlowInstance) -> None:
 def _start_round(
     actor: Actor, document: Approvable, version: FlowVersion, action: str, comment: str | None = None
 ) -> None:
-    resource = registry.resource_for(type(document))
+    document_type = type_of(document)
     document.round += 1
     history.note(document, action, actor, comment=comment)
-    has_warnings = any(resource.warnings(document, version))
-    snapshot = resource.snapshot(document)
+    has_warnings = any(document_type.warnings(document, version))
+    snapshot = document_type.snapshot(document)
     instances.start(version, document, round=document.round, snapshot=snapshot, has_warnings=has_warnings)
 
 
@@ -147,18 +147,18 @@ def cancel(actor: Actor, document: Approvable) -> None:
 
 def is_stranded(document: Approvable | Task) -> bool:
     """Its requester has left, or may no longer submit it. Then an admin can cancel it."""
-    kind = document.document_type if isinstance(document, Task) else document.__tablename__
+    kind = document.document_type if isinstance(document, Task) else document.type_key
     return document.requester.status != ACTIVE or not actor_for(document.requester).can(
         kind, "submit", document
     )
 
 
 def may_take_back(actor: Actor, document: Approvable) -> bool:
-    kind = document.__tablename__
+    kind = document.type_key
     if actor.can("open_tasks", "reassign") and is_stranded(document):
         return True
     return actor.can(kind, "submit", document) and (
-        actor.user_id == document.requester_id or registry.RESOURCES[kind].shared_by(actor, document)
+        actor.user_id == document.requester_id or APPROVABLE_TYPES[kind].shared_by(actor, document)
     )
 
 
@@ -173,7 +173,7 @@ def _take_back(actor: Actor, document: Approvable, action: str, status: str, *al
     document.status, document.is_returned = status, False
     history.note(document, action, actor)
     if status == CANCELLED:
-        registry.resource_for(type(document)).after_refusal(document)
+        type_of(document).after_refusal(document)
 
 
 def locked_task(task_id: object) -> tuple[Task, Any]:
@@ -208,7 +208,7 @@ def decide(actor: Actor, task_id: object, raw: dict[str, Any], *, typed: bool = 
     if decision != "approve" and not comment:
         raise invalid_field("comment", _("Say why, so that the requester knows what to do."))
     if decision == "approve":
-        registry.resource_for(type(document)).before_approval(document)
+        type_of(document).before_approval(document)
     action = "confirm" if task.kind == CONFIRMATION and decision == "approve" else decision
     asked = questions.asked_by(task) if decision == "approve" else ()
     answers = questions.read_answers(asked, given, Source(actor, typed)) if decision == "approve" else {}

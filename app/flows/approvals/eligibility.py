@@ -7,13 +7,13 @@ from typing import Any
 from sqlalchemy import Select, select
 
 from app.flows.approvals.approvable import Approvable
+from app.flows.approvals.document_types import type_of
 from app.flows.approvals.models import APPROVAL, FORWARDED, REASSIGNED, Delegation, DocumentEvent, Task
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, Forbidden
 from app.foundation.core.i18n import _
 from app.foundation.core.memo import remembered_for_now
-from app.foundation.crud import registry
 from app.people.access import sod
 from app.people.access.actors import actor_for
 from app.people.access.grants import active_users, users_holding, users_who_can
@@ -35,7 +35,7 @@ def approver_ids(decisions: Sequence[DocumentEvent]) -> set[int]:
 
 
 def barred_ids(document: Approvable, decisions: Sequence[DocumentEvent]) -> list[int]:
-    unfit = registry.resource_for(type(document)).unfit_approvers(document)
+    unfit = type_of(document).unfit_approvers(document)
     return sorted({*document.contributor_ids, *approver_ids(decisions), *unfit})
 
 

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from app.flows.approvals import history, instances, tasks
 from app.flows.approvals.approvable import Approvable, Document
+from app.flows.approvals.document_types import type_of
 from app.flows.approvals.eligibility import Seat, seats_at
 from app.flows.approvals.models import (
     REVISION,
@@ -26,7 +27,6 @@ from app.flows.bpmn.reasons import reasons_for
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.i18n import _
-from app.foundation.crud import registry
 from app.people.access.grants import active_users, roles_by_code, users_holding
 from app.people.access.models import User
 
@@ -86,7 +86,7 @@ def _look_ahead(progress: Progress, instance: FlowInstance, state: bytes, docume
 
 
 def always_approved(document: Approvable) -> bool:
-    return not registry.resource_for(type(document)).approval_is_conditional
+    return not type_of(document).approval_is_conditional
 
 
 def progress_of(actor: Actor, document: Document) -> Progress:
@@ -95,7 +95,7 @@ def progress_of(actor: Actor, document: Document) -> Progress:
     instance = instances.latest_instance(document.id) if document.round else None
     if instance and instance.outcome == "withdraw":
         instance = None
-    version = instance.flow_version if instance else find_current(document.__tablename__, document.company_id)
+    version = instance.flow_version if instance else find_current(document.type_key, document.company_id)
     waiting = [(task, seats_at(task)) for task in tasks.open_tasks(document.id)]
     incident = instances.open_incident(instance) if instance and instance.has_incident else None
     current, failed = [task.element_id for task, _seats in waiting], incident.element_id if incident else None

@@ -8,6 +8,7 @@ from uuid import UUID
 
 from app.flows.approvals import history, instances, tasks
 from app.flows.approvals.approvable import APPROVED, DRAFT, REJECTED, Approvable
+from app.flows.approvals.document_types import APPROVABLE_TYPES
 from app.flows.approvals.eligibility import approver_ids, barred_ids, seats_at
 from app.flows.approvals.models import (
     APPROVAL,
@@ -28,7 +29,6 @@ from app.foundation.core import clock, memo
 from app.foundation.core.actor import Actor
 from app.foundation.core.i18n import Label, _, _l, in_all_languages
 from app.foundation.core.lookup import fetch
-from app.foundation.crud import registry
 from app.foundation.crud.fields import Choice, Field, Money, Reference
 from app.people.notices.notify import notify
 from app.people.tenants.settings import configuration
@@ -112,17 +112,17 @@ class ApprovalFlow(FlowKind):
 
     @property
     def variables(self) -> Mapping[str, Variable]:
-        added = registry.RESOURCES[self.key].added_fields()
+        added = APPROVABLE_TYPES[self.key].added_fields()
         return {**self.declared, **{field.name: variable_of(field) for field in added}}
 
     def lock(self, document_id: UUID) -> Any:
-        registry.RESOURCES[self.key].before_deciding()
+        APPROVABLE_TYPES[self.key].before_deciding()
         document = fetch(self.model, document_id, lock=True)
         memo.look_again()
         return document
 
     def link(self, document_id: UUID) -> str:
-        return f"/{registry.RESOURCES[self.key].path}/show/{document_id}"
+        return f"/{APPROVABLE_TYPES[self.key].path}/show/{document_id}"
 
     def settle(self, instance: FlowInstance, run: Run, document: Approvable) -> None:
         decisions = [] if instance.state is None else history.decisions_in_round(document)
@@ -170,8 +170,8 @@ class ApprovalFlow(FlowKind):
         document.status, document.decided_at = status, clock.now()
         if objection is None:
             history.note(document, status)
-        resource = registry.RESOURCES[self.key]
-        (resource.after_approval if status == APPROVED else resource.after_refusal)(document)
+        document_type = APPROVABLE_TYPES[self.key]
+        (document_type.after_approval if status == APPROVED else document_type.after_refusal)(document)
         titles = {
             APPROVED: _l("%(number)s was approved", number=document.number),
             REJECTED: _l("%(number)s was rejected", number=document.number),

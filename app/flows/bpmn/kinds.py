@@ -10,6 +10,7 @@ from app.flows.bpmn.definition import Definition
 from app.flows.bpmn.diagram import Node
 from app.flows.bpmn.engine import Run, Step, Waiting
 from app.foundation.core.actor import Actor
+from app.foundation.core.catalogue import Entry, View
 from app.foundation.core.i18n import Label
 
 
@@ -75,4 +76,8 @@ class FlowKind(ABC):
         """Ends a run that cannot go on, and keeps what people entered."""
 
 
-KINDS: dict[str, FlowKind] = {}
+def flow_of(entry: Entry) -> FlowKind | None:
+    return getattr(entry, "flow", None)
+
+
+KINDS = View(flow_of)

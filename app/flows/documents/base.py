@@ -18,6 +18,7 @@ from app.flows.documents.printing import printout_of
 from app.flows.documents.printout import Printout
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
+from app.foundation.core.catalogue import View
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, Invalid, invalid_field
 from app.foundation.core.i18n import Label, _, _l
@@ -131,10 +132,6 @@ class BaseDocument(Resource):
     without_source: ClassVar[Label] = ""  # the button for one that follows nothing, if it may
     may_predate_source: ClassVar[bool] = False
 
-    def declared(self, name: str) -> Any:
-        """A field that this kind is known to have."""
-        return self.field(name)
-
     def guard(self, actor: Actor, record: Any, action: str) -> None:
         require_status(record, DRAFT)
 
@@ -171,7 +168,7 @@ class BaseDocument(Resource):
     def _require_fitting_source(self, actor: Actor, document: Any) -> None:
         source = getattr(document, self.source) if self.source else None
         if source is not None:
-            records.read(registry.resource_for(type(source)), actor, source.id)
+            records.read(registry.resource_of(type(source)), actor, source.id)
             if not source.is_final:
                 raise Conflict(_("%(number)s is not approved or posted.", number=source.number))
             if (source.company_id, source.currency) != (document.company_id, document.currency):
@@ -237,7 +234,7 @@ class BaseDocument(Resource):
         raise NotImplementedError
 
     def sources_for(self, actor: Actor) -> Select[Any]:
-        sources = registry.resource_for(self.declared(self.source).target_model)
+        sources = registry.resource_of(self.declared(self.source).target_model)
         readable = sources.visible(actor) if actor.can(sources.key, "read") else [false()]
         return self.open_sources().where(*readable)
 
@@ -247,7 +244,7 @@ class BaseDocument(Resource):
 
     def started_from(self, actor: Actor, key: object) -> dict[str, Any]:
         field = self.declared(self.source)
-        source = records.read(registry.resource_for(field.target_model), actor, key)
+        source = records.read(registry.resource_of(field.target_model), actor, key)
         return {self.source: source, "branch": source.branch, **self.following(source)}
 
     def prefilled(self, actor: Actor, raw: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -258,10 +255,8 @@ class BaseDocument(Resource):
     def followers(self) -> list["BaseDocument"]:
         return [
             other
-            for other in registry.RESOURCES.values()
-            if isinstance(other, BaseDocument)
-            and other.source
-            and other.source_column().info["references"] == self.table
+            for other in DOCUMENT_TYPES.values()
+            if other.source and other.source_column().info["references"] == self.table
         ]
 
     def source_column(self) -> Column[Any]:
@@ -326,6 +321,9 @@ class BaseDocument(Resource):
             "next_steps": self.next_steps(actor, record),
             "changes": None,
         }
+
+
+DOCUMENT_TYPES: View[BaseDocument] = View(lambda entry: entry if isinstance(entry, BaseDocument) else None)
 
 
 def _each(resource: Any, values: Mapping[str, Any], convert: str) -> dict[str, Any]:

@@ -25,7 +25,7 @@ def _party_block(document: Any, party: Any) -> list[str]:
             str(document.payee_name),
             _("The supplier's details have changed since this order was submitted."),
         ]
-    tax_id = document.has_amount and registry.resource_for(type(party)).field("tax_id").display(party)
+    tax_id = document.has_amount and registry.resource_of(type(party)).declared("tax_id").display(party)
     lines = [
         party.name,
         one_line(party.address),
@@ -70,7 +70,7 @@ def printout_of(resource: Any, document: Any) -> Printout:
     party = getattr(document, "party", None)
     return Printout(
         heading=str(resource.name),
-        party_label=str(registry.resource_for(type(party)).name) if party else "",
+        party_label=str(registry.resource_of(type(party)).name) if party else "",
         party=_party_block(document, party) if party else [],
         facts=facts_of(resource, document),
         columns=[

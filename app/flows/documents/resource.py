@@ -13,7 +13,7 @@ from app.flows.approvals import approvals
 from app.flows.approvals.approvable import DRAFT, PENDING, Approvable
 from app.flows.approvals.models import FlowVersion
 from app.flows.approvals.rounds import ApprovalFlow
-from app.flows.bpmn.kinds import KINDS, Variable
+from app.flows.bpmn.kinds import Variable
 from app.flows.documents.attachments import attachments_of
 from app.flows.documents.base import BaseDocument, DocumentStatus, usual_branch
 from app.flows.documents.changes import changes_in_round
@@ -175,9 +175,7 @@ class DocumentResource(BaseDocument):
             for name, one in COMMON_VARIABLES.items()
             if self.model.has_amount or not (one.is_money or name == "currency")
         }
-        KINDS[self.key] = ApprovalFlow(
-            self.key, self.name, self.model, {**common, **self.variables}, self.approver
-        )
+        self.flow = ApprovalFlow(self.key, self.name, self.model, {**common, **self.variables}, self.approver)
 
     def visible(self, actor: Actor) -> list[Any]:
         own, everyones, approving = (

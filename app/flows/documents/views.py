@@ -47,7 +47,7 @@ class DocumentView(ResourceView):
         if key := request.args.get(resource.source):
             form.inputs.update(as_inputs(resource, resource.started_from(actor, key)))
             return form
-        sources, page = registry.resource_for(resource.field(resource.source).target_model), Page.requested()
+        sources, page = registry.resource_of(resource.field(resource.source).target_model), Page.requested()
         found = resource.sources_for(actor).where(*sources.matching(request.args.get("search", "")))
         rows = page.fill(found.order_by(sources.model.created_at.desc()))
         return self.page("documents/choose.html", sources=sources, rows=rows, page=page)

@@ -15,6 +15,7 @@ class Onboardings(Resource):
     model = Onboarding
     key = wizard.KEY
     module = PLATFORM
+    flow = wizard.FLOW
     icon = "wand-magic-sparkles"
     name = _l("Onboarding")
     plural = _l("Onboarding")

@@ -9,7 +9,7 @@ from app.flows.approvals import instances, versions
 from app.flows.approvals.models import FlowInstance
 from app.flows.bpmn.engine import Run, Waiting
 from app.flows.bpmn.errors import FlowError
-from app.flows.bpmn.kinds import KINDS, FlowKind, Variable
+from app.flows.bpmn.kinds import FlowKind, Variable
 from app.flows.onboarding.forms import FORMS
 from app.flows.onboarding.models import ABANDONED, FINISHED, IN_PROGRESS, Onboarding
 from app.flows.onboarding.provisioning import STEPS
@@ -65,7 +65,7 @@ class OnboardingFlow(FlowKind):
         abandon(actor, document)
 
 
-FLOW = KINDS[KEY] = OnboardingFlow()
+FLOW = OnboardingFlow()
 
 
 def publish_shipped_flow() -> None:

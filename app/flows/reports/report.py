@@ -12,7 +12,7 @@ from app.foundation.core.db import session
 from app.foundation.core.errors import Invalid, invalid_field
 from app.foundation.core.i18n import Label, _, _l
 from app.foundation.core.lookup import not_found
-from app.foundation.core.permissions import Module, Subject, declare
+from app.foundation.core.permissions import Module, Subject
 from app.foundation.crud.fields import Choice, Field, Month, Source, parse_values
 from app.foundation.crud.tables import Table
 from app.people.tenants.models import Branch, Company
@@ -64,7 +64,7 @@ class Reports:
     ) -> None:
         self.key, self.label, self.module, self.icon, self.reports = key, label, module, icon, dict(reports)
         self.path = key.replace("_", "-")
-        declare(Subject(key, label, module, ("read",), placed=placed))
+        self.subject = Subject(key, label, module, ("read",), placed=placed)
 
     def offered(self, actor: Actor) -> dict[str, Report]:
         actor.require(self.key, "read")

@@ -12,6 +12,7 @@ from app.flows.reports.printing import as_pdf
 from app.flows.reports.report import Report, Reports
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
+from app.foundation.core.catalogue import CATALOGUE
 from app.foundation.core.errors import Invalid, TooLarge
 from app.foundation.core.formatting import format_moment
 from app.foundation.core.i18n import _
@@ -142,6 +143,7 @@ def _api_route(group: Reports) -> Any:
 def install_reports(
     appbuilder: Any, group: Reports, view: type[ReportsView] = ReportsView, api: type[Api] = Api
 ) -> None:
+    CATALOGUE.add(group)
     name = group.key.title().replace("_", "")
     appbuilder.add_view_no_menu(
         type(f"{name}View", (view,), {"group": group, "route_base": f"/{group.path}"}), endpoint=group.key

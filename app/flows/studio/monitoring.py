@@ -8,6 +8,7 @@ from sqlalchemy import exists, func, select
 from sqlalchemy.orm import aliased
 
 from app.flows.approvals import versions
+from app.flows.approvals.document_types import APPROVABLE_TYPES
 from app.flows.approvals.models import OPEN, RUNNING, FlowInstance, FlowVersion, Task
 from app.flows.bpmn.diagram import Node
 from app.flows.bpmn.kinds import KINDS
@@ -15,7 +16,6 @@ from app.foundation.core import clock
 from app.foundation.core.db import session
 from app.foundation.core.formatting import format_duration, format_number
 from app.foundation.core.i18n import _, _l
-from app.foundation.crud.registry import RESOURCES
 
 STATES = {
     RUNNING: _l("Running"),
@@ -61,7 +61,7 @@ def outdated_runs(most: int) -> list[FlowInstance]:
     for kind in (
         KINDS[key] for key in session.scalars(doubtful.distinct()).all() if KINDS[key].needs_approval
     ):
-        model = RESOURCES[kind.key].model
+        model = APPROVABLE_TYPES[kind.key].model
         running = (
             select(FlowInstance)
             .join(model, model.id == FlowInstance.document_id)

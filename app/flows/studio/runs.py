@@ -3,6 +3,7 @@
 from typing import Any
 
 from app.flows.approvals import approvals, tasks, versions
+from app.flows.approvals.document_types import APPROVABLE_TYPES
 from app.flows.approvals.models import RUNNING, FlowInstance
 from app.flows.approvals.progress import drawing_of
 from app.flows.bpmn.kinds import KINDS
@@ -13,7 +14,6 @@ from app.foundation.core.i18n import _l
 from app.foundation.core.lookup import fetch
 from app.foundation.core.permissions import OVERSIGHT
 from app.foundation.crud.fields import Computed, Integer, Moment, Reference, Status, Text
-from app.foundation.crud.registry import RESOURCES
 from app.foundation.crud.resource import Action, Resource
 
 
@@ -21,7 +21,7 @@ def is_outdated(instance: FlowInstance) -> bool:
     kind = KINDS[instance.kind]
     if instance.status != RUNNING or not kind.needs_approval:
         return False
-    company_id = fetch(RESOURCES[kind.key].model, instance.document_id).company_id
+    company_id = fetch(APPROVABLE_TYPES[kind.key].model, instance.document_id).company_id
     return versions.find_current(instance.kind, company_id) is not instance.flow_version
 
 

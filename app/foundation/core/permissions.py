@@ -1,14 +1,11 @@
-"""The catalogue of what can be permitted. Each entry is one Flask-AppBuilder permission on a view."""
+"""What can be permitted. Each action on a subject is one Flask-AppBuilder permission on a view."""
 
-import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, TypeVar
 
+from app.foundation.core.catalogue import CATALOGUE, Entry, View
 from app.foundation.core.i18n import Label, _l
-
-Derive = TypeVar("Derive", bound=Callable[..., Any])
 
 
 class Category(StrEnum):
@@ -165,42 +162,44 @@ class Subject:
         return f"{self.module.slug}:{self.key}:{action}"
 
 
-SUBJECTS: dict[str, Subject] = {}
+def _subject_of(entry: Entry) -> Subject | None:
+    return entry if isinstance(entry, Subject) else getattr(entry, "subject", None)
 
 
-_DERIVED: list[Any] = []
-
-
-def until_declared(derive: Derive) -> Derive:
-    """Remembers what is worked out from the catalogue, until that grows."""
-    _DERIVED.append(functools.cache(derive))
-    return _DERIVED[-1]
+SUBJECTS = View(_subject_of)
+SENSITIVE_DATA = Subject("view_sensitive_data", _l("Whole tax ids and bank accounts"), CATALOG, ("read",))
+until_declared = CATALOGUE.until_changed
 
 
 def declare(subject: Subject) -> Subject:
-    SUBJECTS[subject.key] = subject
-    for derived in _DERIVED:
-        derived.cache_clear()
+    """For a permission that belongs to no resource or report."""
+    CATALOGUE.add(subject)
     return subject
 
 
-SENSITIVE_DATA = declare(
-    Subject("view_sensitive_data", _l("Whole tax ids and bank accounts"), CATALOG, ("read",))
-)
-
-
 def subjects_in(*categories: Category) -> Iterator[Subject]:
+    subjects = list(SUBJECTS.values())
     for module in MODULES:
         if module.category in categories:
-            yield from (subject for subject in SUBJECTS.values() if subject.module is module)
+            yield from (subject for subject in subjects if subject.module.slug == module.slug)
+
+
+def _pairs_in(subjects: Iterable[Subject], categories: Collection[Category]) -> frozenset[tuple[str, str]]:
+    return frozenset(
+        (s.key, action) for s in subjects if s.module.category in categories for action in s.actions
+    )
 
 
 @until_declared
+def _shared_permissions_in(*categories: Category) -> frozenset[tuple[str, str]]:
+    return _pairs_in(SUBJECTS.shared().values(), categories)
+
+
 def permissions_in(*categories: Category) -> frozenset[tuple[str, str]]:
-    return frozenset((s.key, action) for s in subjects_in(*categories) for action in s.actions)
+    shared, own = _shared_permissions_in(*categories), SUBJECTS.tenants_own()
+    return shared | _pairs_in(own.values(), categories) if own else shared
 
 
-@until_declared
 def open_permissions() -> frozenset[tuple[str, str]]:
     return frozenset((s.key, action) for s in SUBJECTS.values() for action in s.open_actions)
 

@@ -111,7 +111,7 @@ class ResourceApi(Api, ModelRestApi):
 
     def answer(self, record: Any, status: int = 200) -> Response:
         if not isinstance(record, self.resource.model):
-            return self.response(status, id=record.id, resource=registry.resource_for(type(record)).path)
+            return self.response(status, id=record.id, resource=registry.resource_of(type(record)).path)
         result = self.show_model_schema.dump(record)
         return self.response(status, id=record.id, result=result, **self.resource.revealed(record))
 

@@ -6,6 +6,7 @@ from typing import Any
 from flask import g
 
 from app.foundation.core.actor import Actor
+from app.foundation.core.catalogue import CATALOGUE
 from app.foundation.core.i18n import Label
 from app.foundation.core.permissions import MODULES, Module
 from app.foundation.crud.api import ResourceApi, action_route
@@ -54,7 +55,11 @@ def install(
     view: type[ResourceView] = ResourceView,
     api: type[ResourceApi] = ResourceApi,
 ) -> None:
-    """Gives a resource its pages, API and menu entry. Pass a subclass of `view` or `api` to add routes."""
+    """Enters a resource in the catalogue, and gives it its pages, API and menu entry.
+
+    Pass a subclass of `view` or `api` to add routes.
+    """
+    CATALOGUE.add(resource)
     name = resource.key.title().replace("_", "")
     routes = {action.method_name: action_route(action) for action in resource.actions}
     appbuilder.add_api(type(f"{name}Api", (api,), {"resource": resource, **routes}))

@@ -1,23 +1,35 @@
 """The declared resources, and what can be said of any of their records."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from flask import url_for
 from sqlalchemy import exists, select
 
 from app.foundation.core.actor import Actor
+from app.foundation.core.catalogue import CATALOGUE, View
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict
 from app.foundation.core.i18n import _
 from app.foundation.core.models import Base, MasterRecord
 
-RESOURCES: dict[str, Any] = {}
-IMPORTED: set[Any] = set()  # the models whose exports can be imported again
+if TYPE_CHECKING:
+    from app.foundation.crud.resource import Resource
+
+RESOURCES: "View[Resource]" = View(lambda entry: cast("Resource", entry) if hasattr(entry, "model") else None)
+IMPORTED: set[type[Base]] = set()  # the models whose exports can be imported again
 
 
-def resource_for(model: Any) -> Any:
+@CATALOGUE.until_changed
+def resource_for(model: type[object]) -> "Resource | None":
     """The first resource declared for a model; None for a model that has none."""
-    return next((resource for resource in RESOURCES.values() if resource.model is model), None)
+    return next((resource for resource in RESOURCES.shared().values() if resource.model is model), None)
+
+
+def resource_of(model: type[object]) -> "Resource":
+    """For a model that is known to have one."""
+    resource = resource_for(model)
+    assert resource is not None, model
+    return resource
 
 
 def address_of(record: Any, actor: Actor) -> str | None:

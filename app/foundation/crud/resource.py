@@ -13,7 +13,7 @@ from app.foundation.core.encryption import holds_exactly
 from app.foundation.core.errors import Invalid, Refusal
 from app.foundation.core.i18n import Label, _, _l
 from app.foundation.core.models import Base, MasterRecord
-from app.foundation.core.permissions import Module, Subject, declare
+from app.foundation.core.permissions import Module, Subject
 from app.foundation.crud import registry
 from app.foundation.crud.custom import PREFIX, Added, added_to
 from app.foundation.crud.fields import Computed, Field, Moment, Reference, Source, Text
@@ -96,19 +96,16 @@ class Resource:
         self.path: str = getattr(self, "path", self.key.replace("_", "-"))
         self.is_extensible = self.takes_added_fields and hasattr(self.model, "custom")
         self.restores = self.restorable and "delete" in self.permissions and hasattr(self.model, "deleted_at")
-        declare(
-            Subject(
-                self.key,
-                self.plural,
-                self.module,
-                self.permissions,
-                self.requests_spending,
-                self.approves_spending,
-                self.placed,
-                self.open_actions,
-            )
+        self.subject = Subject(
+            self.key,
+            self.plural,
+            self.module,
+            self.permissions,
+            self.requests_spending,
+            self.approves_spending,
+            self.placed,
+            self.open_actions,
         )
-        registry.RESOURCES[self.key] = self
 
     def added_fields(self) -> Sequence[Added]:
         return added_to(self.key, registry.RESOURCES) if self.is_extensible else ()
@@ -125,6 +122,10 @@ class Resource:
     def field(self, name: str) -> Field | None:
         among = self.all_fields() if name.startswith(PREFIX) else self.fields
         return next((field for field in among if field.name == name), None)
+
+    def declared(self, name: str) -> Any:
+        """A field that this type is known to have."""
+        return self.field(name)
 
     def inputs(self, *, adding: bool) -> list[Field]:
         return [field for field in self.all_fields() if not field.readonly and (adding or not field.fixed)]

@@ -45,7 +45,7 @@ class ResourceView(ModelView):
         """An action may answer with another resource's record."""
         own = isinstance(record, self.resource.model)
         return url_for(
-            f"{self.endpoint if own else registry.resource_for(type(record)).key}.show", pk=record.id
+            f"{self.endpoint if own else registry.resource_of(type(record)).key}.show", pk=record.id
         )
 
     @expose("/")

@@ -6,7 +6,7 @@ from app.foundation.core.actor import Actor, Level
 from app.foundation.core.errors import Invalid
 from app.foundation.core.i18n import _l
 from app.foundation.core.paths import EXAMPLES
-from app.foundation.core.permissions import IN_PLANS, MODULES, PLATFORM, Module, Subject, declare
+from app.foundation.core.permissions import IN_PLANS, MODULES, PLATFORM, Module, Subject
 from app.foundation.crud.fields import LongText, Text
 from app.foundation.crud.forms import Form
 from app.foundation.crud.tables import download
@@ -18,7 +18,7 @@ from app.lowcode.diagrams.reading import LONGEST
 from app.lowcode.diagrams.writing import written
 from app.lowcode.extensions.loading import folders_in
 
-EXTENSIONS = declare(Subject("extensions", _l("Extensions"), PLATFORM, ("read",)))
+EXTENSIONS = Subject("extensions", _l("Extensions"), PLATFORM, ("read",))
 _ASKED = (
     Text("name", _l("Name of the extension"), required=True, length=20),
     LongText(

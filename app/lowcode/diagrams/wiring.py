@@ -1,12 +1,13 @@
 from typing import Any
 
 from app.foundation.core.i18n import _l
-from app.foundation.core.permissions import OVERSIGHT, PLATFORM
+from app.foundation.core.permissions import OVERSIGHT, PLATFORM, declare
 from app.foundation.crud.install import add_menu_entry
 from app.lowcode.diagrams.views import EXTENSIONS, ErdView, sees_the_model
 
 
 def register(appbuilder: Any) -> None:
+    declare(EXTENSIONS)
     appbuilder.add_view_no_menu(ErdView)
     add_menu_entry(
         appbuilder,

@@ -1,4 +1,4 @@
-"""The bases of an extension's models. `app/lowcode/diagrams/statements.py` creates their columns, and must agree."""
+"""The bases of an extension's models. `diagrams/statements.py` creates their columns, and must agree."""
 
 from typing import Any, ClassVar
 

@@ -83,7 +83,8 @@ _shared_effective = functools.lru_cache(maxsize=512)(effective)  # most people h
 
 def _powers(user: User, modules: frozenset[str] | None) -> tuple[frozenset[str], frozenset[Pair], Any]:
     roles, held, limits = _held_by(user)
-    return frozenset(roles), _shared_effective(Level(user.level), frozenset(held), modules), limits
+    work_out = effective if SUBJECTS.tenants_own() else _shared_effective
+    return frozenset(roles), work_out(Level(user.level), frozenset(held), modules), limits
 
 
 def actor_for(user: User) -> Actor:

@@ -17,7 +17,7 @@ from app.foundation.core.i18n import Label, _, _l, language
 from app.foundation.core.permissions import OVERSIGHT
 from app.foundation.crud import registry
 from app.foundation.crud.api import ResourceApi
-from app.foundation.crud.fields import Choice, Computed, Flag, Integer, Moment, Status, Text
+from app.foundation.crud.fields import Choice, Computed, Flag, Integer, Lines, Moment, Status, Text
 from app.foundation.crud.openapi import documented
 from app.foundation.crud.resource import Resource
 from app.foundation.crud.views import ResourceView
@@ -79,7 +79,7 @@ def _record_kinds_in(_language: str) -> dict[str, Label]:
     for resource in registry.RESOURCES.values():
         kinds[resource.table] = resource.name
         for field in resource.fields:
-            if field.widget == "lines":
+            if isinstance(field, Lines):
                 kinds[field.line_model.__table__.name] = f"{resource.name}: {field.label}"
     return dict(sorted(kinds.items(), key=lambda kind: str(kind[1])))
 

@@ -12,7 +12,7 @@ from app.foundation.core.formatting import format_date, format_moment, format_nu
 from app.foundation.core.i18n import Label, _, _l
 from app.foundation.crud import registry
 from app.foundation.crud.custom import PREFIX
-from app.foundation.crud.fields import Choice
+from app.foundation.crud.fields import Choice, Lines
 
 _LONG_LIST = 6
 _DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
@@ -41,7 +41,7 @@ def _declared_fields(table: str | None) -> list[Any]:
         if resource.table == table:
             return list(resource.all_fields())
         for field in resource.fields:
-            if field.widget == "lines" and field.line_model.__table__.name == table:
+            if isinstance(field, Lines) and field.line_model.__table__.name == table:
                 return list(field.fields)
     return []
 

@@ -12,7 +12,7 @@ from app.foundation.core.actor import Level
 from app.foundation.core.db import PLATFORM_ID, session, tenant_scope
 from app.foundation.core.errors import Forbidden
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import ORGANIZATION, Subject, declare
+from app.foundation.core.permissions import ORGANIZATION, Subject
 from app.foundation.crud.api import Api
 from app.foundation.crud.openapi import documented
 from app.foundation.web.context import current_actor, even_when_halted
@@ -22,7 +22,7 @@ from app.people.plans.resources import SUBSCRIPTIONS
 from app.people.tenants.standing import why_halted
 from app.people.users.seats import seats_taken
 
-SUBJECT = declare(Subject("own_plan", _l("Plan and subscription"), ORGANIZATION, ("read",)))
+SUBJECT = Subject("own_plan", _l("Plan and subscription"), ORGANIZATION, ("read",))
 _HISTORY = [field for field in SUBSCRIPTIONS.fields if field.name != "subscriber"]
 
 

@@ -2,6 +2,7 @@ from typing import Any
 
 from app.foundation.core.db import tenant_scope
 from app.foundation.core.i18n import _
+from app.foundation.core.permissions import declare
 from app.foundation.crud.install import add_menu_entry, install
 from app.people.access.actors import admin_ids
 from app.people.notices.notify import notify
@@ -24,6 +25,7 @@ def _tell_admins(tenant: Tenant) -> None:
 
 
 def register(appbuilder: Any) -> None:
+    declare(SUBJECT)
     for resource in (SUBSCRIPTIONS, PLANS, MODULE_ROWS):
         install(appbuilder, resource)
     appbuilder.add_view_no_menu(PlanView)

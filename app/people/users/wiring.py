@@ -2,6 +2,7 @@ from typing import Any
 
 from flask import current_app
 
+from app.foundation.core.permissions import SENSITIVE_DATA, declare
 from app.foundation.crud.install import install
 from app.foundation.mail.outbox import mail_is_on
 from app.people.access.assignments import ROLE_ASSIGNMENTS
@@ -19,6 +20,7 @@ from app.people.users.users import TENANT_USERS, USERS
 
 
 def register(appbuilder: Any) -> None:
+    declare(SENSITIVE_DATA)
     for resource in (
         USERS,
         TENANT_USERS,

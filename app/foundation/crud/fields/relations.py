@@ -82,7 +82,7 @@ class Reference(Field):
     def _visible(self) -> list[Any]:
         if not self.only_visible:
             return []
-        resource = registry.resource_for(self.target_model)
+        resource = registry.resource_of(self.target_model)
         return resource.visible(g.actor) if g.actor.can(resource.key, "read") else [false()]
 
     def require_usable(self, value: Any) -> None:
@@ -103,7 +103,7 @@ class Reference(Field):
         return getattr(record, "caption", None) or str(record)
 
     def suggest(self, term: str) -> list[dict[str, Any]]:
-        resource = registry.resource_for(self.target_model)
+        resource = registry.resource_of(self.target_model)
         model = resource.model
         if resource.guards_pickers:
             g.actor.require(resource.key, "read")
