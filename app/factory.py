@@ -26,13 +26,14 @@ from app.flows.governance import wiring as governance
 from app.flows.inbox import wiring as inbox
 from app.flows.onboarding import wiring as onboarding
 from app.flows.studio import wiring as studio
-from app.foundation.audit import changes  # noqa: F401 - starts auditing every flush
+from app.foundation.audit.changes import start_auditing
 from app.foundation.core.db import session
 from app.foundation.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _l
 from app.foundation.core.paths import PACKAGE, TRANSLATIONS
 from app.foundation.core.permissions import PERSONAL
 from app.foundation.crud import registry
 from app.foundation.crud.install import add_menu_entry, add_menu_groups
+from app.foundation.mail import wiring as mail
 from app.foundation.web.application import Application
 from app.foundation.web.errors import handle_errors, refuse_unreadable_requests
 from app.foundation.web.observing import observe_requests
@@ -40,13 +41,15 @@ from app.foundation.web.templating import equip_templates
 from app.lowcode.custom_fields import wiring as custom
 from app.lowcode.diagrams import wiring as erd
 from app.lowcode.extensions.loading import install_extensions, load_extensions
+from app.people.access import wiring as access
 from app.people.menus import wiring as menus
 from app.people.notices import wiring as notices
 from app.people.plans import wiring as plans
+from app.people.signin import wiring as signin
 from app.people.signin.authentication import authenticate, note_form_language, reader_language
 from app.people.signin.security_manager import TenantSecurityManager
 from app.people.tenants import wiring as tenants
-from app.people.users import wiring as access
+from app.people.users import wiring as users
 from config import Config
 
 # In the order of their menu entries.
@@ -69,7 +72,10 @@ FEATURES = (
     filings,
     studio,
     workflow,
+    users,
     access,
+    signin,
+    mail,
     governance,
     erd,
     monitoring,
@@ -111,6 +117,7 @@ def create_app(config: Config, secret_key: str) -> Flask:
     application.config.update(_flask_settings(config, secret_key))
     if hops := config.trusted_proxies:
         application.wsgi_app = ProxyFix(application.wsgi_app, x_for=hops, x_proto=hops, x_host=hops)  # type: ignore[method-assign]
+    start_auditing()
     observe_requests(application)
     application.before_request(authenticate)
     application.before_request(refuse_unreadable_requests)

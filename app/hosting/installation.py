@@ -14,7 +14,7 @@ from app.factory import create_app
 from app.flows.approvals.upgrade import apply_new_rules
 from app.flows.onboarding.wizard import publish_shipped_flow
 from app.foundation.core import db
-from app.hosting import embedded, schema
+from app.hosting import embedded, schema, sweep
 from app.hosting.rotation import require_keys
 from app.hosting.secrets import stored_secret
 from app.people.access.seeding import sync_permissions
@@ -39,6 +39,7 @@ class Installation:
 @functools.cache
 def _application(config: Config, secret_key: str) -> Flask:
     application = create_app(config, secret_key)
+    sweep.schedule()
     gc.freeze()  # later collections skip all of it, and forked processes go on sharing its memory
     gc.set_threshold(20_000)
     return application

@@ -10,7 +10,7 @@ from sqlalchemy import or_, select, text
 from app.console.importing.uploads import tidy_uploads
 from app.flows.approvals.upkeep import fire_overdue_timers, review_tasks
 from app.foundation.core.db import PLATFORM_ID, session, transaction
-from app.foundation.core.jobs import job
+from app.foundation.core.jobs import add_job
 from app.foundation.mail.outbox import send_forgotten
 from app.foundation.web.idempotency import forget_old_answers
 from app.hosting.audit_watch import check_chain, seal_chain
@@ -47,7 +47,6 @@ def _for_each_tenant(chores: Sequence[Callable[[UUID], None]], *criteria: Any) -
                 log.exception("%s failed for tenant %s", chore.__name__, tenant_id)
 
 
-@job("sweep", cron="*/10 * * * *")
 def sweep() -> None:
     _for_each_tenant(
         CHORES, Tenant.is_active, or_(Tenant.id == PLATFORM_ID, Tenant.subscription_status == ACTIVE)
@@ -55,7 +54,6 @@ def sweep() -> None:
     _for_each_tenant([seal_chain, tidy_uploads, forget_old_answers])
 
 
-@job("jobs.revive", cron="* * * * *")
 def revive_jobs() -> None:
     """Queues again what a worker had in hand when it fell silent, and forgets old failures."""
     with transaction(None):
@@ -63,11 +61,18 @@ def revive_jobs() -> None:
         session.execute(_FORGET_FAILED)
 
 
-@job("audit.check_chains", cron="25 19 * * *")  # 02:25 in Jakarta on a server that keeps UTC
 def check_chains() -> None:
     _for_each_tenant([check_chain])
 
 
-@job("plans.turn_the_day", cron="1 * * * *")  # Jakarta's day begins on the hour
 def expire_subscriptions() -> None:
     turn_the_day()
+
+
+def schedule() -> None:
+    add_job("sweep", sweep, cron="*/10 * * * *")
+    add_job("jobs.revive", revive_jobs, cron="* * * * *")
+    add_job(
+        "audit.check_chains", check_chains, cron="25 19 * * *"
+    )  # 02:25 in Jakarta on a server that keeps UTC
+    add_job("plans.turn_the_day", expire_subscriptions, cron="1 * * * *")  # Jakarta's day begins on the hour

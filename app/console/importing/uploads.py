@@ -26,7 +26,7 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import is_free, is_outage, serialize_on, session, session_factory, transaction
 from app.foundation.core.errors import Conflict, Forbidden, Invalid, Refusal
 from app.foundation.core.i18n import _
-from app.foundation.core.jobs import enqueue, job
+from app.foundation.core.jobs import enqueue
 from app.foundation.sheets import format_of, read_sheets
 from app.foundation.sheets.cells import Sheet
 from app.foundation.web.context import site_address
@@ -128,7 +128,6 @@ def _progress_of(tenant_id: UUID, key: str) -> Callable[[int, int], None]:
     return tell
 
 
-@job("imports.work")
 def work(tenant_id: UUID, key: str) -> None:
     """Its outcome commits with its rows, so a job that runs twice imports once."""
     with transaction(tenant_id):

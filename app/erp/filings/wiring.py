@@ -1,5 +1,7 @@
 from typing import Any
 
+from flask_appbuilder import AppBuilder
+
 from app.erp.catalog.models import Supplier
 from app.erp.filings import books, checks, coretax, form_2307, summaries, waiting
 from app.erp.ledger import breaches
@@ -64,8 +66,9 @@ TAX_REPORTS = Reports(
         },
     },
 )
-breaches.RULES.extend(checks.RULES)
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     install_reports(appbuilder, TAX_REPORTS)
+    for rule in checks.RULES:
+        breaches.add_rule(rule)

@@ -9,7 +9,7 @@ from sqlalchemy import func, select, text
 
 from app.erp.catalog.models import Product
 from app.erp.inventory.models import StockLevel, StockMovement
-from app.erp.ledger import breaches, verify
+from app.erp.ledger import verify
 from app.erp.ledger.breaches import Breach
 from app.erp.ledger.chart import account_for
 from app.erp.ledger.models import ZERO
@@ -87,7 +87,7 @@ _UNBOOKED = text("""
 """)
 
 
-def _stock_agrees() -> Iterator[str]:
+def stock_agrees() -> Iterator[str]:
     place = (StockMovement.product_id, StockMovement.branch_id)
     moved = select(*place, func.sum(StockMovement.quantity), func.sum(StockMovement.value)).group_by(*place)
     held = select(StockLevel.product_id, StockLevel.branch_id, StockLevel.quantity, StockLevel.value)
@@ -109,7 +109,7 @@ def _created(source_type: str, source_id: UUID) -> datetime:
     return session.get_one(registry.RESOURCES[source_type].model, source_id).created_at
 
 
-def _every_day_makes_sense() -> Iterator[Breach]:
+def every_day_makes_sense() -> Iterator[Breach]:
     for row in session.execute(_BAD_DAYS).all():
         on_the_day = select(StockMovement).filter_by(
             product_id=row.product_id, branch_id=row.branch_id, day=row.day
@@ -122,7 +122,7 @@ def _every_day_makes_sense() -> Iterator[Breach]:
         )
 
 
-def _no_goods_made_worthless() -> Iterator[Breach]:
+def no_goods_made_worthless() -> Iterator[Breach]:
     for row in session.execute(_MADE_WORTHLESS).all():
         yield Breach(
             f"{row.source_number} leaves {plain(row.quantity)} of {row.sku} worth nothing on {row.day}",
@@ -130,7 +130,7 @@ def _no_goods_made_worthless() -> Iterator[Breach]:
         )
 
 
-def _counts_hold() -> Iterator[Breach]:
+def counts_hold() -> Iterator[Breach]:
     for row in session.execute(_MISSED_COUNTS).all():
         if row.position is None:  # it left no movement, so it may have been made at any time of its day
             on_the_day = select(StockMovement.quantity).filter_by(
@@ -146,14 +146,10 @@ def _counts_hold() -> Iterator[Breach]:
         )
 
 
-def _account_agrees_every_day() -> Iterator[Breach]:
+def account_agrees_every_day() -> Iterator[Breach]:
     for row in session.execute(_UNBOOKED, {"account": account_for("inventory").id}).all():
         yield Breach(
             f"on {row.day}, {row.source_number} moves stock worth {plain(row.moved)}"
             f" and posts {plain(row.booked)} to inventory",
             _created(row.source_type, row.source_id),
         )
-
-
-verify.CHECKS.append(_stock_agrees)
-breaches.RULES += [_every_day_makes_sense, _no_goods_made_worthless, _counts_hold, _account_agrees_every_day]

@@ -7,7 +7,6 @@ from typing import Any
 from sqlalchemy import exists, select, update
 
 from app.erp.catalog.models import Product
-from app.erp.catalog.resources import products_saved
 from app.erp.inventory.documents import ADJUSTMENTS
 from app.erp.inventory.models import OPENING, StockMovement
 from app.erp.ledger import documents
@@ -19,7 +18,6 @@ from app.foundation.core.actor import Actor, Level
 from app.foundation.core.db import current_tenant_id, session
 from app.foundation.core.errors import invalid_field
 from app.foundation.core.i18n import _
-from app.foundation.core.seeds import seeds
 from app.foundation.crud import records
 from app.people.access.actors import actor_for
 from app.people.access.models import User
@@ -51,8 +49,7 @@ def _has_moved(product_id: Any) -> Any:
     return exists().where(StockMovement.product_id == product_id)
 
 
-@products_saved.connect
-def _note_products(actor: Actor, saved: Sequence[tuple[Product, bool]]) -> None:
+def note_products(actor: Actor, saved: Sequence[tuple[Product, bool]]) -> None:
     for product, adding in saved:
         if not adding and not product.is_stocked and session.scalar(select(_has_moved(product.id))):
             raise invalid_field("is_stocked", _("It has stock movements, so it must be kept in stock."))
@@ -60,7 +57,6 @@ def _note_products(actor: Actor, saved: Sequence[tuple[Product, bool]]) -> None:
         open_stock(actor, stocked)
 
 
-@seeds(lambda: "opening stock")
 def adopt_typed_stock() -> None:
     """For products from when the quantity was typed and not derived. It is posted in the owner's name."""
     typed = select(Product).where(Product.stock_quantity != 0, ~_has_moved(Product.id))

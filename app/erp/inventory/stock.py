@@ -17,14 +17,12 @@ from sqlalchemy import Row, func, select, text
 from sqlalchemy.orm.attributes import set_committed_value
 
 from app.erp.catalog.models import Product
-from app.erp.catalog.resources import base_unit_changing
 from app.erp.inventory import history, recosting, refusals
 from app.erp.inventory.costing import Held, Point, Step, replay
 from app.erp.inventory.costing import share_of as share_of
 from app.erp.inventory.models import StockLevel, StockMovement
 from app.erp.inventory.refusals import shortage as shortage
 from app.erp.ledger import posting
-from app.erp.ledger.documents import voided
 from app.erp.ledger.models import ZERO
 from app.flows.approvals.approvable import Document
 from app.foundation.core.db import session
@@ -32,7 +30,6 @@ from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.i18n import _
 from app.foundation.core.money import LARGEST_AMOUNT
 from app.people.tenants.models import Branch
-from app.people.tenants.resources import branch_deleting
 
 MOST_HELD = Decimal(999_999_999_999)
 _END_OF_DAY = sys.maxsize
@@ -197,8 +194,7 @@ def take_out(
     return value
 
 
-@base_unit_changing.connect
-def _keep_base_unit(product: Product) -> None:
+def keep_base_unit(product: Product) -> None:
     first = (
         select(StockMovement.source_number).filter_by(product_id=product.id).order_by(StockMovement.position)
     )
@@ -211,8 +207,7 @@ def _keep_base_unit(product: Product) -> None:
         raise invalid_field("unit", message)
 
 
-@branch_deleting.connect
-def _keep_branch(branch: Branch) -> None:
+def keep_branch(branch: Branch) -> None:
     if session.scalar(
         select(StockLevel.id).filter_by(branch_id=branch.id).where(StockLevel.quantity > 0).limit(1)
     ):
@@ -228,8 +223,7 @@ def _value_still_held(level: StockLevel, arrival: Step, day: date, currency: str
     return held.value - without.value if without.value <= held.value else held.cost_of(arrival.quantity)
 
 
-@voided.connect
-def _move_back(document: Document, day: date) -> None:
+def move_back(document: Document, day: date) -> None:
     """The reversal takes the original values off the books, and the stock goes on as if it had never moved.
 
     In a locked month, what has left since cannot be costed again. That part is a stock difference.

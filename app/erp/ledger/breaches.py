@@ -22,6 +22,11 @@ class Breach:
 RULES: list[Callable[[], Iterator[Breach]]] = []
 
 
+def add_rule(rule: Callable[[], Iterator[Breach]]) -> None:
+    if rule not in RULES:
+        RULES.append(rule)
+
+
 def failures_and_warnings() -> tuple[list[str], list[str]]:
     enforced = session.get_one(Tenant, current_tenant_id()).book_rules_since
     failures: list[str] = []

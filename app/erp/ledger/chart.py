@@ -7,7 +7,6 @@ from sqlalchemy import insert, select
 from app.erp.ledger.models import ASSET, EQUITY, EXPENSE, LIABILITY, REVENUE, Account, BankAccount, Books
 from app.foundation.core.db import current_tenant_id, session
 from app.foundation.core.i18n import _l
-from app.foundation.core.seeds import seeds
 from app.people.tenants.models import Company
 
 TYPE_LABELS = {
@@ -43,7 +42,7 @@ USUAL_GROUPS = {
 CONTROLLED = ("receivable", "payable", "inventory", "accrued")
 
 # code | group | purpose | Indonesian name | English name | only in this country
-_CHART = """
+CHART = """
 1101|cash|cash|Kas|Cash on hand|
 1102|cash||Bank|Cash in bank|
 1103|cash||Kas Kecil|Petty cash fund|
@@ -114,7 +113,7 @@ def _missing_accounts(countries: set[str]) -> list[dict[str, Any]]:
     stored = session.execute(select(Account.code, Account.purpose)).all()
     codes, purposes, rows = {code for code, _purpose in stored}, {purpose for _code, purpose in stored}, []
     for code, group, purpose, indonesian, english, only in (
-        line.split("|") for line in _CHART.strip().splitlines()
+        line.split("|") for line in CHART.strip().splitlines()
     ):
         if only in ("", *countries) and (not stored or (purpose and purpose not in purposes)):
             names = (
@@ -134,7 +133,6 @@ def _missing_accounts(countries: set[str]) -> list[dict[str, Any]]:
     return rows
 
 
-@seeds(lambda: _CHART)
 def seed_books() -> None:
     """Also gives each company that has none its books and a cash box."""
     companies = session.scalars(select(Company)).all()

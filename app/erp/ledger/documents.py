@@ -84,6 +84,9 @@ class _InTheBooks(BaseDocument):
     def before_write(self, actor: Actor) -> None:
         posting.lock_books()
 
+    def before_post(self, document: Any) -> None:
+        """Refuses a draft that events have overtaken."""
+
     def post(self, document: Any) -> None:
         """Writes its entry, its stock movements and its line in the register."""
         raise NotImplementedError
@@ -116,9 +119,6 @@ class PostedDocument(_InTheBooks):
         ),
         VOID,
     )
-
-    def before_post(self, document: Any) -> None:
-        """Refuses a draft that events have overtaken."""
 
 
 class ApprovedDocument(_InTheBooks, DocumentResource):

@@ -20,7 +20,7 @@ from app.foundation.core.permissions import LEDGER
 from app.foundation.crud.fields import Computed, Day, Integer, Month, Reference, Text
 from app.foundation.crud.resource import Action, Resource
 from app.people.tenants.models import Company
-from app.people.tenants.settings import configuration, setting_changed
+from app.people.tenants.settings import configuration
 
 
 def _today(books: Books) -> date:
@@ -81,8 +81,7 @@ def reopen(actor: Actor, books: Books, month: date, reason: str) -> None:
     trail.record("reopen", books, new={"month": month, "reason": reason})
 
 
-@setting_changed.connect
-def _keep_currencies(setting: Any) -> None:
+def keep_currencies(setting: Any) -> None:
     if setting.key != "currency":
         return
     posting.lock_books()

@@ -10,7 +10,6 @@ from sqlalchemy import and_, case, select
 from sqlalchemy.orm import joinedload
 
 from app.erp.catalog.models import Customer, Supplier
-from app.erp.ledger.documents import voided
 from app.erp.ledger.models import ADJUSTMENT, PURCHASE, RETURN, SALE, Settlement, TaxEntry, Transaction
 from app.foundation.core import clock
 from app.foundation.core.db import session, words_in
@@ -95,8 +94,7 @@ def require_unsettled(document: Any) -> None:
         raise Conflict(obstacle)
 
 
-@voided.connect
-def _strike_out(document: Any, day: date) -> None:
+def strike_out(document: Any, day: date) -> None:
     for one in session.scalars(select(Settlement).filter_by(source_id=document.id)).all():
         settle(one.transaction, document, -one.amount, day)
         if one.transaction.balance == one.transaction.final_amount:

@@ -96,6 +96,11 @@ def _open_items() -> Iterator[str]:
 CHECKS: list[Callable[[], Iterator[str]]] = [_entries, _periods, _open_items]
 
 
+def add_check(check: Callable[[], Iterator[str]]) -> None:
+    if check not in CHECKS:
+        CHECKS.append(check)
+
+
 class Findings(NamedTuple):
     entries: int
     problems: list[str]

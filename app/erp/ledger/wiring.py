@@ -1,23 +1,26 @@
 from typing import Any
 
+from flask_appbuilder import AppBuilder
 from sqlalchemy import exists, select
 
 from app.erp.ledger.accounts import ACCOUNTS, BANK_ACCOUNTS
 from app.erp.ledger.ageing import AGEING
+from app.erp.ledger.chart import CHART, seed_books
+from app.erp.ledger.documents import voided
 from app.erp.ledger.journals import JOURNALS, JournalsView
 from app.erp.ledger.models import Books
-from app.erp.ledger.periods import PERIODS
+from app.erp.ledger.periods import PERIODS, keep_currencies
 from app.erp.ledger.posting import lock_books
-from app.erp.ledger.register import TRANSACTIONS
+from app.erp.ledger.register import TRANSACTIONS, strike_out
 from app.erp.ledger.statements import LEDGER_REPORTS
 from app.flows.reports.views import install_reports
 from app.foundation.core.db import session
-from app.foundation.core.seeds import seed_tenant
+from app.foundation.core.seeds import add_seed, seed_tenant
 from app.foundation.crud.install import install
 from app.people.tenants.resources import company_saved
+from app.people.tenants.settings import setting_changed
 
 
-@company_saved.connect
 def _equip(company: Any, adding: bool) -> None:
     """A further company gets books, and its country's accounts and rates. Onboarding sees to the first."""
     if adding and session.scalar(select(exists().select_from(Books))):
@@ -25,7 +28,7 @@ def _equip(company: Any, adding: bool) -> None:
         seed_tenant()
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     install(appbuilder, TRANSACTIONS)
     install_reports(appbuilder, AGEING)
     install(appbuilder, BANK_ACCOUNTS)
@@ -33,3 +36,7 @@ def register(appbuilder: Any) -> None:
     install_reports(appbuilder, LEDGER_REPORTS)
     install(appbuilder, ACCOUNTS)
     install(appbuilder, PERIODS)
+    add_seed(seed_books, lambda: CHART)
+    setting_changed.connect(keep_currencies)
+    voided.connect(strike_out)
+    company_saved.connect(_equip)

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from sqlalchemy import func, select
 
-from app.erp.ledger.breaches import RULES, Breach
+from app.erp.ledger.breaches import Breach
 from app.erp.ledger.models import Transaction
 from app.erp.payments.models import CustomerReceipt, CustomerReceiptLine
 from app.flows.approvals.approvable import APPROVED
 from app.foundation.core.db import session
 
 
-def _taken_back() -> Iterator[Breach]:
+def taken_back() -> Iterator[Breach]:
     invoices = (
         select(Transaction.transaction_number, Transaction.created_at)
         .join(CustomerReceiptLine, CustomerReceiptLine.item_id == Transaction.id)
@@ -22,6 +22,3 @@ def _taken_back() -> Iterator[Breach]:
     )
     for number, since in session.execute(invoices):
         yield Breach(f"refunds of {number} take back more tax than the customer withheld", since)
-
-
-RULES.append(_taken_back)

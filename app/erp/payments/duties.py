@@ -5,7 +5,6 @@ from sqlalchemy import select
 from app.foundation.core.db import session
 from app.foundation.core.i18n import _l, in_all_languages
 from app.foundation.core.permissions import SUBJECTS
-from app.foundation.core.seeds import seeds
 from app.people.access.holdings import holdings
 from app.people.access.models import PermissionRule
 from app.people.tenants.settings import configuration
@@ -26,7 +25,6 @@ RULES = (
 )
 
 
-@seeds(lambda: [rule[:2] for rule in RULES])
 def seed_duty_rules() -> None:
     """One that someone already breaks is left out, since it would block every change of access."""
     known = set(session.execute(select(PermissionRule.permission_a, PermissionRule.permission_b)))

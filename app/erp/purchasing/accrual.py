@@ -39,9 +39,6 @@ def undo(line: OrderLine, change: Decimal, *, received: Decimal = ZERO, billed: 
     line.accrued -= change
 
 
-def _accruals_agree() -> Iterator[str]:
+def accruals_agree() -> Iterator[str]:
     sums = select(PurchaseOrder.company_id, func.sum(OrderLine.accrued)).join(PurchaseOrder.lines)
     return verify.differences("accrued", sums.group_by(PurchaseOrder.company_id), "the unbilled receipts")
-
-
-verify.CHECKS.append(_accruals_agree)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from sqlalchemy import case, func, select, union_all
 from sqlalchemy.orm import joinedload, selectinload
 
-from app.erp.ledger.breaches import RULES, Breach
+from app.erp.ledger.breaches import Breach
 from app.erp.ledger.models import ZERO, Budget, JournalEntry, JournalLine, TaxEntry, Transaction
 from app.erp.ledger.register import WITHHELD
 from app.erp.purchasing import budget_use
@@ -51,7 +51,7 @@ def _tax_due(bill: SupplierBill, row: dict[str, str]) -> tuple[Fraction, Fractio
     return min(due) - rounding, max(due) + rounding
 
 
-def _withholding() -> Iterator[Breach]:
+def wrong_withholding() -> Iterator[Breach]:
     bill_id = func.coalesce(SupplierCredit.bill_id, Transaction.reference_id)
     sums = (
         select(bill_id, TaxEntry.code, func.sum(TaxEntry.tax))
@@ -112,14 +112,14 @@ def _over_budget(budget: Budget, used: Decimal) -> Breach:
     )
 
 
-def _budgets() -> Iterator[Breach]:
+def passed_budgets() -> Iterator[Breach]:
     stopping = session.scalars(select(Budget).filter_by(when_exceeded=STOP).where(*registry.usable(Budget)))
     for budget, use in budget_use.uses(stopping.all(), drafts=False).items():
         if use.total > max(budget.amount, budget.accepted_use or ZERO):
             yield _over_budget(budget, use.total)
 
 
-def _over_ordered() -> Iterator[Breach]:
+def over_ordered() -> Iterator[Breach]:
     """A closed order counts for what it received, and an amendment for the larger of its two quantities."""
     quantity = case(
         (PurchaseOrder.closed_at.is_not(None), func.least(OrderLine.quantity, OrderLine.received_quantity)),
@@ -153,7 +153,7 @@ def _over_ordered() -> Iterator[Breach]:
             yield Breach(message, since)
 
 
-def _billed_past_closing() -> Iterator[Breach]:
+def billed_past_closing() -> Iterator[Breach]:
     arrived = (
         select(func.coalesce(func.sum(ReceiptLine.quantity), 0))
         .join(ReceiptLine.document)
@@ -178,6 +178,3 @@ def _billed_past_closing() -> Iterator[Breach]:
             f" is billed on {', '.join(numbers)} than arrived"
         )
         yield Breach(message, line.document.created_at)
-
-
-RULES.extend([_withholding, _budgets, _over_ordered, _billed_past_closing])

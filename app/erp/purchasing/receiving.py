@@ -190,10 +190,7 @@ class Returns(_Arrivals):
 RECEIPTS, RETURNS = Receipts(), Returns()
 
 
-def _breaches() -> Iterator[breaches.Breach]:
+def arrival_breaches() -> Iterator[breaches.Breach]:
     yield from checks.moved_without_factor(GoodsReceipt, ReceiptLine, OrderLine)
     yield from checks.moved_without_factor(PurchaseReturn, ReturnLine, OrderLine)
     yield from checks.open_on_deleted(PURCHASE_ORDERS, OrderLine, "supplier")
-
-
-breaches.RULES.append(_breaches)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from sqlalchemy import select
 
-from app.erp.ledger.breaches import RULES, Breach
+from app.erp.ledger.breaches import Breach
 from app.erp.sales.models import InvoiceLine, SalesInvoice, SalesLine, SalesOrder
 from app.flows.approvals.approvable import APPROVED
 from app.foundation.core.db import session
 
 
-def _invoiced_past_closing() -> Iterator[Breach]:
+def invoiced_past_closing() -> Iterator[Breach]:
     """After closing, only goods that were delivered can still be invoiced."""
     undelivered = ~SalesLine.is_stocked | (SalesLine.invoiced_quantity > SalesLine.delivered_quantity)
     invoices = (
@@ -21,6 +21,3 @@ def _invoiced_past_closing() -> Iterator[Breach]:
     )
     for invoice, order, since in session.execute(invoices):
         yield Breach(f"{invoice} invoices what {order} gave up when it was closed", since)
-
-
-RULES.append(_invoiced_past_closing)

@@ -7,7 +7,6 @@ from uuid import UUID
 from sqlalchemy import select
 
 from app.erp.inventory.costing import share_of
-from app.erp.inventory.recosting import recosted
 from app.erp.sales.models import Delivery, InvoiceLine, SalesInvoice
 from app.flows.approvals.approvable import Document
 from app.foundation.core.db import session
@@ -43,8 +42,7 @@ def _correct_invoice(invoice: SalesInvoice, product_id: UUID, more: Decimal) -> 
         line.cost = value
 
 
-@recosted.connect
-def _correct_lines(document: Document, product_id: UUID, more: Decimal) -> None:
+def correct_lines(document: Document, product_id: UUID, more: Decimal) -> None:
     if document.is_final and isinstance(document, Delivery):
         _correct_delivery(document, product_id, more)
     elif document.is_final and isinstance(document, SalesInvoice):

@@ -14,7 +14,7 @@ from app.erp.inventory.models import StockLevel
 from app.erp.ledger import breaches, posting
 from app.erp.ledger.documents import PostedDocument
 from app.erp.ledger.models import ZERO
-from app.erp.sales import costs, taxing  # noqa: F401 - costs listens for corrections
+from app.erp.sales import taxing
 from app.erp.sales.credit_control import CreditControlled
 from app.erp.sales.models import (
     CreditNote,
@@ -224,11 +224,8 @@ class Deliveries(PostedDocument):
 SALES_ORDERS, DELIVERIES = SalesOrders(), Deliveries()
 
 
-def _breaches() -> Iterator[breaches.Breach]:
+def sales_breaches() -> Iterator[breaches.Breach]:
     yield from checks.moved_without_factor(Delivery, DeliveryLine, SalesLine)
     yield from checks.moved_without_factor(SalesInvoice, InvoiceLine)
     yield from checks.moved_without_factor(CreditNote, CreditNoteLine, InvoiceLine)
     yield from checks.open_on_deleted(SALES_ORDERS, SalesLine, "customer")
-
-
-breaches.RULES.append(_breaches)

@@ -18,7 +18,6 @@ from app.foundation.core.i18n import Label, _, _l
 from app.foundation.core.models import Base
 from app.foundation.core.money import plain, round_half_up
 from app.foundation.core.permissions import CATALOG
-from app.foundation.core.seeds import seeds
 from app.foundation.crud.fields import Choice, Code, Computed, Day, Integer, Number, Text
 from app.foundation.crud.resource import Resource
 from app.people.tenants.countries import country_field
@@ -54,7 +53,6 @@ def countries_in_use() -> set[str]:
     return set(session.scalars(select(Company.country)))
 
 
-@seeds(lambda: SHIPPED_RATES)
 def seed_tax_rates() -> None:
     """Only codes that the tenant never had, so that what it changed or deleted stays so."""
     known = set(session.scalars(select(TaxRate.code)))

@@ -13,7 +13,6 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import current_tenant_id, session
 from app.foundation.core.i18n import Label, _l
 from app.foundation.core.permissions import CATALOG
-from app.foundation.core.seeds import seeds
 from app.foundation.crud.fields import Choice, Code, Day, Number, Text
 from app.foundation.crud.resource import Resource
 
@@ -52,7 +51,6 @@ SHIPPED = {
 }
 
 
-@seeds(lambda: SHIPPED)
 def seed_withholding_rates() -> None:
     known = set(session.scalars(select(WithholdingRate.code)))
     rows = [

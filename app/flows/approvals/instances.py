@@ -19,7 +19,7 @@ from app.foundation.core.actor import Actor, lock_taken
 from app.foundation.core.db import is_outage, session, transaction
 from app.foundation.core.errors import Conflict, Refusal
 from app.foundation.core.i18n import Label, _, _l, in_all_languages, localized
-from app.foundation.core.jobs import enqueue, job
+from app.foundation.core.jobs import enqueue
 from app.people.access.actors import admin_ids
 from app.people.notices.notify import notify
 from app.people.tenants.models import Tenant
@@ -112,7 +112,6 @@ def give_up(actor: Actor, incident: Incident) -> None:
     KINDS[incident.instance.kind].abandon(actor, incident.instance, document)
 
 
-@job("workflow.fire_timers")
 def fire_timers(tenant_id: UUID, instance_id: str) -> None:
     """Any number of workers may run this for one instance: the first takes the lock and moves the alarm."""
     with transaction(tenant_id):

@@ -11,11 +11,9 @@ from app.flows.approvals.eligibility import assignment_lapsed, seats_at
 from app.flows.approvals.models import OPEN, REVISION, FlowInstance, Task
 from app.foundation.core import clock
 from app.foundation.core.db import session, transaction
-from app.foundation.core.jobs import enqueue, job
-from app.people.access.sod import access_changed
+from app.foundation.core.jobs import enqueue
 
 
-@job("workflow.review_tasks")
 def review_tasks(tenant_id: UUID) -> None:
     """A job, and one transaction per task, because documents must be locked one at a time."""
     with transaction(tenant_id):
@@ -42,8 +40,7 @@ def review_tasks(tenant_id: UUID) -> None:
                 tasks.offer(task, document)
 
 
-@access_changed.connect
-def _review_soon(_sender: Any) -> None:
+def review_soon(_sender: Any) -> None:
     enqueue(review_tasks)
 
 

@@ -23,7 +23,6 @@ from app.foundation.core.memo import remembered
 from app.foundation.core.money import plain
 from app.foundation.core.numbering import next_in_series
 from app.foundation.core.paths import WORKFLOWS
-from app.foundation.core.seeds import seeds
 from app.people.access.default_roles import APPROVER, COMPANY_ADMIN
 from app.people.tenants.settings import configuration
 
@@ -74,7 +73,6 @@ def shipped_flow(kind: str, routing: str, approvals: int = 2, **thresholds: Deci
     return {"bpmn": bpmn, "dmn": tiers_table(**thresholds) if routing == "tiered" else None}
 
 
-@seeds(lambda: sorted(KINDS))
 def seed_flows() -> None:
     """Gives one step to each kind that has no flow yet. It goes to Finance only where purchases do too."""
     published = set(session.scalars(select(FlowVersion.kind).distinct()))

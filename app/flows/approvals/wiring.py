@@ -1,13 +1,22 @@
-from typing import Any
-
 from flask import current_app
+from flask_appbuilder import AppBuilder
 
-from app.flows.approvals import upkeep  # noqa: F401 - declares the jobs
 from app.flows.approvals.delegations import DELEGATIONS
+from app.flows.approvals.instances import fire_timers
 from app.flows.approvals.questions import shown_answer
+from app.flows.approvals.upkeep import review_soon, review_tasks
+from app.flows.approvals.versions import seed_flows
+from app.flows.bpmn.kinds import KINDS
+from app.foundation.core.jobs import add_job
+from app.foundation.core.seeds import add_seed
 from app.foundation.crud.install import install
+from app.people.access.sod import access_changed
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     install(appbuilder, DELEGATIONS)
     current_app.jinja_env.globals.update(shown_answer=shown_answer)
+    add_job("workflow.fire_timers", fire_timers)
+    add_job("workflow.review_tasks", review_tasks)
+    access_changed.connect(review_soon)
+    add_seed(seed_flows, lambda: sorted(KINDS))

@@ -1,7 +1,7 @@
-from typing import Any
+from flask_appbuilder import AppBuilder
 
 from app.flows.documents.verification import VerifyView
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     appbuilder.add_view_no_menu(VerifyView)

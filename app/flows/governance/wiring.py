@@ -1,5 +1,6 @@
-from typing import Any
 from urllib.parse import quote
+
+from flask_appbuilder import AppBuilder
 
 from app.flows.documents.api import DocumentApi
 from app.flows.documents.views import DocumentView
@@ -25,7 +26,6 @@ def _where_to_check(exception: SodException) -> str:
     return f"/audit-log/?search={quote(exception.user.email)}" if reviewer.can("audit_log", "read") else "/"
 
 
-@exception_made.connect
 def _tell_reviewer(exception: SodException) -> None:
     notify(
         [exception.reviewer_id],
@@ -35,7 +35,7 @@ def _tell_reviewer(exception: SodException) -> None:
     )
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     install(appbuilder, ACCESS_REQUESTS, DocumentView, DocumentApi)
     add_menu_entry(
         appbuilder,
@@ -47,3 +47,4 @@ def register(appbuilder: Any) -> None:
     )
     install(appbuilder, REVIEWS, ReviewsView, ReviewsApi)
     install_reports(appbuilder, ACCESS_REPORTS)
+    exception_made.connect(_tell_reviewer)

@@ -1,6 +1,5 @@
-from typing import Any
-
 from flask import current_app
+from flask_appbuilder import AppBuilder
 
 from app.flows.inbox.api import TaskApi
 from app.flows.inbox.mail_links import MailLinkView
@@ -10,7 +9,7 @@ from app.flows.inbox.views import InboxView
 from app.foundation.crud.install import add_resource_entry, install
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     install(appbuilder, TASKS, api=TaskApi)
     install(appbuilder, OPEN_TASKS)
     appbuilder.add_view_no_menu(InboxView)

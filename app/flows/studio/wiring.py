@@ -1,4 +1,4 @@
-from typing import Any
+from flask_appbuilder import AppBuilder
 
 from app.flows.studio.api import DraftsApi, FlowsApi
 from app.flows.studio.drafts import DRAFTS
@@ -9,7 +9,7 @@ from app.flows.studio.views import DraftsView, FlowsView, RunsView
 from app.foundation.crud.install import install
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     install(appbuilder, DRAFTS, DraftsView, DraftsApi)
     install(appbuilder, FLOWS, FlowsView, FlowsApi)
     install(appbuilder, RUNS, RunsView)

@@ -63,7 +63,6 @@ def _record(action: str, row: Any, **values: Any) -> None:
         trail.record(action, row, tenant_id=tenant_id, **values)
 
 
-@event.listens_for(session_factory, "after_flush")
 def _record_changes(current: Session, _context: Any) -> None:
     for row in filter(_is_audited, current.new):
         _record("create", row, new=_values(row))
@@ -75,3 +74,8 @@ def _record_changes(current: Session, _context: Any) -> None:
             _record("update", row, old=before, new=after)
     for row in filter(_is_audited, current.deleted):
         _record("delete", row, old=_values(row))
+
+
+def start_auditing() -> None:
+    if not event.contains(session_factory, "after_flush", _record_changes):
+        event.listen(session_factory, "after_flush", _record_changes)

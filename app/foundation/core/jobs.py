@@ -18,24 +18,32 @@ _RETRY = procrastinate.RetryStrategy(max_attempts=9, exponential_wait=3)
 _NAMES: dict[Callable[..., None], str] = {}
 
 
-def job(name: str, *, cron: str | None = None) -> Callable[[Work], Work]:
+def add_job(name: str, work: Callable[..., None], *, cron: str | None = None) -> None:
     """Lets a function be queued. The name is stored with queued jobs, so it must never change.
 
     A job opens its own transactions, and may run twice after a crash.
     """
+    if work in _NAMES:
+        return
+
+    def run(context: procrastinate.JobContext, /, **arguments: Any) -> None:
+        arguments.pop("timestamp", None)
+        if "tenant_id" in arguments:
+            arguments["tenant_id"] = UUID(arguments["tenant_id"])
+        with context.additional_context["application"].app_context():
+            work(**arguments)
+
+    task: Any = queue.task(name=name, pass_context=True, retry=False if cron else _RETRY)(run)
+    if cron:
+        queue.periodic(cron=cron)(task)
+    _NAMES[work] = name
+
+
+def job(name: str, *, cron: str | None = None) -> Callable[[Work], Work]:
+    """`add_job` as a decorator, for an extension."""
 
     def declare(work: Work) -> Work:
-        def run(context: procrastinate.JobContext, /, **arguments: Any) -> None:
-            arguments.pop("timestamp", None)
-            if "tenant_id" in arguments:
-                arguments["tenant_id"] = UUID(arguments["tenant_id"])
-            with context.additional_context["application"].app_context():
-                work(**arguments)
-
-        task: Any = queue.task(name=name, pass_context=True, retry=False if cron else _RETRY)(run)
-        if cron:
-            queue.periodic(cron=cron)(task)
-        _NAMES[work] = name
+        add_job(name, work, cron=cron)
         return work
 
     return declare

@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from app.foundation.core import clock
 from app.foundation.core.db import locked, session, transaction
-from app.foundation.core.jobs import enqueue, job
+from app.foundation.core.jobs import enqueue
 from app.foundation.mail import smtp
 from app.foundation.mail.letters import Letter, as_message
 from app.foundation.mail.models import FAILED, NEEDLESS, PENDING, SENT, Mail
@@ -37,7 +37,6 @@ def queue_mail(user_id: int, kind: str, about_id: UUID | None = None) -> Mail | 
     return mail
 
 
-@job("mail.send")
 def send(tenant_id: UUID, mail_id: str) -> None:
     """The row stays locked while it is sent, so two workers cannot both send it."""
     with transaction(tenant_id):

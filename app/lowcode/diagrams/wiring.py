@@ -1,4 +1,4 @@
-from typing import Any
+from flask_appbuilder import AppBuilder
 
 from app.foundation.core.i18n import _l
 from app.foundation.core.permissions import OVERSIGHT, PLATFORM, declare
@@ -6,7 +6,7 @@ from app.foundation.crud.install import add_menu_entry
 from app.lowcode.diagrams.views import EXTENSIONS, ErdView, sees_the_model
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     declare(EXTENSIONS)
     appbuilder.add_view_no_menu(ErdView)
     add_menu_entry(

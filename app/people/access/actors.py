@@ -9,7 +9,7 @@ from uuid import UUID
 from sqlalchemy import func, select
 
 from app.foundation.audit import trail
-from app.foundation.core.actor import Actor, Level, Places, lock_taken
+from app.foundation.core.actor import Actor, Level, Places
 from app.foundation.core.db import session
 from app.foundation.core.errors import Forbidden
 from app.foundation.core.i18n import _
@@ -116,8 +116,7 @@ def actor_for(user: User) -> Actor:
     )
 
 
-@lock_taken.connect
-def _require_same_powers(actor: Actor) -> None:
+def require_same_powers(actor: Actor) -> None:
     """Refuses an action whose actor has lost anything since it began."""
     look_again()
     before, revision = session.info.get("acting", (None, None))

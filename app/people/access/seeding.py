@@ -8,7 +8,7 @@ from app.foundation.audit import trail
 from app.foundation.core.db import PLATFORM_ID, session, tenant_scope, transaction
 from app.foundation.core.i18n import in_all_languages
 from app.foundation.core.permissions import Category, permissions_in
-from app.foundation.core.seeds import fingerprint, seed_tenant, seeds
+from app.foundation.core.seeds import fingerprint, seed_tenant
 from app.people.access.default_roles import APPROVING_ROLES, DEFAULT_ROLES, REQUESTER
 from app.people.access.grants import (
     pair_of,
@@ -23,12 +23,11 @@ from app.people.tenants.models import Setting, Tenant
 _FINGERPRINT = "permissions_fingerprint"
 
 
-def _declared() -> object:
+def declared() -> object:
     roles = [(code, sorted(role.permissions())) for code, role in DEFAULT_ROLES.items()]
     return sorted(permissions_in(*Category)), roles
 
 
-@seeds(_declared)
 def seed_roles() -> None:
     existing = roles_by_code()
     rows = {pair_of(row): row for row in permission_rows(permissions_in(*Category))}

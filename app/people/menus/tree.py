@@ -13,7 +13,6 @@ from sqlalchemy import insert, select
 from app.foundation.core.actor import Actor, Level
 from app.foundation.core.db import session
 from app.foundation.core.permissions import MODULES, PLATFORM
-from app.foundation.core.seeds import seeds
 from app.foundation.crud.registry import RESOURCES
 from app.people.menus.models import MenuItem
 from app.people.menus.standard import label_of, standard_entries
@@ -63,7 +62,6 @@ def _place_after_siblings(rows: list[dict[str, Any]], orders: dict[Any, int]) ->
             added[name]["sort_order"] = last[group]
 
 
-@seeds(lambda: list(standard_entries()))
 def seed_menu() -> None:
     stored = session.execute(select(MenuItem.standard, MenuItem.id, MenuItem.sort_order)).all()
     rows = _standard_rows({one.standard: one.id for one in stored})

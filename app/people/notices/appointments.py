@@ -4,15 +4,12 @@ from app.foundation.core.actor import Actor, Level
 from app.foundation.core.db import session
 from app.foundation.core.i18n import _
 from app.people.access.actors import admin_ids
-from app.people.access.assignments import approver_appointed
 from app.people.access.grants import active_users
 from app.people.access.models import RoleAssignment, User
 from app.people.notices.notify import notify
-from app.people.users.ownership import ownership_transferred
 
 
-@approver_appointed.connect
-def _tell_owner(assignment: RoleAssignment, by: Actor) -> None:
+def tell_owner(assignment: RoleAssignment, by: Actor) -> None:
     notify(
         session.scalars(active_users().where(User.level == Level.OWNER.value).with_only_columns(User.id)),
         lambda: _("%(admin)s gave %(name)s an approving role", admin=by.name, name=str(assignment.user)),
@@ -21,8 +18,7 @@ def _tell_owner(assignment: RoleAssignment, by: Actor) -> None:
     )
 
 
-@ownership_transferred.connect
-def _tell_admins(owner: User, by: Actor) -> None:
+def tell_admins(owner: User, by: Actor) -> None:
     notify(
         admin_ids(),
         lambda: _("%(name)s is now the owner", name=str(owner)),

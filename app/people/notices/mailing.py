@@ -11,7 +11,7 @@ from app.foundation.core.db import serialize_on, session, transaction
 from app.foundation.core.i18n import _, localized
 from app.foundation.mail.letters import Item, Letter
 from app.foundation.mail.models import Mail
-from app.foundation.mail.outbox import WRITERS, queue_mail
+from app.foundation.mail.outbox import queue_mail
 from app.people.access.models import ACTIVE, User
 from app.people.notices.models import Notification
 from app.people.notices.task_links import TaskLink, path_for
@@ -29,7 +29,7 @@ def _item(notification: Notification, user: User) -> Item:
     return Item(localized(notification.title), localized(notification.body), path, button)
 
 
-def _write(mail: Mail, user: User) -> Letter | None:
+def write(mail: Mail, user: User) -> Letter | None:
     unread = select(Notification).filter_by(mail_id=mail.id, is_read=False).order_by(Notification.created_at)
     notifications = session.scalars(unread).all()
     if not notifications or user.status != ACTIVE:
@@ -46,9 +46,6 @@ def _write(mail: Mail, user: User) -> Letter | None:
             _("Do not forward this mail: for three days, its links can decide in your name.") + " " + footer
         )
     return Letter(user.full_name, user.email, f"[{user.tenant.name}] {subject}", items, footer)
-
-
-WRITERS.update(notifications=_write, digest=_write)
 
 
 def _last_digest_time() -> datetime:

@@ -1,12 +1,18 @@
-from typing import Any
-
 from flask import current_app
+from flask_appbuilder import AppBuilder
 
 from app.foundation.crud.install import install
-from app.people.notices import appointments, mailing  # noqa: F401 - they register themselves
+from app.foundation.mail.outbox import WRITERS
+from app.people.access.assignments import approver_appointed
+from app.people.notices.appointments import tell_admins, tell_owner
+from app.people.notices.mailing import write
 from app.people.notices.resources import NOTIFICATIONS, NotificationView, unread_count
+from app.people.users.ownership import ownership_transferred
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     install(appbuilder, NOTIFICATIONS, NotificationView)
     current_app.add_template_global(unread_count)
+    approver_appointed.connect(tell_owner)
+    ownership_transferred.connect(tell_admins)
+    WRITERS.update(notifications=write, digest=write)

@@ -1,4 +1,4 @@
-from typing import Any
+from flask_appbuilder import AppBuilder
 
 from app.foundation.core.db import tenant_scope
 from app.foundation.core.i18n import _
@@ -13,7 +13,6 @@ from app.people.tenants.models import Tenant
 from app.people.tenants.standing import why_halted
 
 
-@standing_changed.connect
 def _tell_admins(tenant: Tenant) -> None:
     with tenant_scope(tenant.id):
         notify(
@@ -24,10 +23,11 @@ def _tell_admins(tenant: Tenant) -> None:
         )
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     declare(SUBJECT)
     for resource in (SUBSCRIPTIONS, PLANS, MODULE_ROWS):
         install(appbuilder, resource)
     appbuilder.add_view_no_menu(PlanView)
     appbuilder.add_api(PlanApi)
     add_menu_entry(appbuilder, "PlanView.show", SUBJECT.label, "layer-group", SUBJECT.module, may_see_plan)
+    standing_changed.connect(_tell_admins)

@@ -13,7 +13,7 @@ from app.foundation.core.i18n import _
 from app.foundation.core.signing import sign, unsign
 from app.foundation.mail.letters import Item, Letter
 from app.foundation.mail.models import Mail
-from app.foundation.mail.outbox import WRITERS, queue_mail
+from app.foundation.mail.outbox import queue_mail
 from app.foundation.web.context import site_address
 from app.people.access import sod
 from app.people.access.actors import user_with_email
@@ -24,11 +24,11 @@ from app.people.signin.sign_ins import revoke_sign_ins
 # By the status of the user that it is for.
 VALID_FOR = {INVITED: timedelta(days=7), ACTIVE: timedelta(hours=1)}
 PAUSE_BETWEEN_RESETS = timedelta(minutes=5)
-_PURPOSE = "account-link"
+PURPOSE = "account-link"
 
 
 def _token(link: AccountLink) -> str:
-    return sign(_PURPOSE, link.tenant_id.hex, link.id.hex)
+    return sign(PURPOSE, link.tenant_id.hex, link.id.hex)
 
 
 def path_of(token: str) -> str:
@@ -48,7 +48,7 @@ def issue(user: User, *, by_mail: bool = True) -> str:
     session.add(link)
     trail.record("invite" if user.status == INVITED else "password_reset", user)
     if by_mail:
-        queue_mail(user.id, _PURPOSE, link.id)
+        queue_mail(user.id, PURPOSE, link.id)
     return _token(link)
 
 
@@ -78,7 +78,7 @@ def request_reset(email: str) -> None:
 def linked_user(token: str, *, lock: bool = False) -> User:
     """Enters the tenant that the token names."""
     link = None
-    if named := unsign(_PURPOSE, token):
+    if named := unsign(PURPOSE, token):
         enter_tenant(UUID(named[0]))
         if lock:
             sod.lock_access()
@@ -103,7 +103,7 @@ def accept(token: str, password: str) -> User:
     return user
 
 
-def _write(mail: Mail, user: User) -> Letter | None:
+def write(mail: Mail, user: User) -> Letter | None:
     link = session.get(AccountLink, mail.about_id)
     if link is None or link.expires_at <= clock.now():
         return None
@@ -117,6 +117,3 @@ def _write(mail: Mail, user: User) -> Letter | None:
     return Letter(
         user.full_name, user.email, subject, [item], _("If you did not expect this mail, you can ignore it.")
     )
-
-
-WRITERS[_PURPOSE] = _write

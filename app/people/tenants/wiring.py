@@ -1,4 +1,4 @@
-from typing import Any
+from flask_appbuilder import AppBuilder
 
 from app.foundation.crud.install import add_resource_entry, install
 from app.people.tenants.resources import BRANCHES, COMPANIES, TENANTS
@@ -6,7 +6,7 @@ from app.people.tenants.settings import SETTINGS
 from app.people.tenants.settings_page import SettingsView
 
 
-def register(appbuilder: Any) -> None:
+def register(appbuilder: AppBuilder) -> None:
     for resource in (TENANTS, COMPANIES, BRANCHES, SETTINGS):
         install(appbuilder, resource)
     appbuilder.add_view_no_menu(SettingsView)
