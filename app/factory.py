@@ -1,7 +1,8 @@
 """Puts the application together. It touches no database."""
 
+from collections.abc import Hashable, Sequence
 from datetime import timedelta
-from typing import Any
+from typing import Any, Protocol
 
 from flask import Flask
 from flask_appbuilder import AppBuilder
@@ -13,13 +14,7 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from app.console.home.views import HomeView
 from app.console.importing import wiring as imports
 from app.console.monitoring import wiring as monitoring
-from app.erp.catalog import wiring as catalog
-from app.erp.filings import wiring as filings
-from app.erp.inventory import wiring as inventory
-from app.erp.ledger import wiring as ledger
-from app.erp.payments import wiring as payments
-from app.erp.purchasing import wiring as purchasing
-from app.erp.sales import wiring as sales
+from app.erp import wiring as erp
 from app.flows.approvals import wiring as workflow
 from app.flows.documents import wiring as documents
 from app.flows.governance import wiring as governance
@@ -27,6 +22,7 @@ from app.flows.inbox import wiring as inbox
 from app.flows.onboarding import wiring as onboarding
 from app.flows.studio import wiring as studio
 from app.foundation.audit.changes import start_auditing
+from app.foundation.core.catalogue import CATALOGUE
 from app.foundation.core.db import session
 from app.foundation.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _l
 from app.foundation.core.paths import PACKAGE, TRANSLATIONS
@@ -52,8 +48,16 @@ from app.people.tenants import wiring as tenants
 from app.people.users import wiring as users
 from config import Config
 
-# In the order of their menu entries.
-FEATURES = (
+
+class Wiring(Hashable, Protocol):
+    """A package's `wiring.py`. Importing a package registers nothing: this call does."""
+
+    def register(self, appbuilder: AppBuilder) -> None: ...
+
+
+BUSINESS_MODULES: tuple[Wiring, ...] = (erp,)
+# The platform, in the order of the menu entries.
+FEATURES: tuple[Wiring, ...] = (
     inbox,
     notices,
     imports,
@@ -62,14 +66,7 @@ FEATURES = (
     menus,
     custom,
     plans,
-    purchasing,
-    sales,
-    inventory,
     documents,
-    catalog,
-    payments,
-    ledger,
-    filings,
     studio,
     workflow,
     users,
@@ -112,7 +109,8 @@ def _flask_settings(config: Config, secret_key: str) -> dict[str, Any]:
     }
 
 
-def create_app(config: Config, secret_key: str) -> Flask:
+def create_app(config: Config, secret_key: str, modules: Sequence[Wiring] = BUSINESS_MODULES) -> Flask:
+    CATALOGUE.fill = None
     application = Application("app", root_path=str(PACKAGE))
     application.config.update(_flask_settings(config, secret_key))
     if hops := config.trusted_proxies:
@@ -128,12 +126,11 @@ def create_app(config: Config, secret_key: str) -> Flask:
             application, session, indexview=HomeView, security_manager_class=TenantSecurityManager
         )
         get_babel().locale_selector = reader_language
-        extensions = load_extensions(config.extensions)
-        add_menu_groups(appbuilder)
         add_menu_entry(appbuilder, "HomeView.home", _l("Home"), "house", PERSONAL)
-        for feature in FEATURES:
+        for feature in (*modules, *FEATURES):
             feature.register(appbuilder)
-        install_extensions(application, appbuilder, extensions)
+        install_extensions(application, appbuilder, load_extensions(config.extensions))
+        add_menu_groups(appbuilder)
     equip_templates(application)
     application.jinja_env.globals.update(resources=registry.RESOURCES)
     handle_errors(application)

@@ -10,7 +10,7 @@ from flask import Flask
 from sqlalchemy import Connection, text
 from sqlalchemy.exc import ArgumentError, OperationalError, ProgrammingError
 
-from app.factory import create_app
+from app.factory import BUSINESS_MODULES, Wiring, create_app
 from app.flows.approvals.upgrade import apply_new_rules
 from app.flows.onboarding.wizard import publish_shipped_flow
 from app.foundation.core import db
@@ -30,15 +30,16 @@ class Installation:
     database_url: str
     secret_key: str
     migration_url: str | None = field(default=None, repr=False)  # of the role that owns the tables
+    modules: tuple[Wiring, ...] = BUSINESS_MODULES
 
     @property
     def application(self) -> Flask:
-        return _application(self.config, self.secret_key)
+        return _application(self.config, self.secret_key, self.modules)
 
 
 @functools.cache
-def _application(config: Config, secret_key: str) -> Flask:
-    application = create_app(config, secret_key)
+def _application(config: Config, secret_key: str, modules: tuple[Wiring, ...]) -> Flask:
+    application = create_app(config, secret_key, modules)
     sweep.schedule()
     gc.freeze()  # later collections skip all of it, and forked processes go on sharing its memory
     gc.set_threshold(20_000)

@@ -10,6 +10,7 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import serialize_on
 from app.foundation.core.errors import Refusal
 from app.foundation.core.i18n import Label
+from app.foundation.crud import registry
 from app.foundation.crud.fields import Field
 from app.foundation.crud.resource import Resource
 from app.foundation.sheets.cells import Line
@@ -66,12 +67,12 @@ class Importer:
     extras: Sequence[Field] = ()
     feeds: Mapping[str, Sequence[str]] = {}  # the fields that are worked out from a column
     programs: Sequence[Program] = ()
+    reads_exports = False  # so its resource exports references by their codes
     batch = 500  # rows that are saved together
     most_in_request = 1000  # a longer file goes to the worker
 
     def __init__(self, key: str) -> None:
         self.key = key
-        IMPORTERS[key] = self
 
     def columns(self) -> Sequence[Field]:
         return self.fields
@@ -134,6 +135,12 @@ class Importer:
         return {
             one.name: one.to_key(row.values[one.name]) for one in self.columns() if one.name in row.values
         }
+
+
+def add_importer(importer: Importer) -> None:
+    IMPORTERS[importer.key] = importer
+    if importer.reads_exports:
+        registry.IMPORTED.add(importer.resource.model)
 
 
 def importer_for(resource: Resource, actor: Actor) -> "Importer | None":

@@ -30,12 +30,12 @@ def _unless_masked(reading: Reading, field: Field, cell: Cell) -> Any:
 class RecordImporter(Importer):
     # The first of these that a row fills says which record it is. With none, all its values together do.
     identity: Sequence[str] = ()
+    reads_exports = True
 
     def __init__(self, resource: Resource, key: str | None = None, **declared: Any) -> None:
         super().__init__(key or resource.path)
         self.resource, self.label = resource, resource.plural
         vars(self).update(declared)
-        registry.IMPORTED.add(resource.model)
         self.readers = {
             **dict.fromkeys((one.name for one in resource.sensitive_fields()), _unless_masked),
             **self.readers,

@@ -9,6 +9,7 @@ from sqlalchemy import exists, func, inspect, select
 from app.erp.catalog.dimensions import Dimensions
 from app.erp.catalog.models import GOODS, SERVICE, Category, Product, Supplier
 from app.erp.catalog.units import OtherUnits, unit_key
+from app.erp.modules import CATALOG
 from app.erp.tax.rates import TaxCode, as_percent, shares_on, standard_code
 from app.erp.tax.withholding import WithholdingCode
 from app.foundation.core import clock
@@ -19,7 +20,6 @@ from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.formatting import format_number
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.numbering import next_in_series
-from app.foundation.core.permissions import CATALOG
 from app.foundation.crud import registry
 from app.foundation.crud.fields import (
     AccountNumber,

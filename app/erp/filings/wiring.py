@@ -5,11 +5,15 @@ from flask_appbuilder import AppBuilder
 from app.erp.catalog.models import Supplier
 from app.erp.filings import books, checks, coretax, form_2307, summaries, waiting
 from app.erp.ledger import breaches
+from app.erp.modules import LEDGER
+from app.erp.roles import (
+    READERS_OF_BOOKS,
+)
 from app.flows.reports.report import Download, Report, Reports, company_field, months_fields, this_month
 from app.flows.reports.views import install_reports
 from app.foundation.core.i18n import _l
-from app.foundation.core.permissions import LEDGER
 from app.foundation.crud.fields import Month, Reference
+from app.people.access.default_roles import grant
 
 KEY = "tax_reports"
 _MONTH = Month("month", _l("Month"), required=True, default=this_month)
@@ -72,3 +76,4 @@ def register(appbuilder: AppBuilder) -> None:
     install_reports(appbuilder, TAX_REPORTS)
     for rule in checks.RULES:
         breaches.add_rule(rule)
+    grant(READERS_OF_BOOKS, KEY, "read")

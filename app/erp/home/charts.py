@@ -1,14 +1,13 @@
 """The home page's charts. Spend is what approved orders came to, in one currency at a time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from babel import dates
 from sqlalchemy import Date, cast, func, or_, select
 
+from app.console.home.charts import last_months, money_bars, monthly_bars
+from app.console.home.parts import Bar, Chart
 from app.erp.catalog.models import Supplier
 from app.erp.purchasing.models import PurchaseOrder, PurchaseRequest
 from app.erp.purchasing.requests import PURCHASE_REQUESTS
@@ -17,60 +16,31 @@ from app.flows.approvals.models import APPROVAL, DONE, Task
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
-from app.foundation.core.formatting import format_duration, format_money
-from app.foundation.core.i18n import _, language
+from app.foundation.core.formatting import format_duration
+from app.foundation.core.i18n import _
 from app.foundation.crud import registry
 from app.people.access.grants import roles_by_code
-from app.people.plans.models import CURRENCY
-from app.people.plans.revenue import Revenue
 from app.people.tenants.models import Branch, Company
 
-MONTHS, LARGEST_SHOWN = 12, 6
+LARGEST_SHOWN = 6
 TIMED_DAYS, MOST_TIMED = timedelta(days=90), 1000  # of a busy tenant, the newest are enough for a median
-
-
-@dataclass(frozen=True)
-class Chart:
-    key: str
-    title: str
-    note: str
-    bars: Sequence[tuple[str, float, str]]  # label, length, and the exact value in words
-    horizontal: bool = True
-
-
-def _months(actor: Actor) -> list[date]:
-    today = clock.today(actor.timezone)
-    last = today.year * 12 + today.month - 1
-    return [date(month // 12, month % 12 + 1, 1) for month in range(last - MONTHS + 1, last + 1)]
 
 
 def _approved(model: Any, actor: Actor) -> list[Any]:
     seen = registry.resource_of(model).visible(actor)
-    return [model.status == APPROVED, model.document_date >= _months(actor)[0], *seen]
+    return [model.status == APPROVED, model.document_date >= last_months(actor)[0], *seen]
 
 
-def _money_bars(sums: Sequence[tuple[str, Decimal]], currency: str) -> list[tuple[str, float, str]]:
-    return [(label, float(amount), format_money(amount, currency)) for label, amount in sums]
-
-
-def _by_month(model: Any, actor: Actor, currency: str, *criteria: Any) -> list[tuple[str, float, str]]:
+def _by_month(model: Any, actor: Actor, currency: str, *criteria: Any) -> list[Bar]:
     month = cast(func.date_trunc("month", model.document_date), Date).label("month")
     summed = select(month, func.sum(model.total)).where(
         *_approved(model, actor), model.currency == currency, *criteria
     )
     sums = dict(session.execute(summed.group_by(month)).all())
-    return _monthly_bars(sums, actor, currency)
+    return monthly_bars(sums, actor, currency)
 
 
-def _monthly_bars(sums: dict[Any, Decimal], actor: Actor, currency: str) -> list[tuple[str, float, str]]:
-    labelled = [
-        (dates.format_date(day, "MMM yy", locale=language()), sums.get(day, Decimal(0)))
-        for day in _months(actor)
-    ]
-    return _money_bars(labelled, currency) if sums else []
-
-
-def _largest(grouped: Any, actor: Actor, currency: str) -> list[tuple[str, float, str]]:
+def _largest(grouped: Any, actor: Actor, currency: str) -> list[Bar]:
     spent = func.sum(PurchaseOrder.total)
     ranked = grouped.add_columns(spent).where(
         *_approved(PurchaseOrder, actor), PurchaseOrder.currency == currency
@@ -79,14 +49,14 @@ def _largest(grouped: Any, actor: Actor, currency: str) -> list[tuple[str, float
     if len(sums) > LARGEST_SHOWN:
         others = sum((amount for _name, amount in sums[LARGEST_SHOWN - 1 :]), Decimal(0))
         sums[LARGEST_SHOWN - 1 :] = [(_("Others"), others)]
-    return _money_bars(sums, currency)
+    return money_bars(sums, currency)
 
 
 def _median(span: Any) -> Any:
     return func.percentile_cont(0.5).within_group(span)
 
 
-def _waits(*criteria: Any) -> list[tuple[str, float, str]]:
+def _waits(*criteria: Any) -> list[Bar]:
     recent = (Task.status == DONE, Task.kind == APPROVAL, Task.closed_at > clock.now() - TIMED_DAYS)
     spans = select(Task.role_code, Task.closed_at - Task.created_at).where(*recent, *criteria)
     held, span = spans.order_by(Task.closed_at.desc()).limit(MOST_TIMED).subquery().c
@@ -154,16 +124,4 @@ def charts_for(actor: Actor, currency: str) -> list[Chart]:
         charts.append(
             Chart("time", _("Time to approve"), _("Median hours at each step, last 90 days"), _waits(*whose))
         )
-    return [chart for chart in charts if chart.bars]
-
-
-def revenue_charts(actor: Actor, figures: Revenue) -> list[Chart]:
-    by_plan = _money_bars(sorted(figures.by_plan.items(), key=lambda pair: -pair[1]), CURRENCY)
-    received = _monthly_bars(figures.received, actor, CURRENCY)
-    charts = [
-        Chart(
-            "received", _("Payments received"), _("By the month of confirmation"), received, horizontal=False
-        ),
-        Chart("plans", _("Monthly revenue by plan"), _("A yearly payment counts for a twelfth"), by_plan),
-    ]
     return [chart for chart in charts if chart.bars]

@@ -1,12 +1,12 @@
 """The home page's figures for those who receive, sell and keep the books."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 
 from flask import url_for
 from sqlalchemy import func, select
 
+from app.console.home.parts import Tile
 from app.erp.ledger.models import PURCHASE, SALE, Transaction
 from app.erp.purchasing.restocking import LOW_STOCK, low_products
 from app.flows.documents.base import DOCUMENT_TYPES
@@ -15,15 +15,6 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.formatting import format_money
 from app.foundation.core.i18n import _
-
-
-@dataclass(frozen=True)
-class Tile:
-    address: str
-    icon: str
-    value: int | str
-    label: str
-    tone: str = ""
 
 
 def _waiting(actor: Actor) -> Iterator[Tile]:

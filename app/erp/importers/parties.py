@@ -3,14 +3,20 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
+from app.console.importing.contacts import (
+    EMAIL_HEADERS,
+    PHONE_HEADERS,
+    ContactImporter,
+    FirstOf,
+    read_first_email,
+    read_first_phone,
+)
 from app.console.importing.importer import Row
 from app.console.importing.layout import Layout
 from app.console.importing.notes import first_few
-from app.console.importing.reading import Reading, UnknownWord, identifier_in, number_in, option_in
-from app.console.importing.records import RecordImporter
+from app.console.importing.reading import Reading, UnknownWord, number_in, option_in
 from app.console.importing.trimming import is_figure
 from app.erp.importers.columns import INACTIVE, STATUS, MasterDataImporter
 from app.foundation.core.errors import Invalid
@@ -20,13 +26,9 @@ from app.foundation.crud.fields import Choice, Field, Integer, Text
 from app.foundation.sheets.cells import Cell, text_of
 
 CONTACT = {
-    "phone": (
-        "nomor telepon, no telepon, no telp, telp, tlp, no tlp, telpon, no telpon, phone number, telephone,"
-        " telepon 1, telp 1, phone 1, telp hp, no telp hp, telepon hp, no hp, nomor hp, hp, hp wa, no hp wa,"
-        " handphone, no handphone, ponsel, mobile, mobile phone, whatsapp, no whatsapp, no wa, wa"
-    ),
+    "phone": PHONE_HEADERS,
     "other_phone": "telepon 2, telp 2, no telp 2, hp 2, no hp 2, phone 2",
-    "email": "alamat email, email address, surel",
+    "email": EMAIL_HEADERS,
     "address": "alamat lengkap, full address, street",
     "postal_code": "zip, zip code, postcode, post code",
     "tax_id": "no npwp, nomor npwp, npwp nik, tin, tax number, nomor pajak",
@@ -35,48 +37,6 @@ CONTACT = {
 }
 _ROLES = {"customers": {"customer", "pelanggan"}, "suppliers": {"vendor", "supplier", "pemasok"}}
 _ROLE_HEADERS = "type, tipe, jenis, contact type, tipe kontak, jenis kontak"
-_PHONE = re.compile(r"(?:\(?\+)?\(?(?:0[0-9]{2,3}\)? ?/ ?)?[0-9][0-9 \xa0().\u2010-\u2015-]*[0-9]")
-_NEXT_PHONE = re.compile(r"[ -]+(?=\(?0|62)")
-_LONGEST_PHONES = 200
-_EMAIL = re.compile(r"[^\s;,/<>()]+@[^\s;,/<>()]+")
-_BETWEEN = " \n\t;,/|&-"
-
-
-@dataclass(frozen=True)
-class _First:
-    """The value that a cell gives, and the rest of its text."""
-
-    value: str
-    rest: str
-
-
-def _first(value: str, text: str, start: int, end: int) -> _First:
-    rest = " ".join(f"{text[:start].strip(_BETWEEN)} {text[end:].strip(_BETWEEN)}".split())
-    return _First(value, rest if folded(rest) else "")
-
-
-def read_first_phone(reading: Reading, field: Field, cell: Cell) -> _First:
-    """Letters and a second number are cut off first, or they would be taken for more digits."""
-    text = identifier_in(cell)
-    for run in _PHONE.finditer(text[:_LONGEST_PHONES]):
-        with suppress(Invalid):
-            return _first(field.parse(run[0], reading.source), text, *run.span())
-        for gap in _NEXT_PHONE.finditer(run[0]):  # two with only a space between them
-            with suppress(Invalid):
-                field.parse(run[0][gap.end() :], reading.source)
-                value = field.parse(run[0][: gap.start()], reading.source)
-                return _first(value, text, run.start(), run.start() + gap.start())
-    problem = Invalid if re.search("[1-9]", text) else UnknownWord
-    raise problem(_("Enter a phone number such as 0812 3456 7890 or +62 21 555 0123."))
-
-
-def _read_first_email(reading: Reading, field: Field, cell: Cell) -> _First:
-    text = text_of(cell)
-    if len(text) > 500 or not (found := _EMAIL.search(text)) or text.count("@") == 1:
-        return _First(field.parse(text, reading.source), "")
-    if folded(text[: found.start()]):  # a space inside the first address
-        return _First(field.parse(text, reading.source), "")
-    return _first(field.parse(found[0], reading.source), text, *found.span())
 
 
 def _read_terms(reading: Reading, field: Integer, cell: Cell) -> Any:
@@ -104,26 +64,13 @@ def _words_of(field: Field) -> set[str]:
     return {folded(one) for key, label in options.items() for one in (key, *in_all_languages(label).values())}
 
 
-class ContactImporter(RecordImporter):
-    """A record has one phone and one email. A cell with more gives its first, and a note has the rest."""
-
-    def complete(self, reading: Reading, rows: Sequence[Row]) -> None:
-        super().complete(reading, rows)
-        for row in rows:
-            for name, cell in row.values.items():
-                if isinstance(cell, _First):
-                    row.values[name] = cell.value
-                    if cell.rest:
-                        reading.leave_out(row, name, cell.rest)
-
-
 class PartyImporter(ContactImporter, MasterDataImporter):
     extras = (INACTIVE, Text("other_phone", _l("Second phone")))
     feeds = {**MasterDataImporter.feeds, "other_phone": ["phone"]}
     readers = {
         **MasterDataImporter.readers,
         "phone": read_first_phone,
-        "email": _read_first_email,
+        "email": read_first_email,
         "payment_terms": _read_terms,
         "city": _read_city,
     }
@@ -172,7 +119,7 @@ class PartyImporter(ContactImporter, MasterDataImporter):
             rest = row.values.pop("other_phone")
             with suppress(Invalid):
                 other = read_first_phone(reading, reading.layout.fields["phone"], rest)
-                if row.values.setdefault("phone", _First(other.value, "")).value == other.value:
+                if row.values.setdefault("phone", FirstOf(other.value, "")).value == other.value:
                     rest = other.rest
             if rest:
                 reading.leave_out(row, "other_phone", rest)

@@ -24,6 +24,7 @@ from app.erp.inventory.models import (
 from app.erp.ledger import posting, register
 from app.erp.ledger.documents import PostedDocument
 from app.erp.ledger.models import ADJUSTMENT, ZERO
+from app.erp.modules import INVENTORY
 from app.flows.documents.base import (
     DocumentStatus,
     as_inputs,
@@ -38,7 +39,6 @@ from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.formatting import format_money, format_number
 from app.foundation.core.i18n import Label, _, _l
-from app.foundation.core.permissions import INVENTORY
 from app.foundation.crud.fields import Choice, Field, Lines, LongText, Money, Number, Reference, Text
 from app.foundation.crud.forms import Form
 from app.foundation.web.context import current_actor

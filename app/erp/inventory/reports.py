@@ -11,13 +11,13 @@ from app.erp.catalog.models import Product
 from app.erp.inventory.models import StockLevel, StockMovement
 from app.erp.ledger.models import ZERO
 from app.erp.ledger.register import address_of_source
+from app.erp.modules import INVENTORY
 from app.flows.reports.report import Report, Reports, company_field, currency_of, months_fields
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.money import round_half_up
-from app.foundation.core.permissions import INVENTORY
 from app.foundation.crud import registry
 from app.foundation.crud.fields import Day, Reference
 from app.foundation.crud.tables import MONEY, NUMBER, TOTAL, Column, Row, Table

@@ -16,13 +16,27 @@ from app.erp.ledger.breaches import add_rule
 from app.erp.ledger.chart import seed_books
 from app.erp.ledger.documents import voided
 from app.erp.ledger.verify import add_check
+from app.erp.roles import (
+    BUYER,
+    ONLOOKERS,
+    POST,
+    SELLER,
+    WAREHOUSE,
+)
 from app.flows.documents.api import DocumentApi
 from app.flows.documents.views import DocumentView
 from app.flows.reports.views import install_reports
 from app.foundation.core.seeds import add_seed
 from app.foundation.crud.install import install
+from app.people.access.default_roles import grant
 from app.people.access.seeding import seed_roles
 from app.people.tenants.resources import branch_deleting
+
+
+def _share_permissions() -> None:
+    grant([*ONLOOKERS, BUYER], "stock_transfers stock_adjustments", "read")
+    grant([*ONLOOKERS, BUYER, WAREHOUSE, SELLER], "stock", "read")
+    grant([WAREHOUSE], "stock_transfers stock_adjustments", POST)
 
 
 def register(appbuilder: AppBuilder) -> None:
@@ -46,3 +60,4 @@ def register(appbuilder: AppBuilder) -> None:
     base_unit_changing.connect(keep_base_unit)
     branch_deleting.connect(keep_branch)
     voided.connect(move_back)
+    _share_permissions()

@@ -9,12 +9,12 @@ from sqlalchemy.orm import undefer
 from app.erp.ledger.chart import CONTROLLED, GROUPS, TYPE_LABELS, USUAL_GROUPS, free_code
 from app.erp.ledger.models import ASSET, Account, BankAccount, JournalLine
 from app.erp.ledger.posting import lock_books
+from app.erp.modules import FINANCE, LEDGER
 from app.flows.documents.base import usual_branch
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import FINANCE, LEDGER
 from app.foundation.crud.fields import AccountNumber, Choice, Flag, Money, Reference, Text
 from app.foundation.crud.resource import Resource
 

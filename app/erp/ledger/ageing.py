@@ -10,12 +10,12 @@ from sqlalchemy import case, func, literal, select
 from app.erp.catalog.models import Customer, Supplier
 from app.erp.ledger.models import PURCHASE, SALE, ZERO, Settlement, Transaction
 from app.erp.ledger.register import address_of_source
+from app.erp.modules import FINANCE
 from app.flows.reports.report import Report, Reports, company_field, currency_of
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import FINANCE
 from app.foundation.crud.fields import Day, Reference
 from app.foundation.crud.tables import MONEY, TOTAL, Column, Row, Table
 from app.people.tenants.models import Company

@@ -26,6 +26,7 @@ from app.erp.ledger.models import (
     JournalLine,
 )
 from app.erp.ledger.register import address_of_source
+from app.erp.modules import LEDGER
 from app.flows.approvals.approvable import CANCELLED, DRAFT, POSTED, POSTING_STATUSES, STATUS_TONES
 from app.flows.documents.base import line_problem
 from app.foundation.core import clock
@@ -35,7 +36,6 @@ from app.foundation.core.errors import Conflict, Invalid, invalid_field
 from app.foundation.core.formatting import format_money
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.money import LARGEST_AMOUNT, round_money
-from app.foundation.core.permissions import LEDGER
 from app.foundation.crud.fields import (
     Choice,
     Computed,

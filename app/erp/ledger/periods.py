@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 from app.erp.ledger import posting
 from app.erp.ledger.documents import REASON
 from app.erp.ledger.models import CLOSING, EXPENSE, REVENUE, Account, Books, JournalEntry, PeriodBalance
+from app.erp.modules import LEDGER
 from app.flows.approvals.approvable import POSTED
 from app.foundation.audit import trail
 from app.foundation.core import clock
@@ -16,7 +17,6 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import LEDGER
 from app.foundation.crud.fields import Computed, Day, Integer, Month, Reference, Text
 from app.foundation.crud.resource import Action, Resource
 from app.people.tenants.models import Company

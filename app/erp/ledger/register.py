@@ -11,11 +11,11 @@ from sqlalchemy.orm import joinedload
 
 from app.erp.catalog.models import Customer, Supplier
 from app.erp.ledger.models import ADJUSTMENT, PURCHASE, RETURN, SALE, Settlement, TaxEntry, Transaction
+from app.erp.modules import FINANCE
 from app.foundation.core import clock
 from app.foundation.core.db import session, words_in
 from app.foundation.core.errors import Conflict
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import FINANCE
 from app.foundation.crud import registry
 from app.foundation.crud.fields import Choice, Computed, Day, LongText, Money, Reference, Status, Text, badge
 from app.foundation.crud.resource import Resource

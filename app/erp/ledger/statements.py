@@ -22,12 +22,12 @@ from app.erp.ledger.models import (
     JournalLine,
 )
 from app.erp.ledger.register import address_of_source
+from app.erp.modules import LEDGER
 from app.flows.approvals.approvable import DRAFT
 from app.flows.reports.report import Report, Reports, company_field, currency_of, months_fields, this_month
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import LEDGER
 from app.foundation.crud.fields import Month, Reference
 from app.foundation.crud.tables import HEADING, MONEY, TOTAL, Column, Row, Table
 from app.people.tenants.models import Company

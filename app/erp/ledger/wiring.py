@@ -13,10 +13,18 @@ from app.erp.ledger.periods import PERIODS, keep_currencies
 from app.erp.ledger.posting import lock_books
 from app.erp.ledger.register import TRANSACTIONS, strike_out
 from app.erp.ledger.statements import LEDGER_REPORTS
+from app.erp.roles import (
+    ACCOUNTANT,
+    KEEP,
+    ONLOOKERS,
+    POST,
+    READERS_OF_BOOKS,
+)
 from app.flows.reports.views import install_reports
 from app.foundation.core.db import session
 from app.foundation.core.seeds import add_seed, seed_tenant
 from app.foundation.crud.install import install
+from app.people.access.default_roles import COMPANY_ADMIN, OWNER, grant
 from app.people.tenants.resources import company_saved
 from app.people.tenants.settings import setting_changed
 
@@ -26,6 +34,15 @@ def _equip(company: Any, adding: bool) -> None:
     if adding and session.scalar(select(exists().select_from(Books))):
         lock_books()
         seed_tenant()
+
+
+def _share_permissions() -> None:
+    grant(ONLOOKERS, "transactions", "read")
+    grant(READERS_OF_BOOKS, "journal_entries ledger_reports accounts periods ageing bank_accounts", "read")
+    grant([ACCOUNTANT, COMPANY_ADMIN], "accounts bank_accounts", KEEP)
+    grant([ACCOUNTANT], "journal_entries", f"{POST} delete")
+    grant([ACCOUNTANT], "periods", "close")
+    grant([OWNER], "periods", "reopen")
 
 
 def register(appbuilder: AppBuilder) -> None:
@@ -40,3 +57,4 @@ def register(appbuilder: AppBuilder) -> None:
     setting_changed.connect(keep_currencies)
     voided.connect(strike_out)
     company_saved.connect(_equip)
+    _share_permissions()

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from app.erp.catalog.models import Supplier
 from app.erp.ledger.models import ZERO
 from app.erp.ledger.posting import lock_books
+from app.erp.modules import CATALOG
 from app.erp.payments.models import BankChange
 from app.erp.trade import fields
 from app.flows.approvals.approvable import PENDING
@@ -21,7 +22,6 @@ from app.foundation.core.encryption import holds_exactly
 from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.lookup import fetch
-from app.foundation.core.permissions import CATALOG
 from app.foundation.crud.fields import AccountNumber, Day, LongText, Reference, Text
 from app.people.access.default_roles import FINANCE_APPROVER
 

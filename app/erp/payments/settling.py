@@ -13,6 +13,7 @@ from app.erp.ledger import posting, register
 from app.erp.ledger.balances import balance_of
 from app.erp.ledger.documents import ApprovedDocument
 from app.erp.ledger.models import ZERO, BankAccount, Transaction
+from app.erp.modules import FINANCE
 from app.erp.trade import fields
 from app.flows.approvals.approvable import PENDING
 from app.flows.approvals.models import FlowVersion
@@ -27,7 +28,6 @@ from app.foundation.core.formatting import format_date, format_money
 from app.foundation.core.i18n import Label, _, _l
 from app.foundation.core.lookup import fetch, parse_key
 from app.foundation.core.money import LARGEST_AMOUNT, round_money
-from app.foundation.core.permissions import FINANCE
 from app.foundation.crud import registry
 from app.foundation.crud.fields import (
     Choice,

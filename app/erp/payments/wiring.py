@@ -3,13 +3,35 @@ from flask_appbuilder import AppBuilder
 from app.erp.ledger.breaches import add_rule
 from app.erp.payments.bank_changes import BANK_CHANGES
 from app.erp.payments.breaches import taken_back
-from app.erp.payments.duties import RULES, seed_duty_rules
 from app.erp.payments.resources import CUSTOMER_RECEIPTS, PAYMENTS
 from app.erp.payments.settling import SettlingView
+from app.erp.roles import (
+    ACCOUNTANT,
+    BUYER,
+    CLERK,
+    WRITE,
+    share_approvable,
+)
 from app.flows.documents.api import DocumentApi
 from app.flows.documents.views import DocumentView
-from app.foundation.core.seeds import add_seed
+from app.foundation.core.i18n import _l
 from app.foundation.crud.install import install
+from app.people.access.conflicts import add_conflict
+from app.people.access.default_roles import grant
+
+
+def _share_permissions() -> None:
+    share_approvable("payments customer_receipts supplier_bank_changes")
+    grant([ACCOUNTANT], "payments customer_receipts", f"{WRITE} void")
+    grant([BUYER, CLERK], "supplier_bank_changes", WRITE)
+    add_conflict(
+        ("supplier_bank_changes", "submit"),
+        ("payments", "submit"),
+        _l("They could pay a supplier's bill into their own account."),
+    )
+    add_conflict(
+        ("sales_orders", "submit"), ("customer_receipts", "submit"), _l("They could sell and keep the money.")
+    )
 
 
 def register(appbuilder: AppBuilder) -> None:
@@ -17,4 +39,4 @@ def register(appbuilder: AppBuilder) -> None:
         install(appbuilder, resource, SettlingView, DocumentApi)
     install(appbuilder, BANK_CHANGES, DocumentView, DocumentApi)
     add_rule(taken_back)
-    add_seed(seed_duty_rules, lambda: [rule[:2] for rule in RULES])
+    _share_permissions()

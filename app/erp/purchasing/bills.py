@@ -13,6 +13,7 @@ from app.erp.ledger import posting, register
 from app.erp.ledger.accounts import uncontrolled, why_not_postable
 from app.erp.ledger.chart import account_for
 from app.erp.ledger.models import PURCHASE, ZERO
+from app.erp.modules import FINANCE
 from app.erp.purchasing import accrual, budgeting, matching, standing, withheld
 from app.erp.purchasing.limits import within_limits
 from app.erp.purchasing.models import (
@@ -24,6 +25,7 @@ from app.erp.purchasing.models import (
     SupplierCreditLine,
 )
 from app.erp.purchasing.ordering import unit_of
+from app.erp.settings import trade_settings
 from app.erp.tax.withholding import WithholdingCode
 from app.erp.trade import fields, invoicing, pricing
 from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
@@ -37,10 +39,8 @@ from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.formatting import format_money, format_number
 from app.foundation.core.i18n import _, _l, in_all_languages, localized
 from app.foundation.core.money import CURRENCIES, round_money
-from app.foundation.core.permissions import FINANCE
 from app.foundation.crud.fields import Flag, Lines, Money, Reference, Text
 from app.people.access.default_roles import FINANCE_APPROVER
-from app.people.tenants.settings import configuration
 
 
 def _withheld_field() -> Money:
@@ -84,7 +84,7 @@ def _take_stated_tax(bill: Any) -> None:
     if bill.stated_tax is None or bill.stated_tax == bill.tax_total:
         return
     allowed = (
-        Decimal(configuration(bill.company_id).tax_tolerance).scaleb(-CURRENCIES[bill.currency].places)
+        Decimal(trade_settings(bill.company_id).tax_tolerance).scaleb(-CURRENCIES[bill.currency].places)
         if bill.tax_total
         else ZERO
     )
@@ -234,7 +234,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         for index, problem in matching.past_closed_order(document):
             raise line_problem(index, "quantity", problem)
         document.reclaims_tax = document.company.is_pkp
-        document.withholds_at_payment = configuration(document.company_id).withholding_moment == "payment"
+        document.withholds_at_payment = trade_settings(document.company_id).withholding_moment == "payment"
         pricing.price(document, seller=document.supplier, buyer=document.company)
         _take_stated_tax(document)
         withheld.work_out(document)

@@ -25,11 +25,11 @@ from app.erp.purchasing.models import (
     SupplierCredit,
 )
 from app.erp.purchasing.standing import CRUMBS, vat_shares
+from app.erp.settings import trade_settings
 from app.flows.approvals.approvable import APPROVED, CANCELLED, POSTED, REJECTED
 from app.foundation.core.db import session
 from app.foundation.core.money import CURRENCIES, plain
 from app.foundation.crud import registry
-from app.people.tenants.settings import configuration
 
 _MOST_NAMED = 5
 
@@ -146,7 +146,7 @@ def over_ordered() -> Iterator[Breach]:
         .having(ordered > requested)
     )
     for line, taken, wanted, tolerance, since, numbers in session.execute(rows):
-        tolerance = max(tolerance or ZERO, configuration(line.document.company_id).order_tolerance)
+        tolerance = max(tolerance or ZERO, trade_settings(line.document.company_id).order_tolerance)
         if taken > wanted * (1 + tolerance / 100):
             orders, request = ", ".join(numbers), line.document.number
             message = f"more of “{line.description}” is on {orders} than {request} asks for"

@@ -6,6 +6,7 @@ from sqlalchemy import select
 from app.erp.ledger.accounts import usual_company
 from app.erp.ledger.models import ASSET, EXPENSE, Account, Budget
 from app.erp.ledger.posting import lock_books
+from app.erp.modules import BUDGETS
 from app.erp.purchasing.budget_use import Use, uses
 from app.erp.purchasing.budgeting import STOP, accept_use
 from app.foundation.core import clock
@@ -13,7 +14,6 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import invalid_field
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import BUDGETS
 from app.foundation.crud import registry
 from app.foundation.crud.fields import Choice, Day, Flag, Money, Reference, Text
 from app.foundation.crud.resource import Resource

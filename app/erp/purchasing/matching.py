@@ -8,13 +8,13 @@ from sqlalchemy import func, select
 from app.erp.inventory.stock import share_of
 from app.erp.ledger.models import ZERO
 from app.erp.purchasing.models import BillLine, GoodsReceipt, OrderLine, ReceiptLine, SupplierBill
+from app.erp.settings import trade_settings
 from app.flows.approvals.approvable import PENDING, POSTED
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_money, format_number
 from app.foundation.core.i18n import _
 from app.foundation.core.money import CURRENCIES
-from app.people.tenants.settings import configuration
 
 
 def awaiting_approval(bill: SupplierBill | None, order_id: object) -> dict[object, Decimal]:
@@ -80,7 +80,7 @@ def mismatches(bill: SupplierBill) -> Iterator[str]:
             "The name, NPWP or bank account of %(supplier)s has changed since this order was submitted.",
             supplier=bill.order.payee_name,
         )
-    settings, waiting = configuration(bill.company_id), awaiting_approval(bill, bill.order_id)
+    settings, waiting = trade_settings(bill.company_id), awaiting_approval(bill, bill.order_id)
     rounding = Decimal(1).scaleb(-CURRENCIES[bill.currency].places)
     for line in bill.lines:
         if (source := line.source_line) is None:

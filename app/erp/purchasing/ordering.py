@@ -20,6 +20,7 @@ from app.erp.purchasing.models import (
     PurchaseRequest,
     RequestLine,
 )
+from app.erp.settings import trade_settings
 from app.erp.trade import units
 from app.flows.approvals.approvable import APPROVED
 from app.flows.documents.base import line_problem
@@ -29,7 +30,6 @@ from app.foundation.core.formatting import format_list, format_number
 from app.foundation.core.i18n import _
 from app.foundation.core.models import QUANTITY
 from app.foundation.core.money import round_half_up
-from app.people.tenants.settings import configuration
 
 
 def unit_of(line: RequestLine | OrderLine) -> str | None:
@@ -174,7 +174,7 @@ def take_from_requests(order: PurchaseOrder) -> None:
         _take_unit(index, line)
         # It is their spending, so whoever asked for it cannot approve the order either.
         order.add_contributors(*source.document.contributor_ids)
-    taken, tolerance = _held(order, with_own=False), configuration(order.company_id).order_tolerance
+    taken, tolerance = _held(order, with_own=False), trade_settings(order.company_id).order_tolerance
     order.order_tolerance = max(order.order_tolerance or ZERO, tolerance)
     for key, source in {line.request_line_id: line.request_line for line in order.lines}.items():
         taken[key] *= size_of(source) / sizes[key]  # a factor that was learnt just now is not yet stored
@@ -196,7 +196,7 @@ def within_requests(order: PurchaseOrder | None) -> Iterator[None]:
     yield
     after, tolerance = _held(order, with_own=True), order.order_tolerance
     if tolerance is None:
-        tolerance = configuration(order.company_id).order_tolerance
+        tolerance = trade_settings(order.company_id).order_tolerance
     for source in (line.request_line for line in order.lines):
         if after[source.id] > max(before[source.id], _most(source, tolerance)):
             others = select(PurchaseOrder.number).where(

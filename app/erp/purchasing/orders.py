@@ -10,6 +10,7 @@ from werkzeug.datastructures import MultiDict
 
 from app.erp.ledger.models import Budget
 from app.erp.ledger.posting import lock_books
+from app.erp.modules import PURCHASING
 from app.erp.purchasing import amending, budgeting, ordering, warnings
 from app.erp.purchasing.limits import within_limits
 from app.erp.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
@@ -29,7 +30,6 @@ from app.foundation.core.formatting import format_money, format_number
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.lookup import parse_key
 from app.foundation.core.models import MasterRecord
-from app.foundation.core.permissions import PURCHASING
 from app.foundation.crud.fields import Computed, Day, Lines, LongText, Reference, Text
 from app.foundation.web.context import current_actor
 

@@ -11,6 +11,7 @@ from app.erp.inventory import stock
 from app.erp.ledger import breaches, posting
 from app.erp.ledger.documents import PostedDocument
 from app.erp.ledger.models import ZERO
+from app.erp.modules import INVENTORY
 from app.erp.purchasing import accrual
 from app.erp.purchasing.limits import within_limits
 from app.erp.purchasing.models import (
@@ -22,6 +23,7 @@ from app.erp.purchasing.models import (
     ReturnLine,
 )
 from app.erp.purchasing.orders import PURCHASE_ORDERS, TO_RECEIVE
+from app.erp.settings import trade_settings
 from app.erp.trade import checks, fields, units
 from app.erp.trade.closing import require_not_closed
 from app.flows.approvals.approvable import APPROVED
@@ -30,9 +32,7 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_number
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import INVENTORY
 from app.foundation.crud.fields import Field, LongText, Reference, Text
-from app.people.tenants.settings import configuration
 
 
 def _fields(line_model: Any, their_number: Any) -> tuple[Field, ...]:
@@ -47,7 +47,7 @@ def _fields(line_model: Any, their_number: Any) -> tuple[Field, ...]:
 
 
 def _most_receivable(line: OrderLine) -> Decimal:
-    return line.quantity * (1 + configuration(line.document.company_id).receipt_tolerance / 100)
+    return line.quantity * (1 + trade_settings(line.document.company_id).receipt_tolerance / 100)
 
 
 class _Arrivals(PostedDocument):

@@ -9,6 +9,7 @@ from sqlalchemy.orm.attributes import set_committed_value
 
 from app.erp.ledger.models import Budget
 from app.erp.ledger.posting import lock_books
+from app.erp.modules import PURCHASING
 from app.erp.purchasing import budgeting, splitting, warnings
 from app.erp.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
 from app.erp.tax.rates import shares_on
@@ -23,7 +24,6 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.db import session, words_in
 from app.foundation.core.formatting import format_number
 from app.foundation.core.i18n import Label, _, _l
-from app.foundation.core.permissions import PURCHASING
 from app.foundation.crud import records, registry
 from app.foundation.crud.fields import Day, Field, Lines, LongText, Moment, Reference, Text
 from app.foundation.crud.resource import Action

@@ -9,6 +9,7 @@ from flask_appbuilder import expose
 from sqlalchemy import Numeric, SQLColumnExpression, func, select
 
 from app.erp.catalog.models import Product
+from app.erp.modules import INVENTORY
 from app.erp.purchasing.models import HELD_QUANTITY, OrderLine, PurchaseOrder, PurchaseRequest, RequestLine
 from app.erp.purchasing.requests import PURCHASE_REQUESTS
 from app.erp.tax.rates import shares_on
@@ -21,7 +22,6 @@ from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.models import QUANTITY
-from app.foundation.core.permissions import INVENTORY
 from app.foundation.crud import records, registry
 from app.foundation.crud.api import RECORD, Api
 from app.foundation.crud.openapi import documented

@@ -11,6 +11,7 @@ from typing import Any
 from sqlalchemy import bindparam, func, or_, select
 
 from app.erp.purchasing.models import PurchaseRequest
+from app.erp.settings import trade_settings
 from app.flows.approvals import instances
 from app.flows.approvals.approvable import APPROVED, PENDING
 from app.flows.approvals.models import FlowVersion
@@ -21,7 +22,6 @@ from app.flows.documents.resource import Caution
 from app.foundation.core.db import session
 from app.foundation.core.formatting import format_list, format_money
 from app.foundation.core.i18n import _, _l
-from app.people.tenants.settings import configuration
 
 _MOST_COMPARED = 200
 
@@ -53,7 +53,7 @@ _THE_NEWEST = (
 
 def _around(request: PurchaseRequest) -> dict[str, Any]:
     assert request.submitted_at is not None
-    window = timedelta(days=configuration(request.company_id).split_days)
+    window = timedelta(days=trade_settings(request.company_id).split_days)
     return {
         "key": request.id,
         "requester": request.requester_id,

@@ -15,13 +15,13 @@ from sqlalchemy.orm import contains_eager, lazyload, selectinload
 from app.erp.catalog.units import factor_for, unit_key
 from app.erp.purchasing.models import OrderLine, PurchaseOrder, RequestLine
 from app.erp.purchasing.ordering import requested_price
+from app.erp.settings import trade_settings
 from app.flows.approvals.approvable import APPROVED, PENDING
 from app.flows.documents.resource import Caution
 from app.foundation.core.db import session
 from app.foundation.core.formatting import format_date, format_money, format_number
 from app.foundation.core.i18n import _
 from app.foundation.core.money import round_half_up
-from app.people.tenants.settings import configuration
 
 DUPLICATE_WINDOW = timedelta(days=30)
 _MOST_COMPARED = 20
@@ -126,7 +126,7 @@ def high_prices(document: Any) -> Iterator[Caution]:
     """An item is known by its product or, lacking one, by its description. Units are converted."""
     by_product = _last_ordered(document, True, {line.product_id for line in document.lines} - {None})
     by_name = _last_ordered(document, False, {one.description.lower() for one in document.lines})
-    threshold = configuration(document.company_id).price_warning if by_product or by_name else 0
+    threshold = trade_settings(document.company_id).price_warning if by_product or by_name else 0
     for line in document.lines:
         earlier = (*by_product.get(line.product_id, ()), *by_name.get(line.description.lower(), ()))
         comparable = ((one, price) for one in earlier if (price := _price_for(line, one)) is not None)

@@ -2,6 +2,7 @@ from flask_appbuilder import AppBuilder
 
 from app.erp.ledger.breaches import add_rule
 from app.erp.ledger.verify import add_check
+from app.erp.modules import PURCHASING
 from app.erp.purchasing.accrual import accruals_agree
 from app.erp.purchasing.bills import BILLS, CREDITS
 from app.erp.purchasing.breaches import billed_past_closing, over_ordered, passed_budgets, wrong_withholding
@@ -11,12 +12,46 @@ from app.erp.purchasing.receiving import RECEIPTS, RETURNS, arrival_breaches
 from app.erp.purchasing.requests import PURCHASE_REQUESTS
 from app.erp.purchasing.restocking import LOW_STOCK, LowStockApi, LowStockView
 from app.erp.purchasing.views import OrderView
+from app.erp.roles import (
+    ACCOUNTANT,
+    BUYER,
+    KEEP,
+    ONLOOKERS,
+    POST,
+    WAREHOUSE,
+    WRITE,
+    share_approvable,
+)
 from app.flows.documents.api import DocumentApi
 from app.flows.documents.views import DocumentView
 from app.flows.reports.views import install_reports
 from app.foundation.core.i18n import _l
-from app.foundation.core.permissions import PURCHASING
 from app.foundation.crud.install import add_menu_entry, install
+from app.people.access.conflicts import add_conflict
+from app.people.access.default_roles import COMPANY_ADMIN, REQUESTER, grant
+
+
+def _share_permissions() -> None:
+    share_approvable("purchase_requests purchase_orders supplier_bills")
+    grant([REQUESTER], "purchase_requests", "read create update submit")
+    grant([BUYER], "purchase_requests", "read read_all")
+    grant([BUYER], "purchase_orders", WRITE)
+    grant([WAREHOUSE], "purchase_orders", "read read_all")
+    grant([*ONLOOKERS, BUYER], "budgets goods_receipts purchase_returns low_stock", "read")
+    grant([REQUESTER, WAREHOUSE], "low_stock", "read")
+    grant([WAREHOUSE], "goods_receipts purchase_returns", POST)
+    grant([ACCOUNTANT, COMPANY_ADMIN], "budgets", KEEP)
+    grant([ACCOUNTANT], "supplier_bills", f"{WRITE} void")
+    grant([ACCOUNTANT], "supplier_credits", POST)
+    grant(ONLOOKERS, "supplier_credits", "read")
+    add_conflict(
+        ("purchase_orders", "submit"),
+        ("goods_receipts", "post"),
+        _l("They could order goods and claim that they arrived."),
+    )
+    add_conflict(
+        ("goods_receipts", "post"), ("supplier_bills", "submit"), _l("They could make a false bill match.")
+    )
 
 
 def register(appbuilder: AppBuilder) -> None:
@@ -40,3 +75,4 @@ def register(appbuilder: AppBuilder) -> None:
     add_rule(over_ordered)
     add_rule(billed_past_closing)
     add_rule(arrival_breaches)
+    _share_permissions()

@@ -18,17 +18,17 @@ from app.erp.purchasing.standing import (
     standing_of,
     steps_of,
 )
+from app.erp.settings import trade_settings
 from app.erp.tax.withholding import withholding_on
 from app.flows.documents.base import line_problem
 from app.foundation.core.errors import invalid_field
 from app.foundation.core.formatting import format_date
 from app.foundation.core.i18n import _
 from app.foundation.core.money import plain, round_money
-from app.people.tenants.settings import configuration
 
 
 def _bases(bill: SupplierBill) -> dict[str, Fraction]:
-    with_vat = configuration(bill.company_id).withholding_base == "gross"
+    with_vat = trade_settings(bill.company_id).withholding_base == "gross"
     return {
         code: base_of(
             bill, ((one, one.amount) for one in bill.lines if one.withholding_code == code), with_vat

@@ -6,13 +6,14 @@ from sqlalchemy import exists, inspect, select
 from app.erp.catalog.models import Customer
 from app.erp.catalog.resources import unused_code, with_same_tax_id
 from app.erp.ledger.models import Transaction
+from app.erp.modules import CATALOG
 from app.erp.sales.credit_control import exposure
 from app.erp.sales.taxing import COLLECTORS
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import CATALOG, Subject
+from app.foundation.core.permissions import Subject
 from app.foundation.crud.fields import (
     Choice,
     Email,

@@ -12,10 +12,12 @@ from app.erp.catalog.units import unit_key
 from app.erp.inventory import stock
 from app.erp.ledger import posting, register
 from app.erp.ledger.models import SALE, ZERO
+from app.erp.modules import SALES
 from app.erp.sales import taxing
 from app.erp.sales.credit_control import CreditControlled
 from app.erp.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesOrder
 from app.erp.sales.orders import TO_INVOICE
+from app.erp.settings import trade_settings
 from app.erp.trade import fields, invoicing, pricing, units
 from app.flows.approvals.approvable import APPROVED
 from app.flows.approvals.models import FlowVersion
@@ -26,9 +28,7 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_money, format_number
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import SALES
 from app.foundation.crud.fields import Flag, Lines, Reference, Text
-from app.people.tenants.settings import configuration
 
 _ROUNDING = 2
 
@@ -61,7 +61,7 @@ def _below_order(line: InvoiceLine) -> str | None:
 
 
 def _for_the_customer(printout: Printout, document: Any) -> Printout:
-    notes = "\n".join(filter(None, (document.notes, configuration(document.company_id).invoice_footer)))
+    notes = "\n".join(filter(None, (document.notes, trade_settings(document.company_id).invoice_footer)))
     return replace(printout, notes=(printout.notes[0], notes), shows_trail=False)
 
 

@@ -14,6 +14,7 @@ from app.erp.inventory.models import StockLevel
 from app.erp.ledger import breaches, posting
 from app.erp.ledger.documents import PostedDocument
 from app.erp.ledger.models import ZERO
+from app.erp.modules import INVENTORY, SALES
 from app.erp.sales import taxing
 from app.erp.sales.credit_control import CreditControlled
 from app.erp.sales.models import (
@@ -38,7 +39,6 @@ from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_number
 from app.foundation.core.i18n import _, _l
-from app.foundation.core.permissions import INVENTORY, SALES
 from app.foundation.crud.fields import Day, Lines, LongText, Moment, Reference, Text
 
 _MOST_SHORTAGES = 3

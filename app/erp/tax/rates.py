@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import exists, select
 
+from app.erp.modules import CATALOG
 from app.erp.tax.models import FACILITY_CODES, TaxRate
 from app.foundation.core import memo
 from app.foundation.core.actor import Actor
@@ -17,7 +18,6 @@ from app.foundation.core.formatting import format_number
 from app.foundation.core.i18n import Label, _, _l
 from app.foundation.core.models import Base
 from app.foundation.core.money import plain, round_half_up
-from app.foundation.core.permissions import CATALOG
 from app.foundation.crud.fields import Choice, Code, Computed, Day, Integer, Number, Text
 from app.foundation.crud.resource import Resource
 from app.people.tenants.countries import country_field

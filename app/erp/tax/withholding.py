@@ -7,12 +7,12 @@ from typing import Any
 
 from sqlalchemy import insert, select
 
+from app.erp.modules import CATALOG
 from app.erp.tax.models import WithholdingRate
 from app.erp.tax.rates import countries_in_use
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import current_tenant_id, session
 from app.foundation.core.i18n import Label, _l
-from app.foundation.core.permissions import CATALOG
 from app.foundation.crud.fields import Choice, Code, Day, Number, Text
 from app.foundation.crud.resource import Resource
 

@@ -46,7 +46,7 @@ def tiers_table(finance_above: Decimal = FINANCE_ABOVE, director_above: Decimal 
 
 @functools.lru_cache(maxsize=64)
 def _adapted(bpmn: str, kind: FlowKind, role: str | None) -> str:
-    """A purchase request's flow, renamed for a kind that has no files of its own."""
+    """A general flow, renamed for a kind that has no files of its own."""
     root, names = (
         read_xml(bpmn),
         {"pool": kind.label, "revise": _l("Revise"), "manager_approval": _l("Approval")},
@@ -68,21 +68,22 @@ def shipped_flow(kind: str, routing: str, approvals: int = 2, **thresholds: Deci
         bpmn = shipped(f"{kind}_{routing}.bpmn")
     else:
         role = KINDS[kind].approver if routing in ("single", "committee") else None
-        bpmn = _adapted(shipped(f"purchase_requests_{routing}.bpmn"), KINDS[kind], role)
+        bpmn = _adapted(shipped(f"approval_{routing}.bpmn"), KINDS[kind], role)
     bpmn = bpmn.replace('paraf:approvals="2"', f'paraf:approvals="{approvals:d}"')
     return {"bpmn": bpmn, "dmn": tiers_table(**thresholds) if routing == "tiered" else None}
 
 
 def seed_flows() -> None:
-    """Gives one step to each kind that has no flow yet. It goes to Finance only where purchases do too."""
+    """Gives one step to each kind that has no flow yet. It goes to Finance only if onboarding chose so."""
     published = set(session.scalars(select(FlowVersion.kind).distinct()))
     if not (missing := [kind for kind in KINDS.values() if kind.approver and kind.key not in published]):
         return
-    purchases = find_current("purchase_requests")
-    staffed = {COMPANY_ADMIN, *(lanes_of(purchases.definition.diagram.nodes.values()) if purchases else ())}
+    routed = (kind.key for kind in KINDS.values() if kind.needs_approval and kind.approver is None)
+    chosen = next(filter(None, map(find_current, routed)), None)
+    staffed = {COMPANY_ADMIN, *(lanes_of(chosen.definition.diagram.nodes.values()) if chosen else ())}
     for kind in missing:
         role = kind.approver if kind.approver in staffed else APPROVER
-        publish(kind.key, _adapted(shipped("purchase_requests_single.bpmn"), kind, role))
+        publish(kind.key, _adapted(shipped("approval_single.bpmn"), kind, role))
 
 
 @functools.lru_cache(maxsize=256)

@@ -24,7 +24,7 @@ from app.people.access import sod
 from app.people.access.actors import actor_for
 from app.people.access.assignments import ROLE_ASSIGNMENTS, is_for_admins, require_not_held, require_sensible
 from app.people.access.authority import beyond, has_authority_over
-from app.people.access.default_roles import COMPANY_ADMIN
+from app.people.access.default_roles import APPROVER, COMPANY_ADMIN
 from app.people.access.grants import active_users
 from app.people.access.holdings import of_role
 from app.people.access.models import ACTIVE, RoleAssignment, User
@@ -79,7 +79,7 @@ class AccessRequests(DocumentResource):
     takes_added_fields = False
     body_template = "governance/request.html"
     variables = {
-        "role": Variable(_l("Role code"), str, lambda request: request.role.code, example="BUYER"),
+        "role": Variable(_l("Role code"), str, lambda request: request.role.code, example=APPROVER),
         "is_approving_role": Variable(
             _l("The role approves spending"), bool, lambda one: sod.is_approving(one.role)
         ),

@@ -64,6 +64,11 @@ def _role_choices(*codes: str) -> dict[str, Label]:
     return {code: DEFAULT_ROLES[code].name for code in codes}
 
 
+class RolesToKeepApart(Choices):
+    def options(self) -> dict[str, Label]:
+        return {code: role.name for code, role in DEFAULT_ROLES.items() if role.may_be_kept_apart}
+
+
 class PlanChoice(Choice):
     def options(self) -> dict[str, str]:
         return {plan.name: plan.name for plan in active_plans()}
@@ -125,10 +130,9 @@ FORMS = {
     "roles": StepForm(
         _l("The tenant gets every built-in role. A requester can never hold an approving role."),
         [
-            Choices(
+            RolesToKeepApart(
                 "apart_from_approvers",
                 _l("Also keep these apart from the approving roles"),
-                _role_choices("BUYER", "ACCOUNTANT", "ANALYST", "AUDITOR"),
                 hint=_l("Stricter, but it takes more people."),
             ),
             Choices(

@@ -25,68 +25,20 @@ class Module:
     path: str = "/"  # of its first page
     tier: int = 0  # the cheapest of the three standard plans that has it
     plans: tuple[str, ...] | None = None  # an extension's first plans, by name; ("*",) for every one
+    place: int = 75  # in the menu; an extension's comes before the master data
 
 
-PERSONAL = Module("personal", _l("My work"), Category.PERSONAL, "house")
+PERSONAL = Module("personal", _l("My work"), Category.PERSONAL, "house", place=0)
 PLATFORM = Module(
-    "platform", _l("Platform"), Category.SYSTEM, "city", _l("Tenants, plans and subscriptions."), "/tenants/"
+    "platform",
+    _l("Platform"),
+    Category.SYSTEM,
+    "city",
+    _l("Tenants, plans and subscriptions."),
+    "/tenants/",
+    place=10,
 )
-PURCHASING = Module(
-    "purchasing",
-    _l("Purchasing"),
-    Category.ERP,
-    "cart-shopping",
-    _l("Requests and orders, with approval."),
-    "/purchase-requests/",
-)
-BUDGETS = Module(
-    "budgets",
-    _l("Budgets"),
-    Category.ERP,
-    "piggy-bank",
-    _l("Budgets that warn or stop."),
-    "/budgets/",
-    tier=2,
-)
-SALES = Module(
-    "sales",
-    _l("Sales"),
-    Category.ERP,
-    "cash-register",
-    _l("Customers, orders, invoices and credit notes."),
-    "/sales-orders/",
-    tier=1,
-)
-INVENTORY = Module(
-    "inventory",
-    _l("Stock"),
-    Category.ERP,
-    "warehouse",
-    _l("Receipts, deliveries, transfers and counts."),
-    "/stock/",
-    tier=1,
-)
-FINANCE = Module(
-    "finance",
-    _l("Finance"),
-    Category.ERP,
-    "money-bill-transfer",
-    _l("Bills, payments and ageing."),
-    "/supplier-bills/",
-    tier=1,
-)
-LEDGER = Module(
-    "ledger",
-    _l("Accounting"),
-    Category.ERP,
-    "book",
-    _l("Journals, financial statements and tax reports."),
-    "/journal-entries/",
-    tier=1,
-)
-CATALOG = Module(
-    "catalog", _l("Master data"), Category.ERP, "box", _l("Suppliers, products and tax rates."), "/products/"
-)
+CATALOG = Module("catalog", _l("Master data"), Category.ERP, "box", place=80)
 ORGANIZATION = Module(
     "organization",
     _l("Organisation"),
@@ -94,6 +46,7 @@ ORGANIZATION = Module(
     "building",
     _l("Companies, branches, settings and the menu."),
     "/companies/",
+    place=90,
 )
 ACCESS = Module(
     "access",
@@ -102,6 +55,7 @@ ACCESS = Module(
     "users",
     _l("Users, roles and segregation of duties."),
     "/users/",
+    place=100,
 )
 OVERSIGHT = Module(
     "oversight",
@@ -110,21 +64,9 @@ OVERSIGHT = Module(
     "diagram-project",
     _l("The flow studio, access reviews and the audit log."),
     "/flows/",
+    place=110,
 )
-MODULES = [
-    PERSONAL,
-    PLATFORM,
-    PURCHASING,
-    BUDGETS,
-    SALES,
-    INVENTORY,
-    FINANCE,
-    LEDGER,
-    CATALOG,
-    ORGANIZATION,
-    ACCESS,
-    OVERSIGHT,
-]
+MODULES = [PERSONAL, PLATFORM, CATALOG, ORGANIZATION, ACCESS, OVERSIGHT]
 IN_PLANS = (Category.ERP, Category.COMPANY)
 
 ACTION_LABELS = {
@@ -144,6 +86,11 @@ ACTION_LABELS = {
     "restart": _l("Restart"),
     "reassign": _l("Reassign"),
 }
+
+
+def add_module(module: Module) -> None:
+    """It takes the place of one with the same slug."""
+    MODULES[:] = sorted({one.slug: one for one in (*MODULES, module)}.values(), key=lambda one: one.place)
 
 
 @dataclass(frozen=True)
@@ -206,7 +153,7 @@ def open_permissions() -> frozenset[tuple[str, str]]:
 
 def survives_a_limit(subject: str) -> bool:
     """A role that is limited to a place gives what is placed, and the master data that all places share."""
-    return subject in SUBJECTS and (SUBJECTS[subject].placed or SUBJECTS[subject].module is CATALOG)
+    return subject in SUBJECTS and (SUBJECTS[subject].placed or SUBJECTS[subject].module.slug == CATALOG.slug)
 
 
 def is_guarded(subject: str, action: str) -> bool:

@@ -15,8 +15,12 @@ from app.foundation.crud.views import ResourceView
 
 
 def add_menu_groups(appbuilder: Any) -> None:
+    """One for each module, in their order."""
+    menu, order = appbuilder.menu, [module.slug for module in MODULES]
     for module in MODULES:
-        appbuilder.menu.add_category(module.slug, label=module.label)
+        if not menu.find(module.slug):
+            menu.add_category(module.slug, label=module.label)
+    menu.menu.sort(key=lambda group: order.index(group.name))
 
 
 def add_menu_entry(
@@ -34,6 +38,7 @@ def add_menu_entry(
         label=label,
         icon=icon,
         category=module.slug,
+        category_label=module.label,
         cond=lambda: shown(g.actor),
     )
 

@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 from flask_appbuilder import ModelView, expose, has_access, permission_name
 from flask_appbuilder.forms import DynamicForm
 
-from app.console.importing.importer import importer_for
 from app.foundation.core.db import session
 from app.foundation.core.errors import Invalid, StaleRecord
 from app.foundation.core.i18n import Label, _
@@ -82,7 +81,6 @@ class ResourceView(ModelView):
             deleted=deleted,
             order=order,
             page=page,
-            importer=importer_for(resource, actor),
             **self.list_context(),
         )
 

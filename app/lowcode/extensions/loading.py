@@ -4,21 +4,32 @@ import importlib
 import importlib.util
 import re
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from flask import Flask
 
+from app.console.importing.importer import Importer, add_importer
 from app.console.importing.records import RecordImporter
 from app.flows.documents.api import DocumentApi
 from app.flows.documents.views import DocumentView
-from app.foundation.core.permissions import CATALOG, MODULES, Module
+from app.foundation.core.catalogue import CATALOGUE
+from app.foundation.core.permissions import Module, add_module
 from app.foundation.core.spelling import folded
 from app.foundation.crud.fields import Text
 from app.foundation.crud.install import install
+from app.foundation.crud.resource import Resource
 from app.lowcode.extensions.tables import DocumentTable, LineTable
-from app.people.access.default_roles import APPROVING_ROLES, COMPANY_ADMIN, DEFAULT_ROLES, REQUESTER
+from app.people.access.default_roles import (
+    ANALYST,
+    APPROVING_ROLES,
+    AUDITOR,
+    COMPANY_ADMIN,
+    REQUESTER,
+    grant,
+)
 
 NAME = re.compile(r"[a-z][a-z0-9_]{0,19}")
 _PREFIX = "paraf_extension_"
@@ -45,18 +56,25 @@ def _most_derived(declaration: type) -> type:
 def _share_out(resource: Any) -> None:
     """Admins and the owner get all but approving, which comes with an approver's role, as everywhere."""
 
-    def give(role: str, actions: Any) -> None:
-        DEFAULT_ROLES[role].added.update(
-            (resource.key, one) for one in actions if one in resource.permissions
-        )
+    def give(role: str, actions: Iterable[str]) -> None:
+        grant([role], resource.key, " ".join(one for one in actions if one in resource.permissions))
 
     give(COMPANY_ADMIN, set(resource.permissions) - {"approve"})
-    give("AUDITOR", ("read", "read_all"))
+    give(AUDITOR, ("read", "read_all"))
     if isinstance(resource, DocumentTable):
-        give("ANALYST", ("read", "read_all"))
+        give(ANALYST, ("read", "read_all"))
         give(REQUESTER, ("read", "create", "update", "submit"))
         for role in APPROVING_ROLES:
             give(role, ("read", "read_all", "approve"))
+
+
+def _adopt(made_by_hand: Iterable[object]) -> None:
+    """An extension has no wiring, so what its `custom.py` makes at the top level is entered for it."""
+    for one in made_by_hand:
+        if isinstance(one, Resource):
+            CATALOGUE.add(one)
+        elif isinstance(one, Importer):
+            add_importer(one)
 
 
 def _load(folder: Path) -> Extension:
@@ -67,9 +85,10 @@ def _load(folder: Path) -> Extension:
     spec.loader.exec_module(sys.modules[package])
     declarations = importlib.import_module(f"{package}.declarations")
     if (folder / "custom.py").exists():
-        importlib.import_module(f"{package}.custom")
-    MODULES.insert(MODULES.index(CATALOG), declarations.MODULE)
+        _adopt(vars(importlib.import_module(f"{package}.custom")).values())
+    add_module(declarations.MODULE)
     resources = [_most_derived(one)() for one in declarations.TABLES]
+    CATALOGUE.add(*resources)
     for resource in resources:
         _share_out(resource)
     return Extension(declarations.MODULE, resources)
@@ -91,7 +110,9 @@ def _importer(resource: Any) -> None:
         if type(one) is Text and one.required and one.column_name in unique
     ]
     is_one_by_one = isinstance(resource, LineTable | DocumentTable)
-    RecordImporter(resource, identity=identity[:1], batch=1 if is_one_by_one else RecordImporter.batch)
+    add_importer(
+        RecordImporter(resource, identity=identity[:1], batch=1 if is_one_by_one else RecordImporter.batch)
+    )
 
 
 def _in_any_spelling(application: Flask, paths: dict[str, str]) -> None:

@@ -17,7 +17,7 @@ from app.foundation.crud.fields import Choice, Lines
 _LONG_LIST = 6
 _DAY = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 # For what entries hold besides their record's fields.
-_LABELS = {
+LABELS = {
     "round": _l("Round"), "step": _l("Step"), "comment": _l("Comment"), "fields": _l("Answers"),
     "on_behalf_of": _l("On behalf of"), "to": _l("To"), "user": _l("User"), "access": _l("Role"),
     "role": _l("Role"), "decision": _l("Decision"), "month": _l("Month"), "reason": _l("Reason"),
@@ -27,9 +27,7 @@ _LABELS = {
     "password": _l("Password"), "mail_preference": _l("Email"), "name": _l("Name"),
     "currency": _l("Currency"), "position": _l("No."), "unit": _l("Unit"), "filename": _l("File"),
     "content_type": _l("Format"), "size": _l("Size"), "sha256": _l("Hash"), "modules": _l("Modules"),
-    "is_returned": _l("Sent back"), "is_closing": _l("Closes the year"), "payee_name": _l("Supplier"),
-    "payee_version": _l("Version of the bank account"), "reclaims_tax": _l("The tax can be reclaimed"),
-    "withholds_at_payment": _l("Withheld on payment"),
+    "is_returned": _l("Sent back"),
 }  # fmt: skip
 _DETAILS = ("report", "format", "filters", "file", "rows", "route")
 _DECISIONS = {"keep": _l("Keep"), "revoke": _l("Revoke")}
@@ -84,7 +82,7 @@ def changes_in(entry: AuditEntry) -> list[tuple[Label, str, str]]:
         field, before, after = fields.get(name), old.get(name), new.get(name)
         if before == after or (field is None and name.endswith(("_id", "_ids", "_fk"))):
             continue
-        label = field.label if field else _LABELS.get(name, name)
+        label = field.label if field else LABELS.get(name, name)
         if isinstance(before, list) and isinstance(after, list) and len(before) > _LONG_LIST:
             label = _("%(field)s (only the difference)", field=str(label))
             before, after = (
@@ -98,4 +96,4 @@ def changes_in(entry: AuditEntry) -> list[tuple[Label, str, str]]:
 def details_of(entry: AuditEntry) -> list[tuple[Label, str]]:
     """What was exported, imported or asked for."""
     context = entry.context or {}
-    return [(_LABELS[name], _shown(name, None, context[name])) for name in _DETAILS if context.get(name)]
+    return [(LABELS[name], _shown(name, None, context[name])) for name in _DETAILS if context.get(name)]

@@ -7,6 +7,7 @@ from app.foundation.crud.install import install
 from app.people.access.actors import require_same_powers
 from app.people.access.assignments import ROLE_ASSIGNMENTS
 from app.people.access.audit_log import AUDIT_LOG, AuditLogApi, AuditLogView
+from app.people.access.conflicts import RULES, seed_duty_rules
 from app.people.access.module_grants import MODULE_GRANTS
 from app.people.access.roles import ROLES
 from app.people.access.seeding import declared, seed_roles
@@ -20,3 +21,4 @@ def register(appbuilder: AppBuilder) -> None:
     install(appbuilder, AUDIT_LOG, AuditLogView, AuditLogApi)
     lock_taken.connect(require_same_powers)
     add_seed(seed_roles, declared)
+    add_seed(seed_duty_rules, lambda: [rule[:2] for rule in RULES], after=[seed_roles])

@@ -1,6 +1,5 @@
 """Configuration of a tenant, which each of its companies can override."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -15,7 +14,7 @@ from app.foundation.core.i18n import DEFAULT_LANGUAGE, LANGUAGES, _, _l
 from app.foundation.core.memo import remembered
 from app.foundation.core.money import CURRENCIES
 from app.foundation.core.permissions import ORGANIZATION
-from app.foundation.crud.fields import Choice, Field, Integer, Number, Reference, Source, Text
+from app.foundation.crud.fields import Choice, Field, Number, Reference, Source, Text
 from app.foundation.crud.resource import Resource
 from app.people.tenants.countries import COUNTRIES
 from app.people.tenants.models import Setting
@@ -58,78 +57,10 @@ OPTIONS: dict[str, Field] = {
             hint=_l("For phone numbers, and for new companies, suppliers and customers."),
         ),
         Number(
-            "order_tolerance",
-            _l("Ordering tolerance (percent)"),
-            default=Decimal(0),
-            maximum=Decimal(100),
-            hint=_l("How far orders may exceed the quantity that was requested."),
-        ),
-        Number(
-            "price_warning",
-            _l("Price warning (percent)"),
-            default=Decimal(20),
-            maximum=Decimal(1000),
-            hint=_l("Approvers are warned of a price this far above the last one ordered."),
-        ),
-        Integer(
-            "split_days",
-            _l("Days in which requests add up"),
-            default=7,
-            maximum=Decimal(90),
-            hint=_l("Approvers are warned when one person's requests together pass a tier."),
-        ),
-        Number(
             "auto_approve_limit",
             _l("Limit for approval without a person"),
             default=Decimal(0),
             hint=_l("A flow may skip every approver only for totals below this. The shipped flows never do."),
-        ),
-        Number(
-            "receipt_tolerance",
-            _l("Receiving tolerance (percent)"),
-            default=Decimal(0),
-            maximum=Decimal(100),
-            hint=_l("How far receipts may exceed the quantity that was ordered."),
-        ),
-        Number(
-            "bill_price_tolerance",
-            _l("Bill price tolerance (percent)"),
-            default=Decimal(0),
-            maximum=Decimal(100),
-            hint=_l("A bill that is priced further above its order needs approval."),
-        ),
-        Number(
-            "bill_quantity_tolerance",
-            _l("Bill quantity tolerance (percent)"),
-            default=Decimal(0),
-            maximum=Decimal(100),
-            hint=_l("A bill for more than this above what was received needs approval."),
-        ),
-        Integer(
-            "tax_tolerance",
-            _l("Tolerance for a supplier's VAT"),
-            default=10,
-            maximum=Decimal(10_000),
-            hint=_l("How far it may differ from Paraf's own sum, in rupiah or in cents."),
-        ),
-        Choice(
-            "withholding_base",
-            _l("Withhold on"),
-            {"net": _l("The amount before VAT"), "gross": _l("The amount with VAT")},
-            default="net",
-        ),
-        Choice(
-            "withholding_moment",
-            _l("Withhold when"),
-            {"bill": _l("The bill is posted"), "payment": _l("The bill is paid")},
-            default="bill",
-        ),
-        Text(
-            "invoice_footer",
-            _l("Note on invoices"),
-            default="",
-            wide=True,
-            hint=_l("Such as where to pay, or a registration number and series."),
         ),
         Choice(
             "flow_publishing",
@@ -155,30 +86,30 @@ OWNER_ONLY = {
     "auto_approve_limit",
     "currency",
     "flow_publishing",
-    "bill_price_tolerance",
-    "bill_quantity_tolerance",
 }
 
 
-@dataclass(frozen=True)
+def add_options(*fields: Field, before: str) -> None:
+    """A module's settings. `before` places them on the page."""
+    others = {name: one for name, one in OPTIONS.items() if name not in {field.name for field in fields}}
+    OPTIONS.clear()
+    for name, one in others.items():
+        OPTIONS.update({field.name: field for field in fields if name == before} | {name: one})
+
+
 class Configuration:
+    """Shared between requests, so never changed. It also has an attribute for each option of a module."""
+
     timezone: str
     currency: str
     language: str
-    order_tolerance: Decimal
-    price_warning: Decimal
-    split_days: int
-    auto_approve_limit: Decimal
     country: str
-    receipt_tolerance: Decimal
-    bill_price_tolerance: Decimal
-    bill_quantity_tolerance: Decimal
-    tax_tolerance: int
-    withholding_base: str
-    withholding_moment: str
-    invoice_footer: str
+    auto_approve_limit: Decimal
     flow_publishing: str
     second_factor: str
+
+    def __init__(self, **values: object) -> None:
+        vars(self).update(values)
 
 
 def configuration(company_id: UUID | None = None) -> Configuration:

@@ -1,28 +1,21 @@
-"""The duties around money that a tenant starts with apart. It may delete any of these rules."""
+"""The duties that a tenant starts with apart, as modules declare them. It may delete any of these rules."""
 
 from sqlalchemy import select
 
 from app.foundation.core.db import session
-from app.foundation.core.i18n import _l, in_all_languages
+from app.foundation.core.i18n import Label, in_all_languages
 from app.foundation.core.permissions import SUBJECTS
+from app.people.access.grants import Pair
 from app.people.access.holdings import holdings
 from app.people.access.models import PermissionRule
 from app.people.tenants.settings import configuration
 
-RULES = (
-    (
-        ("supplier_bank_changes", "submit"),
-        ("payments", "submit"),
-        _l("They could pay a supplier's bill into their own account."),
-    ),
-    (
-        ("purchase_orders", "submit"),
-        ("goods_receipts", "post"),
-        _l("They could order goods and claim that they arrived."),
-    ),
-    (("goods_receipts", "post"), ("supplier_bills", "submit"), _l("They could make a false bill match.")),
-    (("sales_orders", "submit"), ("customer_receipts", "submit"), _l("They could sell and keep the money.")),
-)
+RULES: list[tuple[Pair, Pair, Label]] = []
+
+
+def add_conflict(first: Pair, second: Pair, reason: Label) -> None:
+    if (first, second) not in (rule[:2] for rule in RULES):
+        RULES.append((first, second, reason))
 
 
 def seed_duty_rules() -> None:
