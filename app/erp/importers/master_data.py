@@ -58,7 +58,8 @@ def declare() -> None:
                     "toko, pelanggan, customer"
                 ),
                 "customer_type": (
-                    "jenis pelanggan, tipe pelanggan, customer type, tipe customer, jenis customer, tipe, type"
+                    "jenis pelanggan, tipe pelanggan, customer type, tipe customer, jenis customer,"
+                    " tipe, type"
                 ),
                 "city": "kota, kabupaten, kota kabupaten, kabupaten kota, kab kota",
                 "credit_limit": "limit kredit, plafon kredit, plafon, limit piutang, batas piutang",

@@ -47,6 +47,8 @@ _MAY_LOAD = PassiveFlag.SQL_OK | PassiveFlag.RELATED_OBJECT_OK
 session_factory = sessionmaker(class_=RecallingSession, expire_on_commit=False)
 session = scoped_session(session_factory)
 
+# As SQL. After a commit the setting reads as '', not as null.
+CURRENT_TENANT = "nullif(current_setting('paraf.tenant', true), '')::uuid"
 _SET_TENANT = text("SELECT set_config('paraf.tenant', :tenant, true)").execution_options(prepare=True)
 Rows = TypeVar("Rows", bound=Select[Any])
 
