@@ -89,7 +89,7 @@ def test_decimals_survive_saving_exactly():
     assert reloaded_after(started(source, total=Decimal("999.99")), "approve").reached_end("approved")
 
 
-def test_the_path_holds_what_was_taken_and_nothing_else():
+def test_the_path_holds_what_was_taken_and_nothing_else(application):
     flow = shipped_flow("purchase_requests", "tiered")
     run = reloaded_after(started(flow["bpmn"], flow["dmn"], total=Decimal(50_000_000)), "approve")
     assert [one.node.id for one in run.waiting()] == ["finance_approval"]

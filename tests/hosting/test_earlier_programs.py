@@ -1,0 +1,65 @@
+"""What was written against a release keeps working. It made the files in earlier/, which never change."""
+
+import importlib
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.mailbox import Mailbox
+from tests.support.server import ROOT, environment, paraf
+
+EARLIER = Path(__file__).parent / "earlier"
+
+
+def output_of(*arguments, env=None):
+    command = [sys.executable, *arguments]
+    done = subprocess.run(
+        command, cwd=ROOT, env=env or environment(), capture_output=True, text=True, timeout=200
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("listing", sorted(EARLIER.glob("*-names.txt")), ids=lambda path: path.stem)
+def test_every_released_module_and_public_name_still_imports(listing):
+    modules = [line.split() for line in listing.read_text().splitlines()]
+    missing = [
+        f"{path}.{name}"
+        for path, *names in modules
+        for name in names
+        if not hasattr(importlib.import_module(path), name)
+    ]
+    assert (len(modules) > 400, missing) == (True, [])
+
+
+def test_an_old_path_gives_the_same_module_and_an_unknown_one_none():
+    assert importlib.import_module("app.workflow.engine") is importlib.import_module("app.flows.bpmn.engine")
+    assert importlib.import_module("app.imports").documents.__name__ == "app.erp.importers.documents"
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("app.workflow.no_such_module")
+
+
+def test_a_program_that_builds_no_application_still_finds_the_types():
+    program = "import app.purchasing.orders; from app.workflow import kinds; print(*kinds.KINDS)"
+    assert "purchase_orders" in output_of("-c", program).split()
+
+
+def test_a_released_extension_loads_and_the_jobs_of_the_release_run(external):
+    with Mailbox() as box:
+        mail = {"PARAF_SMTP_URL": f"smtp://127.0.0.1:{box.port}", "PARAF_MAIL_FROM": "paraf@host.test"}
+        env = {**external, **mail, "PARAF_BASE_URL": "http://paraf.test"}
+        backup = EARLIER / "0006-with-jobs.zip"
+        restored = paraf("restore", backup, env=env)
+        assert restored.returncode == 0, restored.stderr
+        found = json.loads(output_of("-m", "tests.support.resume_jobs", backup, env=env))
+    assert found == {
+        "jobs left": 0,
+        "announced by the extension's job": True,
+        "open after the timer": ["Approval", "DIRECTOR"],
+        "import": "checked",
+        "refused by custom.py": "Too dear a visit.",
+    }
+    assert box.messages
