@@ -2,25 +2,14 @@
 
 import importlib
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 from tests.support.mailbox import Mailbox
-from tests.support.server import ROOT, environment, paraf
+from tests.support.server import environment, output_of, paraf
 
 EARLIER = Path(__file__).parent / "earlier"
-
-
-def output_of(*arguments, env=None):
-    command = [sys.executable, *arguments]
-    done = subprocess.run(
-        command, cwd=ROOT, env=env or environment(), capture_output=True, text=True, timeout=200
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 @pytest.mark.parametrize("listing", sorted(EARLIER.glob("*-names.txt")), ids=lambda path: path.stem)
@@ -44,7 +33,7 @@ def test_an_old_path_gives_the_same_module_and_an_unknown_one_none():
 
 def test_a_program_that_builds_no_application_still_finds_the_types():
     program = "import app.purchasing.orders; from app.workflow import kinds; print(*kinds.KINDS)"
-    assert "purchase_orders" in output_of("-c", program).split()
+    assert "purchase_orders" in output_of("-c", program, env=environment()).split()
 
 
 def test_a_released_extension_loads_and_the_jobs_of_the_release_run(external):

@@ -2,8 +2,6 @@
 
 import json
 import stat
-import subprocess
-import sys
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +14,7 @@ from app.hosting.restore import restore
 from config import Config, ConfigError
 from tests.support import faults
 from tests.support.firms import PASSWORD
-from tests.support.server import ROOT, environment, paraf
+from tests.support.server import environment, output_of, paraf
 
 PASSWORDS = {"0001": "rahasia-demo-1"}  # that one is of its demo
 ENCRYPTED_ACCOUNTS = {"0001": [], "0006": ["1234509876", "5550001234", "99887766"]}
@@ -26,10 +24,8 @@ RELEASES = sorted((Path(__file__).parent / "releases").glob("*.zip"))
 def restored_and_reopened(backup, env):
     restored = paraf("restore", backup, env=env)
     assert restored.returncode == 0, restored.stderr
-    command = [sys.executable, "-m", "tests.support.reopen", backup, PASSWORDS.get(backup.stem, PASSWORD)]
-    reopened = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True, timeout=200)
-    assert reopened.returncode == 0, reopened.stderr
-    found = json.loads(reopened.stdout)
+    password = PASSWORDS.get(backup.stem, PASSWORD)
+    found = json.loads(output_of("-m", "tests.support.reopen", backup, password, env=env))
     assert (found["lost"], found["problems"]) == ([], [])
     assert found["approved"] > 0
     return found

@@ -95,3 +95,11 @@ def running(command, env, *options, program=COMMAND):
         finally:
             process.terminate()
             process.wait(60)
+
+
+def output_of(*arguments, env):
+    """Runs Python in a process of its own, which must succeed."""
+    command = [sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, cwd=ROOT, env=env, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    return done.stdout

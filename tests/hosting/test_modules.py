@@ -1,16 +1,11 @@
 import json
 import re
-import subprocess
-import sys
 
-from tests.support.server import ROOT
+from tests.support.server import output_of
 
 
 def test_the_platform_alone_onboards_a_tenant_and_approves_an_extensions_document(external):
-    command = [sys.executable, "-m", "tests.support.bare_platform"]
-    done = subprocess.run(command, cwd=ROOT, env=external, capture_output=True, text=True, timeout=200)
-    assert done.returncode == 0, done.stderr
-    found = json.loads(done.stdout)
+    found = json.loads(output_of("-m", "tests.support.bare_platform", env=external))
     assert (
         re.findall(r"(?i).{20}(?:purchas|ledger|invoice|stock|budget|journal).{20}", found.pop("words")) == []
     )
@@ -29,3 +24,8 @@ def test_the_platform_alone_onboards_a_tenant_and_approves_an_extensions_documen
         ],
         "purchase requests": 404,
     }
+
+
+def test_the_manuals_example_of_a_new_document_type_works(external):
+    found = json.loads(output_of("-m", "tests.support.worked_example", env=external))
+    assert found == {"refused": True, "shown": True, "status": "approved", "for another tenant": 403}
