@@ -53,6 +53,7 @@ MOVED_MODULES = {
 }
 # A name that has left its module.
 MOVED_NAMES = {
+    **_into("app.console.importing.table", "app.crud.importing.importer", "CREATE UPDATE"),
     **_into("app.erp.modules", "app.core.permissions", "BUDGETS FINANCE INVENTORY LEDGER PURCHASING SALES"),
     **_into("app.foundation.core.catalogue", "app.core.permissions", "Derive"),
     **_into("app.erp.roles", "app.access.default_roles", "BUYER"),

@@ -15,7 +15,7 @@ from sqlalchemy import select
 
 from app.console.importing import command as importing
 from app.console.importing.importer import IMPORTERS
-from app.console.importing.layout import Options
+from app.console.importing.table import Options
 from app.erp.ledger.verify import examine as examine_books
 from app.factory import create_app
 from app.flows.approvals.files import check_file

@@ -8,9 +8,8 @@ from flask import current_app
 from flask_babel import force_locale
 from sqlalchemy import select
 
-from app.console.importing.importer import Row
-from app.console.importing.layout import Options
 from app.console.importing.running import run_import
+from app.console.importing.table import Options, Row
 from app.console.importing.uploads import acting_as, importer_named
 from app.foundation.audit import trail
 from app.foundation.core.actor import Level

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from app.console.importing.importer import Row
 from app.console.importing.reading import Reading, UnknownWord, identifier_in
 from app.console.importing.records import RecordImporter
+from app.console.importing.table import Row
 from app.foundation.core.errors import Invalid
 from app.foundation.core.i18n import _
 from app.foundation.core.spelling import folded

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from app.console.importing.importer import CREATE, Importer, Row, Run
-from app.console.importing.layout import Layout
+from app.console.importing.importer import Importer, Run
+from app.console.importing.table import CREATE, Layout, Row
 from app.foundation.core.db import session
 from app.foundation.core.errors import Refusal
 from app.foundation.core.i18n import _

@@ -3,40 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from app.console.importing.programs import Program
+from app.console.importing.reading import CellReader, Reading
+from app.console.importing.table import Layout, Row
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import serialize_on
-from app.foundation.core.errors import Refusal
 from app.foundation.core.i18n import Label
 from app.foundation.crud import registry
 from app.foundation.crud.fields import Field
 from app.foundation.crud.resource import Resource
 from app.foundation.sheets.cells import Line
 
-if TYPE_CHECKING:
-    from app.console.importing.layout import Layout
-    from app.console.importing.reading import CellReader, Reading
-
-CREATE, UPDATE, KEEP = "create", "update", "keep"
 IMPORTERS: dict[str, "Importer"] = {}
-
-
-@dataclass
-class Row:
-    """One line on its way in. `values` holds what its cells gave, by field."""
-
-    line: Line
-    values: dict[str, Any] = field(default_factory=dict)
-    problems: dict[str | None, str] = field(default_factory=dict)  # by field; None for the row as a whole
-    action: str = KEEP
-    before: dict[str, Any] = field(default_factory=dict)  # the old values of what it changes
-    record: Any = None  # the stored one that it names
-    saved: Any = None  # the one that it added or changed
-
-    def refuse(self, refusal: Refusal) -> None:
-        self.problems.update(refusal.fields.items() or [(None, str(refusal))])
 
 
 @dataclass
@@ -45,7 +25,7 @@ class Run:
 
     actor: Actor
     filename: str
-    layout: "Layout"
+    layout: Layout
     seen: dict[Any, int] = field(default_factory=dict)  # the row in which each identity came first
     defaults: dict[frozenset[str], dict[str, Any]] = field(
         default_factory=dict
@@ -62,7 +42,7 @@ class Importer:
     purpose: Label = ""
     # Headers besides a field's own name and labels, separated by commas, the surest first.
     aliases: Mapping[str, str] = {}
-    readers: Mapping[str, "CellReader"] = {}  # for cells that their field's kind does not explain
+    readers: Mapping[str, CellReader] = {}  # for cells that their field's kind does not explain
     # Columns that files have and records do not, such as a variant. They are taken out before saving.
     extras: Sequence[Field] = ()
     feeds: Mapping[str, Sequence[str]] = {}  # the fields that are worked out from a column
@@ -84,7 +64,7 @@ class Importer:
     def mappable_named(self, name: str) -> Field:
         return next(one for one in self.mappable() if one.name == name)
 
-    def stated(self, layout: "Layout") -> list[str]:
+    def stated(self, layout: Layout) -> list[str]:
         """The names of the fields that a file gives, in a column of their own or through another."""
         mapped = [one.name for one in layout.mapping.values()]
         return [name for one in mapped for name in (one, *self.feeds.get(one, ()))]
@@ -104,23 +84,23 @@ class Importer:
             str(actor.refusal(*one)) for one in reversed(list(self.permissions())) if not actor.can(*one)
         )
 
-    def refine(self, layout: "Layout") -> None:
+    def refine(self, layout: Layout) -> None:
         """Corrects a mapping that the headers alone got wrong."""
 
-    def review(self, layout: "Layout") -> None:
+    def review(self, layout: Layout) -> None:
         """Settles how the columns are read, whether the headers mapped them or the person did."""
 
-    def complete(self, reading: "Reading", rows: Sequence[Row]) -> None:
+    def complete(self, reading: Reading, rows: Sequence[Row]) -> None:
         """Works out the values that take more than one cell. Nothing is saved here."""
 
-    def previewed(self, layout: "Layout") -> Iterable[Field]:
+    def previewed(self, layout: Layout) -> Iterable[Field]:
         return [layout.fields[name] for name in dict.fromkeys(self.stated(layout)) if name in layout.fields]
 
-    def lock(self, actor: Actor, layout: "Layout") -> None:
+    def lock(self, actor: Actor, layout: Layout) -> None:
         self.resource.before_write(actor)
         serialize_on(f"import:{self.resource.key}")  # or the same file, sent twice at once, would add twice
 
-    def in_order(self, layout: "Layout") -> Sequence[Line]:
+    def in_order(self, layout: Layout) -> Sequence[Line]:
         return layout.rows
 
     def save(self, run: Run, rows: Sequence[Row]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from app.console.importing.layout import Layout
+from app.console.importing.table import Layout
 from app.foundation.core.formatting import format_number
 from app.foundation.core.i18n import _
 

@@ -3,9 +3,10 @@
 from typing import Any
 
 from app.console.importing.documents import LinesImporter
-from app.console.importing.layout import Layout, Options, find_layout
+from app.console.importing.layout import find_layout
 from app.console.importing.reading import Reading
 from app.console.importing.styles import decide_styles
+from app.console.importing.table import Layout, Options
 from app.console.importing.uploads import importer_named
 from app.foundation.core.actor import Actor
 from app.foundation.core.errors import Invalid

@@ -1,18 +1,17 @@
 """From a cell to its field's value. What could mean two things is refused, never guessed."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, Protocol
 
 from flask_babel import force_locale
 
-from app.console.importing.importer import Importer, Row
-from app.console.importing.layout import Layout
 from app.console.importing.references import Directory
 from app.console.importing.styles import Styles
+from app.console.importing.table import Layout, Row
 from app.foundation.core.actor import Actor
 from app.foundation.core.errors import Invalid
 from app.foundation.core.formatting import format_list, format_number
@@ -65,8 +64,17 @@ class UnknownWord(Invalid):
     """A cell that is none of the words that its field takes. In a lenient column it only loses the cell."""
 
 
+class ReadsCells(Protocol):
+    """What reading asks of an importer."""
+
+    @property
+    def readers(self) -> Mapping[str, "CellReader"]: ...
+
+    def complete(self, reading: "Reading", rows: Sequence[Row]) -> None: ...
+
+
 class Reading:
-    def __init__(self, importer: Importer, layout: Layout, styles: Styles, actor: Actor) -> None:
+    def __init__(self, importer: ReadsCells, layout: Layout, styles: Styles, actor: Actor) -> None:
         self.importer, self.layout, self.styles, self.actor = importer, layout, styles, actor
         self.source = Source(actor)
         self.readers = {

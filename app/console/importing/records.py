@@ -6,11 +6,11 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
-from app.console.importing.importer import CREATE, KEEP, UPDATE, Importer, Row, Run
-from app.console.importing.layout import Layout
+from app.console.importing.importer import Importer, Run
 from app.console.importing.notes import first_few
 from app.console.importing.reading import Reading, identifier_in
 from app.console.importing.references import ids_by_column, key_of
+from app.console.importing.table import CREATE, KEEP, UPDATE, Layout, Row
 from app.foundation.core.db import session
 from app.foundation.core.encryption import MASK, masked
 from app.foundation.core.errors import Conflict, Invalid, Refusal, invalid_field

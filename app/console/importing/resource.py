@@ -6,8 +6,8 @@ from flask import Response
 from app.console.importing import uploads
 from app.console.importing.files import failed_rows, template_of
 from app.console.importing.importer import IMPORTERS
-from app.console.importing.layout import Options
 from app.console.importing.models import CHECKED, CHECKING, DONE, IMPORTING, REFUSED, Import
+from app.console.importing.table import Options
 from app.foundation.core.actor import Actor, Level
 from app.foundation.core.errors import Conflict
 from app.foundation.core.i18n import _, _l

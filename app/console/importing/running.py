@@ -9,11 +9,12 @@ from markupsafe import Markup
 from sqlalchemy import text
 from xlsxwriter.utility import xl_col_to_name
 
-from app.console.importing.importer import CREATE, KEEP, UPDATE, Importer, Row, Run
-from app.console.importing.layout import NO_HEADER, Layout, Options, find_layout
+from app.console.importing.importer import Importer, Run
+from app.console.importing.layout import NO_HEADER, find_layout
 from app.console.importing.notes import left_out_notes
 from app.console.importing.reading import Reading
 from app.console.importing.styles import Styles, decide_styles
+from app.console.importing.table import CREATE, KEEP, UPDATE, Layout, Options, Row
 from app.foundation.audit import trail
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session

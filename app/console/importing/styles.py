@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.console.importing.layout import Layout, Options
+from app.console.importing.table import Layout, Options
 from app.foundation.core.formatting import format_date, format_number
 from app.foundation.core.i18n import _
 from app.foundation.core.money import CURRENCIES

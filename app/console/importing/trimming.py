@@ -3,14 +3,11 @@
 import re
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
+from app.console.importing.table import Layout
 from app.foundation.core.i18n import _
 from app.foundation.core.spelling import number_readings
 from app.foundation.sheets.cells import Cell, Formatted, Line, text_of
-
-if TYPE_CHECKING:
-    from app.console.importing.layout import Layout
 
 _TOTAL = re.compile(
     r"(grand|sub)?[ -]?(total|jumlah)( (total|keseluruhan|semua|akhir))?(?P<of> +\w.*|\W*)", re.IGNORECASE
@@ -94,7 +91,7 @@ def _totals(rows: list[Line]) -> Iterator[int]:
             sums.add(figures)
 
 
-def _hints(layout: "Layout", rows: list[Line]) -> Iterator[int]:
+def _hints(layout: Layout, rows: list[Line]) -> Iterator[int]:
     """The rows between the header and the first record. Once one is found, long sentences count too."""
     is_template = layout.program is not None
     for line in rows[:_HINTS_WITHIN] if layout.header else ():
@@ -115,7 +112,7 @@ def _listed(numbers: set[int]) -> str:
     return ", ".join(map(str, sorted(numbers)[:20]))
 
 
-def drop_what_is_no_record(layout: "Layout") -> None:
+def drop_what_is_no_record(layout: Layout) -> None:
     def is_only_numbered(line: Line) -> bool:
         return (
             0 not in layout.mapping

@@ -17,9 +17,9 @@ from flask_babel import refresh
 from sqlalchemy import delete, select, update
 
 from app.console.importing.importer import IMPORTERS, Importer
-from app.console.importing.layout import Options
 from app.console.importing.models import CHECKED, CHECKING, DONE, IMPORTING, REFUSED, WORKING, Import
 from app.console.importing.running import run_import
+from app.console.importing.table import Options
 from app.foundation.audit import trail
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from app.console.importing.importer import Row, Run
-from app.console.importing.layout import Layout
+from app.console.importing.importer import Run
 from app.console.importing.notes import first_few
 from app.console.importing.reading import Reading, option_in
+from app.console.importing.table import Layout, Row
 from app.erp.importers.account_kinds import (
     group_by_name,
     group_named_outright,

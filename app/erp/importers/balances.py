@@ -8,9 +8,9 @@ from typing import Any
 from sqlalchemy import func, select
 
 from app.console.importing.documents import LinesImporter
-from app.console.importing.importer import CREATE, Row, Run
-from app.console.importing.layout import Layout
+from app.console.importing.importer import Run
 from app.console.importing.reading import Reading, option_in
+from app.console.importing.table import CREATE, Layout, Row
 from app.erp.importers.account_kinds import means_the_same
 from app.erp.importers.accounts import ACCOUNT_CODE, ACCOUNT_NAME
 from app.erp.importers.documents import DATE, DATE_ALIASES, dated

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from app.console.importing.importer import Row
-from app.console.importing.layout import Layout
 from app.console.importing.reading import NO, YES, CellReader, Reading, number_in, option_in, read_flag
 from app.console.importing.records import RecordImporter
+from app.console.importing.table import Layout, Row
 from app.erp.importers.programs import PROGRAMS
 from app.erp.tax.rates import as_percent, rates_on, standard_code
 from app.foundation.core import clock

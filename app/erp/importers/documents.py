@@ -9,10 +9,10 @@ from typing import Any
 from sqlalchemy import func, select
 
 from app.console.importing.documents import LinesImporter
-from app.console.importing.importer import Row, Run
-from app.console.importing.layout import Layout
+from app.console.importing.importer import Run
 from app.console.importing.notes import first_few
 from app.console.importing.reading import Reading
+from app.console.importing.table import Layout, Row
 from app.console.importing.trimming import figure_in, is_figure
 from app.erp.catalog.models import Product
 from app.erp.catalog.units import factors_of

@@ -6,10 +6,9 @@ from decimal import ROUND_HALF_UP, Decimal
 from statistics import median_high, median_low
 from typing import NamedTuple
 
-from app.console.importing.importer import Row
-from app.console.importing.layout import Layout
 from app.console.importing.programs import folded_list
 from app.console.importing.reading import Reading, number_in
+from app.console.importing.table import Layout, Row
 from app.console.importing.trimming import figure_in
 from app.foundation.core.errors import Invalid
 from app.foundation.core.i18n import _, _l

@@ -4,9 +4,8 @@ import re
 from collections.abc import Mapping
 from decimal import ROUND_HALF_UP, Decimal
 
-from app.console.importing.importer import Row
-from app.console.importing.layout import Layout
 from app.console.importing.reading import Reading, number_in
+from app.console.importing.table import Layout, Row
 from app.console.importing.trimming import is_figure
 from app.erp.catalog.models import OtherUnit, Product
 from app.erp.catalog.resources import PRODUCTS

@@ -13,10 +13,9 @@ from app.console.importing.contacts import (
     read_first_email,
     read_first_phone,
 )
-from app.console.importing.importer import Row
-from app.console.importing.layout import Layout
 from app.console.importing.notes import first_few
 from app.console.importing.reading import Reading, UnknownWord, number_in, option_in
+from app.console.importing.table import Layout, Row
 from app.console.importing.trimming import is_figure
 from app.erp.importers.columns import INACTIVE, STATUS, MasterDataImporter
 from app.foundation.core.errors import Invalid

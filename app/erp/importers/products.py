@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from app.console.importing.importer import Row, Run
-from app.console.importing.layout import Layout
+from app.console.importing.importer import Run
 from app.console.importing.notes import first_few
 from app.console.importing.programs import folded_list
 from app.console.importing.reading import Reading, Unknown, read_flag, record_or_unknown
 from app.console.importing.references import by_column, key_of
+from app.console.importing.table import Layout, Row
 from app.erp.catalog.models import GOODS, SERVICE
 from app.erp.catalog.resources import CATEGORIES
 from app.erp.importers import measures, other_units, skus

@@ -4,10 +4,10 @@ import re
 import zlib
 from collections.abc import Iterable
 
-from app.console.importing.importer import Row, Run
-from app.console.importing.layout import Layout
+from app.console.importing.importer import Run
 from app.console.importing.notes import first_few
 from app.console.importing.references import ids_by_column, key_of
+from app.console.importing.table import Layout, Row
 from app.erp.catalog.models import Product
 from app.foundation.core.db import session
 from app.foundation.core.i18n import _, _l
