@@ -98,9 +98,11 @@ class _InTheBooks(BaseDocument):
         sees_books = record.status != DRAFT and actor.can(
             "journal_entries", "read", SimpleNamespace(company_id=record.company_id)
         )
+        entries = posting.entries_of(record) if sees_books else []
         return {
             **super().page_context(actor, record),
-            "entries": posting.entries_of(record) if sees_books else [],
+            "entries": entries,
+            "more_related": "ledger/related_entries.html" if entries else None,
         }
 
 

@@ -132,7 +132,7 @@ class PaymentStatus(Status):
             "cancelled": _l("Cancelled"),
         }
         tones = {"pending": "waiting", "paid": "good", "overdue": "bad"}
-        super().__init__("payment_status", _l("Payment"), labels, tones, **options)
+        super().__init__("payment_status", _l("Payment"), labels, tones, printed=False, **options)
 
     def bind(self, model: Any) -> None:
         super().bind(model)

@@ -213,4 +213,6 @@ class Budgeted(DocumentResource):
                 yield Caution(_overrun(budget, use), budget)
 
     def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        return {**super().page_context(actor, record), "budgets": list(uses(budgets_of(record)).items())}
+        context = super().page_context(actor, record)
+        cards = [*context["cards"], "purchasing/budget_cards.html"]
+        return {**context, "cards": cards, "budgets": list(uses(budgets_of(record)).items())}

@@ -40,7 +40,8 @@ from app.erp.trade.models import (
 )
 from app.flows.approvals.approvable import APPROVED, CANCELLED, PENDING, REJECTED, Approvable
 from app.flows.documents.models import lines_in
-from app.foundation.core.i18n import Localized
+from app.flows.documents.printing import FormerParty
+from app.foundation.core.i18n import Localized, _
 from app.foundation.core.models import MONEY, QUANTITY, reference
 from app.foundation.core.money import round_half_up
 
@@ -142,6 +143,11 @@ class PurchaseOrder(WithSupplier, Discounted, Closable, Compared):
     @property
     def payee_changed(self) -> bool:
         return self.status in (PENDING, APPROVED) and self.payee_version != self.supplier.payee_version
+
+    @property
+    def former_party(self) -> FormerParty | None:
+        note = _("The supplier's details have changed since this order was submitted.")
+        return FormerParty(str(self.payee_name), note) if self.payee_changed else None
 
 
 class OrderLine(WithUnitFactor, DiscountedLine):

@@ -93,7 +93,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
         *heading_fields(_l("Requester"), _l("A few words that approvers will recognise.")),
         Day("needed_by", _l("Needed by")),
         Reference("supplier", _l("Suggested supplier"), lookup="supplier_code"),
-        BudgetChoice("budget", _l("Budget"), lookup="name"),
+        BudgetChoice("budget", _l("Budget"), lookup="name", printed=False),
         LongText("notes", _l("Why it is needed")),
         Lines(
             "lines",

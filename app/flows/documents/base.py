@@ -320,6 +320,8 @@ class BaseDocument(Resource):
             "related": self.related(actor, record),
             "next_steps": self.next_steps(actor, record),
             "changes": None,
+            "cards": [],  # templates of what a module shows under the document
+            "more_related": None,  # and of what it adds to the related documents
         }
 
 

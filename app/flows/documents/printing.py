@@ -1,6 +1,6 @@
 """What a document puts on paper, worked out from its declaration."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
@@ -14,17 +14,21 @@ from app.foundation.crud import registry
 _SHARES = {"quantity": 0.13, "unit_price": 0.16, "discount": 0.13, "tax_code": 0.12}
 
 
+class FormerParty(NamedTuple):
+    """Whom a document was submitted for, if their details have changed since."""
+
+    name: str
+    note: str
+
+
 def plain_text(field: Any, record: Any) -> str:
     shown = field.display(record)
     return shown.striptags() if isinstance(shown, Markup) else shown
 
 
 def _party_block(document: Any, party: Any) -> list[str]:
-    if getattr(document, "payee_changed", False):
-        return [
-            str(document.payee_name),
-            _("The supplier's details have changed since this order was submitted."),
-        ]
+    if former := getattr(document, "former_party", None):
+        return [former.name, former.note]
     tax_id = document.has_amount and registry.resource_of(type(party)).declared("tax_id").display(party)
     lines = [
         party.name,
@@ -38,13 +42,12 @@ def _party_block(document: Any, party: Any) -> list[str]:
 
 
 def facts_of(resource: Any, document: Any) -> list[tuple[str, str]]:
-    elsewhere = (
-        "notes",
-        "budget",
-        "payment_status",
-        *(("supplier", "customer") if hasattr(document, "party") else ()),
+    party = getattr(document, "party", None)
+    fields = (
+        field
+        for field in resource.shown_facts()
+        if field.printed and field.name != "notes" and not (party and field.read(document) is party)
     )
-    fields = (field for field in resource.shown_facts() if field.name not in elsewhere)
     facts = {str(field.label): plain_text(field, document) for field in fields if field.read(document)}
     if "branch" in resource.facts:
         place = (document.branch.name, one_line(document.branch.address))

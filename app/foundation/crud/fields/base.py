@@ -40,6 +40,7 @@ class Field:
     readonly: bool = False
     fixed: bool = False  # can be set when the record is added, and never again
     shown: bool = True  # False: in the API only
+    printed: bool = True
     country: str = ""  # on pages only for records of this country, or where it has a value
     wide: bool = False
     stored_as: str = ""  # the model's attribute, if its name cannot be one
