@@ -8,12 +8,12 @@ from sqlalchemy import select
 from app.flows.approvals import history
 from app.flows.approvals.approvable import APPROVED, PENDING, Document
 from app.flows.approvals.approvals import may_take_back, require_status
+from app.flows.documents.base import DOCUMENT_TYPES
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, Forbidden
 from app.foundation.core.i18n import _, _l
-from app.foundation.crud import registry
 from app.foundation.crud.resource import Action
 
 
@@ -26,7 +26,7 @@ def _pending_followers(document: Document) -> list[str]:
     """Drafts need not wait: each is checked against the closed order when it is submitted."""
     return [
         number
-        for kind in registry.resource_for(type(document)).followers()
+        for kind in DOCUMENT_TYPES[document.type_key].followers()
         for number in session.scalars(
             select(kind.model.number).where(kind.source_column() == document.id, kind.model.status == PENDING)
         )
