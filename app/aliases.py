@@ -53,6 +53,11 @@ MOVED_MODULES = {
 }
 # A name that has left its module.
 MOVED_NAMES = {
+    **_into("app.erp.released", "app.ledger.documents", "ApprovedDocument"),
+    **_into("app.erp.released", "app.purchasing.budgeting", "Budgeted"),
+    **_into("app.erp.released", "app.sales.credit_control", "CreditControlled"),
+    **_into("app.erp.released", "app.trade.invoicing", "InvoicingResource"),
+    **_into("app.erp.released", "app.trade.pricing", "Priced"),
     **_into("app.console.importing.table", "app.crud.importing.importer", "CREATE UPDATE"),
     **_into("app.erp.modules", "app.core.permissions", "BUDGETS FINANCE INVENTORY LEDGER PURCHASING SALES"),
     **_into("app.foundation.core.catalogue", "app.core.permissions", "Derive"),

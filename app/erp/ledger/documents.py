@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 from blinker import Signal
 
@@ -11,6 +11,7 @@ from app.flows.approvals import history
 from app.flows.approvals.approvable import APPROVED, CANCELLED, DRAFT, POSTED, STATUSES, VOIDED, Document
 from app.flows.approvals.approvals import require_status
 from app.flows.documents.base import BaseDocument
+from app.flows.documents.parts import D, Part
 from app.flows.documents.resource import DocumentResource
 from app.foundation.core.actor import Actor
 from app.foundation.core.catalogue import View
@@ -80,33 +81,36 @@ VOID = Action(
 )
 
 
-class _InTheBooks(BaseDocument):
-    def before_write(self, actor: Actor) -> None:
+class Posting(Part):
+    """Its type's `post` writes the entry, the stock movements and the line in the register."""
+
+    def before_write(self) -> None:
         posting.lock_books()
 
-    def before_post(self, document: Any) -> None:
-        """Refuses a draft that events have overtaken."""
+    def before_deciding(self) -> None:
+        posting.lock_books()
 
-    def post(self, document: Any) -> None:
-        """Writes its entry, its stock movements and its line in the register."""
-        raise NotImplementedError
+    def before_submit(self, document: Document) -> None:
+        posting.require_open(document.company_id, document.document_date, document.currency)
 
-    def unpost(self, document: Any) -> None:
-        """Refuses a voiding that later documents rule out, and undoes what only this kind keeps."""
+    def before_approval(self, document: Document) -> None:
+        posting.require_open(document.company_id, document.document_date, document.currency)
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        sees_books = record.status != DRAFT and actor.can(
-            "journal_entries", "read", SimpleNamespace(company_id=record.company_id)
+    def after_approval(self, document: Document) -> None:
+        self.kind.post(document)
+
+    def add_to_page(self, actor: Actor, document: Document, context: dict[str, object]) -> None:
+        sees_books = document.status != DRAFT and actor.can(
+            "journal_entries", "read", SimpleNamespace(company_id=document.company_id)
         )
-        entries = posting.entries_of(record) if sees_books else []
-        return {
-            **super().page_context(actor, record),
-            "entries": entries,
-            "more_related": "ledger/related_entries.html" if entries else None,
-        }
+        context["entries"] = entries = posting.entries_of(document) if sees_books else []
+        context["more_related"] = "ledger/related_entries.html" if entries else None
 
 
-class PostedDocument(_InTheBooks):
+class PostedDocument(BaseDocument[D]):
+    """Posted at a button, with no flow."""
+
+    parts: ClassVar[Sequence[type[Part[Any]]]] = (Posting,)
     permissions = ("read", "create", "update", "post", "void")
     actions: Sequence[Action] = (
         POST,
@@ -123,22 +127,10 @@ class PostedDocument(_InTheBooks):
     )
 
 
-class ApprovedDocument(_InTheBooks, DocumentResource):
-    permissions = (*DocumentResource.permissions, "void")
-    actions: Sequence[Action] = (*DocumentResource.actions, VOID)
+# For a type that is posted on approval.
+VOIDABLE_PERMISSIONS = (*DocumentResource.permissions, "void")
+VOIDABLE_ACTIONS = (*DocumentResource.actions, VOID)
 
-    def before_deciding(self) -> None:
-        posting.lock_books()
-
-    def before_submit(self, actor: Actor, document: Any) -> None:
-        posting.require_open(document.company_id, document.document_date, document.currency)
-        super().before_submit(actor, document)
-
-    def before_approval(self, document: Any) -> None:
-        posting.require_open(document.company_id, document.document_date, document.currency)
-
-    def after_approval(self, document: Any) -> None:
-        self.post(document)
-
-
-POSTING_TYPES: View[_InTheBooks] = View(lambda entry: entry if isinstance(entry, _InTheBooks) else None)
+POSTING_TYPES: View[BaseDocument] = View(
+    lambda entry: entry if isinstance(entry, BaseDocument) and entry.has_part(Posting) else None
+)

@@ -78,7 +78,7 @@ def _withholds_too_much(receipt: CustomerReceipt) -> bool:
     return any(abs(line.withheld) > abs(line.settled) * _MOST_WITHHELD for line in receipt.lines)
 
 
-class Payments(Settling):
+class Payments(Settling[Payment]):
     model = Payment
     key = "payments"
     icon = "money-bill-transfer"
@@ -171,7 +171,7 @@ class Payments(Settling):
         yield from super().warnings(document, version)
 
 
-class CustomerReceipts(Settling):
+class CustomerReceipts(Settling[CustomerReceipt]):
     model = CustomerReceipt
     key = "customer_receipts"
     icon = "hand-holding-dollar"

@@ -1,6 +1,6 @@
 """What paying bills and being paid for invoices share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any, ClassVar
@@ -11,14 +11,14 @@ from sqlalchemy import Select, String, cast, func, select
 
 from app.erp.ledger import posting, register
 from app.erp.ledger.balances import balance_of
-from app.erp.ledger.documents import ApprovedDocument
+from app.erp.ledger.documents import VOIDABLE_ACTIONS, VOIDABLE_PERMISSIONS, Posting
 from app.erp.ledger.models import ZERO, BankAccount, Transaction
 from app.erp.modules import FINANCE
 from app.erp.trade import fields
 from app.flows.approvals.approvable import PENDING
 from app.flows.approvals.models import FlowVersion
 from app.flows.documents.base import DocumentStatus, as_inputs, date_field, line_problem, number_field
-from app.flows.documents.resource import Caution, Whereabouts
+from app.flows.documents.resource import A, Caution, DocumentResource, Whereabouts
 from app.flows.documents.views import DocumentView
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
@@ -43,6 +43,7 @@ from app.foundation.crud.fields import (
 )
 from app.foundation.crud.forms import Form
 from app.foundation.crud.paging import Page
+from app.foundation.crud.resource import Action
 from app.foundation.web.context import current_actor
 from app.people.access.default_roles import FINANCE_APPROVER
 
@@ -95,7 +96,10 @@ def money_fields(
     )
 
 
-class Settling(ApprovedDocument):
+class Settling(DocumentResource[A]):
+    parts = (Posting,)
+    permissions = VOIDABLE_PERMISSIONS
+    actions: Sequence[Action] = VOIDABLE_ACTIONS
     settles: ClassVar[str]  # the kind of transaction
     side: ClassVar[str]  # "supplier" or "customer"
     control: ClassVar[str]

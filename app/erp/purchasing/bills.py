@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from typing import Any
 
 from sqlalchemy import Select, select
 
@@ -12,7 +11,8 @@ from app.erp.catalog.units import unit_key
 from app.erp.ledger import posting, register
 from app.erp.ledger.accounts import uncontrolled, why_not_postable
 from app.erp.ledger.chart import account_for
-from app.erp.ledger.models import PURCHASE, ZERO
+from app.erp.ledger.documents import VOIDABLE_PERMISSIONS, Posting
+from app.erp.ledger.models import PURCHASE, ZERO, Account
 from app.erp.modules import FINANCE
 from app.erp.purchasing import accrual, budgeting, matching, standing, withheld
 from app.erp.purchasing.limits import within_limits
@@ -28,11 +28,13 @@ from app.erp.purchasing.ordering import unit_of
 from app.erp.settings import trade_settings
 from app.erp.tax.withholding import WithholdingCode
 from app.erp.trade import fields, invoicing, pricing
+from app.erp.trade.priced import FORM_TOTALS, TOTALS, Pricing
+from app.erp.trade.settled import INVOICING_ACTIONS, Settlement, complete_heading
 from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
 from app.flows.approvals.models import FlowVersion
 from app.flows.bpmn.kinds import Variable
 from app.flows.documents.base import SourceDocument, line_problem
-from app.flows.documents.resource import Caution
+from app.flows.documents.resource import Caution, DocumentResource
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field
@@ -51,7 +53,7 @@ def _tax_kind(bill: SupplierBill) -> str:
     return register.INPUT if bill.reclaims_tax else register.NOT_CREDITED
 
 
-def _cost_account(line: BillLine) -> Any:
+def _cost_account(line: BillLine) -> Account | str:
     """For stocked goods, what the receipt did not already put into stock is a price difference."""
     if line.document.is_opening:
         return "opening"
@@ -80,7 +82,7 @@ def _require_new_invoice(bill: SupplierBill) -> None:
         )
 
 
-def _take_stated_tax(bill: Any) -> None:
+def _take_stated_tax(bill: SupplierBill) -> None:
     if bill.stated_tax is None or bill.stated_tax == bill.tax_total:
         return
     allowed = (
@@ -127,7 +129,8 @@ def _place_line(bill: SupplierBill, index: int, line: BillLine) -> None:
             line.budget = budgeting.budget_for(bill, line.account)
 
 
-class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
+class Bills(DocumentResource[SupplierBill]):
+    parts = (Pricing, Posting, Settlement, budgeting.Budgeting)
     model = SupplierBill
     key = "supplier_bills"
     module = FINANCE
@@ -141,7 +144,10 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
     paid_through, pay_label = "payments", _l("Pay")
     submit_label = _l("Post or submit")
     prefix = "BILL"
-    actions = within_limits(invoicing.InvoicingResource.actions)
+    source = "order"
+    approval_is_conditional = True
+    permissions = VOIDABLE_PERMISSIONS
+    actions = within_limits(INVOICING_ACTIONS)
     approver = FINANCE_APPROVER
     search = ("number", "title", "faktur_number")
     facts = (
@@ -157,7 +163,8 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         "is_opening",
         "notes",
     )
-    totals = (*invoicing.InvoicingResource.totals, "withheld_total")
+    totals = (*TOTALS, "withheld_total")
+    form_totals = FORM_TOTALS
     variables = {
         **fields.VARIABLES,
         **fields.SUPPLIER_VARIABLE,
@@ -194,18 +201,18 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         _withheld_field(),
     )
 
-    def open_sources(self) -> Select[Any]:
+    def open_sources(self) -> Select[PurchaseOrder]:
         expected = (OrderLine.billed_quantity < OrderLine.quantity) & PurchaseOrder.closed_at.is_(None)
         unbilled = PurchaseOrder.lines.any(
             expected | (OrderLine.billed_quantity < OrderLine.received_quantity)
         )
         return select(PurchaseOrder).where(PurchaseOrder.status == APPROVED, unbilled)
 
-    def following(self, source: Any) -> dict[str, Any]:
+    def following(self, source: PurchaseOrder) -> dict[str, object]:
         """What was received and is not billed; if there is none, what is still expected."""
         waiting = matching.awaiting_approval(None, source.id)
 
-        def unbilled(measure: str) -> list[dict[str, Any]]:
+        def unbilled(measure: str) -> list[dict[str, object]]:
             left = (
                 (line, getattr(line, measure) - line.billed_quantity - waiting.get(line.id, ZERO))
                 for line in source.lines
@@ -226,8 +233,8 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         lines = unbilled("received_quantity") or ([] if source.closed_at else unbilled("quantity"))
         return {"supplier": source.supplier, "prices_include_tax": source.prices_include_tax, "lines": lines}
 
-    def complete(self, actor: Actor, document: Any) -> None:
-        self.complete_heading(actor, document)
+    def complete(self, actor: Actor, document: SupplierBill) -> None:
+        complete_heading(actor, document)
         _require_new_invoice(document)
         for index, line in enumerate(document.lines):
             _place_line(document, index, line)
@@ -247,7 +254,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
             for texts in zip(*map(str.splitlines, worded.values()), strict=True)
         ]
 
-    def before_submit(self, actor: Actor, document: Any) -> None:
+    def before_submit(self, actor: Actor, document: SupplierBill) -> None:
         super().before_submit(actor, document)
         document.add_contributors(*(document.order.contributor_ids if document.order else ()))
 
@@ -260,14 +267,14 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         for _index, problem in matching.past_closed_order(document):
             raise Conflict(_("%(problem)s Send it back, so that it can be corrected.", problem=problem))
 
-    def needs_approval(self, document: Any) -> bool:
+    def needs_approval(self, document: SupplierBill) -> bool:
         return bool(document.mismatches)
 
-    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+    def warnings(self, document: SupplierBill, version: FlowVersion) -> Iterator[Caution]:
         yield from (Caution(localized(one)) for one in document.mismatches)
         yield from super().warnings(document, version)
 
-    def post(self, document: Any) -> None:
+    def post(self, document: SupplierBill) -> None:
         self.before_approval(document)  # a timer can end a flow, long after the last approval
         legs: list[posting.Leg] = []
         for line in document.lines:
@@ -293,12 +300,13 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
             invoicing.note_taxes(transaction, document, _tax_kind(document), document.taxes)
             invoicing.note_taxes(transaction, document, register.WITHHELD, kept_back)
 
-    def unpost(self, document: Any) -> None:
+    def unpost(self, document: SupplierBill) -> None:
         super().unpost(document)
-        for line in (line for line in document.lines if line.source_line):
-            accrual.undo(line.source_line, line.accrued, billed=line.quantity)
+        for line in document.lines:
+            if line.source_line:
+                accrual.undo(line.source_line, line.accrued, billed=line.quantity)
 
-    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+    def line_notes(self, actor: Actor, line: BillLine) -> Iterable[str]:
         yield from super().line_notes(actor, line)
         yield self.declared("lines").child("withholding_code").display(line)
         yield str(line.account or "")
@@ -310,7 +318,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
                 received=format_number(source.received_quantity),
             )
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+    def page_context(self, actor: Actor, record: SupplierBill) -> dict[str, object]:
         context = super().page_context(actor, record)
         found = (
             [Caution(localized(one)) for one in record.mismatches]
@@ -320,7 +328,7 @@ class Bills(budgeting.Budgeted, invoicing.InvoicingResource):
         return {**context, "warnings": context["warnings"] or found}
 
 
-class Credits(invoicing.CreditResource):
+class Credits(invoicing.CreditResource[SupplierCredit]):
     model = SupplierCredit
     key = "supplier_credits"
     module = FINANCE
@@ -351,16 +359,16 @@ class Credits(invoicing.CreditResource):
         _withheld_field(),
     )
 
-    def price_like(self, document: Any, original: Any) -> None:
+    def price_like(self, document: SupplierCredit, original: SupplierBill) -> None:
         document.supplier, document.supplier_id = original.supplier, original.supplier_id
         document.prices_include_tax = original.prices_include_tax
         pricing.price(document, buyer=original, day=original.document_date)
 
-    def complete(self, actor: Actor, document: Any) -> None:
+    def complete(self, actor: Actor, document: SupplierCredit) -> None:
         super().complete(actor, document)
         withheld.give_back(document)
 
-    def post(self, document: Any) -> None:
+    def post(self, document: SupplierCredit) -> None:
         legs: list[posting.Leg] = []
         for line in document.lines:
             if document.goods_returned and (ordered := line.source_line.source_line):
@@ -374,7 +382,7 @@ class Credits(invoicing.CreditResource):
         posting.post_document(document, [*legs, ("payable", transaction.final_amount)])
         invoicing.note_taxes(transaction, document, register.WITHHELD, document.withholdings, -1)
 
-    def unpost(self, document: Any) -> None:
+    def unpost(self, document: SupplierCredit) -> None:
         standing.require_voidable(document.bill, document)
         super().unpost(document)
         for line in document.lines:

@@ -21,9 +21,9 @@ from app.erp.purchasing.models import (
     SupplierCredit,
 )
 from app.flows.approvals.approvable import Document
-from app.flows.approvals.models import FlowVersion
 from app.flows.bpmn.kinds import Variable
-from app.flows.documents.resource import Caution, DocumentResource
+from app.flows.documents.parts import Part
+from app.flows.documents.resource import Caution
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field
@@ -178,7 +178,7 @@ def journal_within_budgets(actor: Actor, entry: JournalEntry) -> Iterator[None]:
 journals.LIMITS.append(journal_within_budgets)
 
 
-def _remaining(document: Any) -> Decimal:
+def _remaining(document: Charged) -> Decimal:
     return min(
         (budget.amount - use.total for budget, use in uses(budgets_of(document)).items()), default=ZERO
     )
@@ -195,24 +195,26 @@ VARIABLES = {
 }
 
 
-class Budgeted(DocumentResource):
-    def after_submit(self, actor: Actor, document: Any) -> None:
+class Budgeting(Part[Charged]):
+    """It uses up budgets, and one that stops can refuse it."""
+
+    shared = ("already_counted",)
+
+    def after_submit(self, actor: Actor, document: Charged) -> None:
         before = uses(_stopping(budgets_around(document)), without=document)
         _require_room(
             actor, {one: use.total + self.already_counted(document, one) for one, use in before.items()}
         )
 
-    def already_counted(self, document: Any, budget: Budget) -> Decimal:
-        """What a kind of document may use again, besides what `uses` finds without it."""
+    def already_counted(self, document: Charged, budget: Budget) -> Decimal:
+        """What a type of document may use again, besides what `uses` finds without it."""
         return ZERO
 
-    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
-        yield from super().warnings(document, version)
+    def warnings(self, document: Charged) -> Iterator[Caution]:
         for budget, use in uses(budgets_of(document)).items():
             if use.total > budget.amount:
                 yield Caution(_overrun(budget, use), budget)
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        context = super().page_context(actor, record)
-        cards = [*context["cards"], "purchasing/budget_cards.html"]
-        return {**context, "cards": cards, "budgets": list(uses(budgets_of(record)).items())}
+    def add_to_page(self, actor: Actor, document: Charged, context: dict[str, object]) -> None:
+        context["budgets"] = list(uses(budgets_of(document)).items())
+        context["cards"] = ["purchasing/budget_cards.html"]

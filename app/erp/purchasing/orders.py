@@ -17,6 +17,7 @@ from app.erp.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest,
 from app.erp.purchasing.requests import heading_fields
 from app.erp.trade import fields, pricing
 from app.erp.trade.closing import CLOSE
+from app.erp.trade.priced import FORM_TOTALS, TOTALS, Pricing
 from app.erp.trade.progress import Progress
 from app.flows.approvals.approvable import APPROVED
 from app.flows.approvals.models import FlowVersion
@@ -65,7 +66,25 @@ _CLOSE = replace(
 )
 
 
-class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
+class OrderPricing(Pricing):
+    def units_by_line(self, form: MultiDict[str, str]) -> dict[int, list[dict[str, str]]]:
+        lines = self.kind.declared("lines")
+        rows = list(lines.posted_rows(form).items())[: lines.limit]
+        keys = {index: parse_key(RequestLine, row.get("request_line")) for index, row in rows}
+        wanted = (
+            select(RequestLine)
+            .join(RequestLine.document)
+            .where(RequestLine.id.in_(filter(None, keys.values())))
+            .where(current_actor().where(PurchaseOrders.key, "create", PurchaseRequest))
+        )
+        offered: dict[object, list[dict[str, str]]] = {
+            one.id: ordering.units_offered(one) for one in session.scalars(wanted)
+        }
+        return {index: offered[key] for index, key in keys.items() if offered.get(key)}
+
+
+class PurchaseOrders(DocumentResource[PurchaseOrder]):
+    parts = (OrderPricing, budgeting.Budgeting)
     model = PurchaseOrder
     key = "purchase_orders"
     module = PURCHASING
@@ -75,6 +94,7 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
     purpose = _l("Orders to suppliers, made from approved requests.")
     add_label = _l("New order")
     prefix = "PO"
+    totals, form_totals = TOTALS, FORM_TOTALS
     variables = {
         **fields.VARIABLES,
         **fields.SUPPLIER_VARIABLE,
@@ -134,7 +154,7 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
     def before_deciding(self) -> None:
         lock_books()
 
-    def complete(self, actor: Actor, document: Any) -> None:
+    def complete(self, actor: Actor, document: PurchaseOrder) -> None:
         for line in document.lines:
             if actor.can(self.key, "create"):
                 actor.require(self.key, "create", line.request_line.document)
@@ -154,39 +174,24 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
             uses.append(PurchaseOrder.lines.any(OrderLine.request_line.has(from_request)))
         return uses
 
-    def _units_by_line(self, form: MultiDict[str, str]) -> dict[int, list[dict[str, str]]]:
-        lines = self.declared("lines")
-        rows = list(lines.posted_rows(form).items())[: lines.limit]
-        keys = {index: parse_key(RequestLine, row.get("request_line")) for index, row in rows}
-        wanted = (
-            select(RequestLine)
-            .join(RequestLine.document)
-            .where(RequestLine.id.in_(filter(None, keys.values())))
-            .where(current_actor().where(self.key, "create", PurchaseRequest))
-        )
-        offered: dict[object, list[dict[str, str]]] = {
-            one.id: ordering.units_offered(one) for one in session.scalars(wanted)
-        }
-        return {index: offered[key] for index, key in keys.items() if offered.get(key)}
-
-    def after_approval(self, document: Any) -> None:
+    def after_approval(self, document: PurchaseOrder) -> None:
         amending.settle(document)
 
-    def after_refusal(self, document: Any) -> None:
+    def after_refusal(self, document: PurchaseOrder) -> None:
         if document.approved_terms:
             amending.drop(document)
 
-    def before_submit(self, actor: Actor, document: Any) -> None:
+    def before_submit(self, actor: Actor, document: PurchaseOrder) -> None:
         super().before_submit(actor, document)
         document.payee_name, document.payee_version = document.supplier.name, document.supplier.payee_version
 
-    def before_approval(self, document: Any) -> None:
+    def before_approval(self, document: PurchaseOrder) -> None:
         for change in warnings.payee_change(document):
             raise Conflict(
                 " ".join([change.text, _("Send it back, so that it is submitted with the new details.")])
             )
 
-    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+    def warnings(self, document: PurchaseOrder, version: FlowVersion) -> Iterator[Caution]:
         yield from super().warnings(document, version)
         yield from warnings.payee_change(document)
         yield from warnings.above_request(document)
@@ -194,16 +199,16 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
         yield from warnings.first_order(document)
         yield from warnings.high_prices(document)
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+    def page_context(self, actor: Actor, record: PurchaseOrder) -> dict[str, Any]:
         context = super().page_context(actor, record)
         return {**context, "warnings": context["warnings"] or list(warnings.payee_change(record))}
 
-    def printout(self, document: Any) -> Printout:
+    def printout(self, document: PurchaseOrder) -> Printout:
         printout, place = super().printout(document), str(self.declared("branch").label)
         facts = [(_("Deliver to") if label == place else label, value) for label, value in printout.facts]
         return replace(printout, facts=facts)
 
-    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+    def line_notes(self, actor: Actor, line: OrderLine) -> Iterable[str]:
         yield from super().line_notes(actor, line)
         source = line.request_line
         yield source.document.number
@@ -216,7 +221,7 @@ class PurchaseOrders(budgeting.Budgeted, pricing.Priced):
                 billed=format_number(line.billed_quantity),
             )
 
-    def related(self, actor: Actor, document: Any) -> list[Any]:
+    def related(self, actor: Actor, document: PurchaseOrder) -> list[Any]:
         return [
             *dict.fromkeys(line.request_line.document for line in document.lines),
             *super().related(actor, document),

@@ -15,6 +15,7 @@ from app.erp.purchasing.models import OrderLine, PurchaseOrder, PurchaseRequest,
 from app.erp.tax.rates import shares_on
 from app.erp.trade import fields, pricing, units
 from app.erp.trade.closing import CLOSE, close
+from app.erp.trade.priced import FORM_TOTALS, TOTALS, Pricing
 from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
 from app.flows.approvals.models import FlowVersion
 from app.flows.documents.base import DocumentStatus, NextStep, branch_field, number_field
@@ -76,7 +77,8 @@ def _close(actor: Actor, request: PurchaseRequest) -> None:
     close(actor, request, session.scalars(undecided).all())
 
 
-class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
+class PurchaseRequests(DocumentResource[PurchaseRequest]):
+    parts = (Pricing, budgeting.Budgeting)
     model = PurchaseRequest
     key = "purchase_requests"
     module = PURCHASING
@@ -86,6 +88,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
     purpose = _l("Ask for what you need. Once it is approved, a buyer orders it.")
     add_label = _l("New request")
     prefix = "PR"
+    totals, form_totals = TOTALS, FORM_TOTALS
     requests_spending = True
     variables = {**fields.VARIABLES, **fields.SUPPLIER_VARIABLE, **splitting.VARIABLES, **budgeting.VARIABLES}
     facts = ("requester", "document_date", "branch", "supplier", "needed_by", "budget", "notes")
@@ -125,7 +128,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
         ),
     )
 
-    def complete(self, actor: Actor, document: Any) -> None:
+    def complete(self, actor: Actor, document: PurchaseRequest) -> None:
         budgeting.require_covering(document)
         pricing.price(document, buyer=document.company)
         for index, line in enumerate(document.lines):
@@ -139,7 +142,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
             PurchaseRequest.status == APPROVED, PurchaseRequest.closed_at.is_(None), unordered
         )
 
-    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+    def warnings(self, document: PurchaseRequest, version: FlowVersion) -> Iterator[Caution]:
         yield from super().warnings(document, version)
         yield from warnings.likely_duplicates(document)
         yield from warnings.first_order(document)
@@ -154,7 +157,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
             field for field in super().form_fields(actor, record) if has_budgets or field.name != "budget"
         ]
 
-    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+    def line_notes(self, actor: Actor, line: RequestLine) -> Iterable[str]:
         yield from super().line_notes(actor, line)
         if line.document.is_final:
             ordered, left = format_number(line.ordered_quantity), line.unordered
@@ -162,7 +165,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
                 ordered = f"{format_number(left.requested - left.quantity)} {left.unit}"
             yield _("%(n)s ordered", n=ordered)
 
-    def related(self, actor: Actor, document: Any) -> list[Any]:
+    def related(self, actor: Actor, document: PurchaseRequest) -> list[Any]:
         """A requester sees that these orders exist and how they stand, without being able to open them."""
         if not document.is_final:
             return []
@@ -179,7 +182,7 @@ class PurchaseRequests(budgeting.Budgeted, pricing.Priced):
             )
         )
 
-    def next_steps(self, actor: Actor, document: Any) -> list[NextStep]:
+    def next_steps(self, actor: Actor, document: PurchaseRequest) -> list[NextStep]:
         if (
             not document.is_final
             or document.closed_at

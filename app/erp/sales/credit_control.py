@@ -9,17 +9,18 @@ from sqlalchemy import case, func, select
 
 from app.erp.inventory.stock import share_of
 from app.erp.ledger.models import SALE, ZERO, Transaction
-from app.erp.sales.models import SalesLine, SalesOrder
+from app.erp.sales.models import SalesInvoice, SalesLine, SalesOrder
 from app.erp.trade import fields
 from app.flows.approvals.approvable import APPROVED, PENDING
-from app.flows.approvals.models import FlowVersion
 from app.flows.bpmn.kinds import Variable
-from app.flows.documents.resource import Caution, DocumentResource
+from app.flows.documents.parts import Part
+from app.flows.documents.resource import Caution
 from app.foundation.core.db import session
 from app.foundation.core.formatting import format_money
 from app.foundation.core.i18n import _, _l
 from app.foundation.core.money import round_money
-from app.people.access.default_roles import FINANCE_APPROVER
+
+Sale = SalesOrder | SalesInvoice
 
 
 def exposure(customer_id: UUID, currency: str, without: UUID | None = None) -> Decimal:
@@ -63,23 +64,24 @@ def over_limit_by(document: Any) -> Decimal:
     return max(exposure_before(document) + added - limit, ZERO)
 
 
-class CreditControlled(DocumentResource):
-    approver = FINANCE_APPROVER
-    approval_is_conditional = True
-    variables = {
-        **fields.VARIABLES,
-        "customer": Variable(_l("Customer code"), str, lambda document: document.customer.customer_code),
-        "over_limit_by": Variable(_l("Amount over the credit limit"), Decimal, over_limit_by, is_money=True),
-    }
+VARIABLES = {
+    **fields.VARIABLES,
+    "customer": Variable(_l("Customer code"), str, lambda document: document.customer.customer_code),
+    "over_limit_by": Variable(_l("Amount over the credit limit"), Decimal, over_limit_by, is_money=True),
+}
 
-    def needs_approval(self, document: Any) -> bool:
+
+class CreditControl(Part[Sale]):
+    """It needs approval only if it takes the customer past their credit limit."""
+
+    def needs_approval(self, document: Sale) -> bool:
         return over_limit_by(document) > 0
 
-    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
-        if over := over_limit_by(document):
+    def warnings(self, document: Sale) -> Iterator[Caution]:
+        if (over := over_limit_by(document)) and (limit := document.customer.credit_limit) is not None:
             amounts = {
                 "over": over,
-                "limit": document.customer.credit_limit,
+                "limit": limit,
                 "before": exposure_before(document),
             }
             text = _(
@@ -89,4 +91,3 @@ class CreditControlled(DocumentResource):
                 **{name: format_money(amount, document.currency) for name, amount in amounts.items()},
             )
             yield Caution(text, document.customer)
-        yield from super().warnings(document, version)

@@ -11,24 +11,27 @@ from app.erp.catalog.models import GOODS
 from app.erp.catalog.units import unit_key
 from app.erp.inventory import stock
 from app.erp.ledger import posting, register
+from app.erp.ledger.documents import VOIDABLE_PERMISSIONS, Posting
 from app.erp.ledger.models import SALE, ZERO
 from app.erp.modules import SALES
-from app.erp.sales import taxing
-from app.erp.sales.credit_control import CreditControlled
+from app.erp.sales import credit_control, taxing
 from app.erp.sales.models import CreditNote, CreditNoteLine, InvoiceLine, SalesInvoice, SalesOrder
 from app.erp.sales.orders import TO_INVOICE
 from app.erp.settings import trade_settings
 from app.erp.trade import fields, invoicing, pricing, units
+from app.erp.trade.priced import FORM_TOTALS, TOTALS
+from app.erp.trade.settled import INVOICING_ACTIONS, Settlement, complete_heading
 from app.flows.approvals.approvable import APPROVED
 from app.flows.approvals.models import FlowVersion
 from app.flows.documents.base import SourceDocument, line_problem
 from app.flows.documents.printout import Printout
-from app.flows.documents.resource import Caution
+from app.flows.documents.resource import Caution, DocumentResource
 from app.foundation.core.actor import Actor
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_money, format_number
 from app.foundation.core.i18n import _, _l
 from app.foundation.crud.fields import Flag, Lines, Reference, Text
+from app.people.access.default_roles import FINANCE_APPROVER
 
 _ROUNDING = 2
 
@@ -65,7 +68,8 @@ def _for_the_customer(printout: Printout, document: Any) -> Printout:
     return replace(printout, notes=(printout.notes[0], notes), shows_trail=False)
 
 
-class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
+class Invoices(DocumentResource[SalesInvoice]):
+    parts = (taxing.SalePricing, Posting, Settlement, credit_control.CreditControl)
     model = SalesInvoice
     key = "sales_invoices"
     module = SALES
@@ -80,7 +84,14 @@ class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
     paid_through, pay_label = "customer_receipts", _l("Record a receipt")
     prefix, digits = "INV", 6
     search = ("number", "title", "faktur_number")
-    actions = (*invoicing.InvoicingResource.actions, taxing.RECORD_SUPPORT)
+    source = "order"
+    approval_is_conditional = True
+    permissions = VOIDABLE_PERMISSIONS
+    submit_label = _l("Post")
+    approver = FINANCE_APPROVER
+    variables = credit_control.VARIABLES
+    totals, form_totals = TOTALS, FORM_TOTALS
+    actions = (*INVOICING_ACTIONS, taxing.RECORD_SUPPORT)
     facts = (
         "customer",
         "order",
@@ -147,8 +158,8 @@ class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
         ]
         return {"customer": source.customer, "prices_include_tax": source.prices_include_tax, "lines": lines}
 
-    def complete(self, actor: Actor, document: Any) -> None:
-        self.complete_heading(actor, document)
+    def complete(self, actor: Actor, document: SalesInvoice) -> None:
+        complete_heading(actor, document)
         for index, line in enumerate(document.lines):
             if source := line.source_line:
                 if line.product not in (None, source.product):
@@ -169,14 +180,14 @@ class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
         taxing.require_fitting_support(document)
         document.title = str(document.customer)
 
-    def needs_approval(self, document: Any) -> bool:
+    def needs_approval(self, document: SalesInvoice) -> bool:
         return super().needs_approval(document) or any(_below_order(line) for line in document.lines)
 
-    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+    def warnings(self, document: SalesInvoice, version: FlowVersion) -> Iterator[Caution]:
         yield from map(Caution, filter(None, map(_below_order, document.lines)))
         yield from super().warnings(document, version)
 
-    def before_approval(self, document: Any) -> None:
+    def before_approval(self, document: SalesInvoice) -> None:
         super().before_approval(document)
         for line in document.lines:
             if problem := _too_much(line):
@@ -185,7 +196,7 @@ class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
                 quantity = units.in_base_units(line, line.quantity)
                 stock.require_held(line.product, document.branch, quantity, document.document_date)
 
-    def _cost_legs(self, document: Any, line: InvoiceLine) -> list[posting.Leg]:
+    def _cost_legs(self, document: SalesInvoice, line: InvoiceLine) -> list[posting.Leg]:
         if source := line.source_line:
             source.invoiced_quantity += line.quantity
             line.cost = stock.share_of(
@@ -198,7 +209,7 @@ class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
             return [("cost_of_sales", line.cost), ("inventory", -line.cost)]
         return []
 
-    def post(self, document: Any) -> None:
+    def post(self, document: SalesInvoice) -> None:
         self.before_approval(document)  # a timer can end a flow, long after the last approval
         legs: list[posting.Leg] = [("receivable", document.total), ("output_tax", -document.tax_total)]
         for line in document.lines:
@@ -218,12 +229,13 @@ class Invoices(CreditControlled, taxing.Sale, invoicing.InvoicingResource):
         if not document.is_opening:
             invoicing.note_taxes(transaction, document, register.OUTPUT, document.taxes)
 
-    def unpost(self, document: Any) -> None:
+    def unpost(self, document: SalesInvoice) -> None:
         super().unpost(document)
-        for line in (line for line in document.lines if line.source_line):
-            line.source_line.invoiced_quantity -= line.quantity
+        for line in document.lines:
+            if line.source_line:
+                line.source_line.invoiced_quantity -= line.quantity
 
-    def printout(self, document: Any) -> Printout:
+    def printout(self, document: SalesInvoice) -> Printout:
         return _for_the_customer(super().printout(document), document)
 
 

@@ -15,8 +15,7 @@ from app.erp.ledger import breaches, posting
 from app.erp.ledger.documents import PostedDocument
 from app.erp.ledger.models import ZERO
 from app.erp.modules import INVENTORY, SALES
-from app.erp.sales import taxing
-from app.erp.sales.credit_control import CreditControlled
+from app.erp.sales import credit_control, taxing
 from app.erp.sales.models import (
     CreditNote,
     CreditNoteLine,
@@ -29,17 +28,19 @@ from app.erp.sales.models import (
 )
 from app.erp.trade import checks, fields, units
 from app.erp.trade.closing import CLOSE, require_not_closed
+from app.erp.trade.priced import FORM_TOTALS, TOTALS
 from app.erp.trade.progress import Progress
 from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
 from app.flows.documents.base import SourceDocument, line_problem
 from app.flows.documents.printout import Printout
-from app.flows.documents.resource import Caution
+from app.flows.documents.resource import Caution, DocumentResource
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_number
 from app.foundation.core.i18n import _, _l
 from app.foundation.crud.fields import Day, Lines, LongText, Moment, Reference, Text
+from app.people.access.default_roles import FINANCE_APPROVER
 
 _MOST_SHORTAGES = 3
 _IS_OPEN = SalesOrder.closed_at.is_(None)
@@ -69,7 +70,8 @@ def _shortages(order: SalesOrder) -> list[Caution]:
     ]
 
 
-class SalesOrders(taxing.Sale, CreditControlled):
+class SalesOrders(DocumentResource[SalesOrder]):
+    parts = (taxing.SalePricing, credit_control.CreditControl)
     model = SalesOrder
     key = "sales_orders"
     module = SALES
@@ -80,6 +82,10 @@ class SalesOrders(taxing.Sale, CreditControlled):
     add_label = _l("New order")
     submit_label = _l("Confirm")
     prefix = "SO"
+    approval_is_conditional = True
+    approver = FINANCE_APPROVER
+    variables = credit_control.VARIABLES
+    totals, form_totals = TOTALS, FORM_TOTALS
     facts = (
         "customer",
         "their_number",
@@ -91,7 +97,7 @@ class SalesOrders(taxing.Sale, CreditControlled):
         "prices_include_tax",
         "notes",
     )
-    actions = (*CreditControlled.actions, CLOSE)
+    actions = (*DocumentResource.actions, CLOSE)
     fields = (
         Reference("customer", _l("Customer"), lookup="customer_code", filtered=True),
         Text("their_number", _l("Customer's order number")),
@@ -128,7 +134,7 @@ class SalesOrders(taxing.Sale, CreditControlled):
     def before_write(self, actor: Actor) -> None:
         posting.lock_books()
 
-    def complete(self, actor: Actor, document: Any) -> None:
+    def complete(self, actor: Actor, document: SalesOrder) -> None:
         for index, line in enumerate(document.lines):
             units.measure(index, line)
             line.is_stocked = bool(line.product and line.product.is_stocked)
@@ -138,11 +144,11 @@ class SalesOrders(taxing.Sale, CreditControlled):
     def is_open(self) -> ColumnElement[bool]:
         return super().is_open() | ((SalesOrder.status == APPROVED) & (TO_DELIVER | TO_INVOICE))
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+    def page_context(self, actor: Actor, record: SalesOrder) -> dict[str, Any]:
         context = super().page_context(actor, record)
         return {**context, "warnings": [*(context["warnings"] or ()), *_shortages(record)]}
 
-    def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
+    def line_notes(self, actor: Actor, line: SalesLine) -> Iterable[str]:
         yield from super().line_notes(actor, line)
         if line.document.is_final:
             yield _("%(n)s delivered", n=format_number(line.delivered_quantity)) if line.is_stocked else ""

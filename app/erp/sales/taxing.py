@@ -14,8 +14,10 @@ from app.erp.sales.models import InvoiceLine, SalesInvoice, SalesLine, SalesOrde
 from app.erp.tax.models import FACILITY_CODES
 from app.erp.trade import pricing
 from app.erp.trade.fakturs import fakturs_of
+from app.erp.trade.priced import Pricing
 from app.flows.approvals.approvable import APPROVED
 from app.flows.approvals.approvals import require_status
+from app.flows.documents.models import DocumentLine
 from app.foundation.core.actor import Actor
 from app.foundation.core.errors import invalid_field
 from app.foundation.core.i18n import _, _l
@@ -61,15 +63,14 @@ def kind_field() -> Field:
     )
 
 
-class Sale(pricing.Priced):
-    """A sales order or an invoice."""
-
-    def line_notes(self, actor: Actor, line: SalesLine | InvoiceLine) -> Iterable[str]:
+class SalePricing(Pricing):
+    def line_notes(self, line: DocumentLine) -> Iterable[str]:
+        assert isinstance(line, SalesLine | InvoiceLine)
         yield str(PRODUCT_KINDS[line.sold_as])
-        yield from super().line_notes(actor, line)
+        yield from super().line_notes(line)
 
     def price_sketch(self, sketch: SimpleNamespace, form: MultiDict[str, str], stored: object) -> None:
-        customer = self.declared("customer").find(form.get("customer"))
+        customer = self.kind.declared("customer").find(form.get("customer"))
         sketch.vat_collector = _collector(sketch.company, customer, bool(form.get("seller_collects")))
         pricing.price(sketch)
 

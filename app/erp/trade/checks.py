@@ -9,6 +9,7 @@ from app.erp.inventory.models import StockMovement
 from app.erp.ledger.breaches import Breach
 from app.flows.approvals.approvable import APPROVED, POSTED
 from app.flows.documents.base import BaseDocument
+from app.flows.documents.parts import D
 from app.foundation.core.db import session
 from app.foundation.core.models import Base
 from app.foundation.crud import registry
@@ -53,7 +54,7 @@ def moved_without_factor(
         )
 
 
-def open_on_deleted(resource: BaseDocument, line: type[Base], party: str) -> Iterator[Breach]:
+def open_on_deleted(resource: BaseDocument[D], line: type[Base], party: str) -> Iterator[Breach]:
     """Approved orders that cannot go on. `party` is "supplier" or "customer"."""
     orders, lines = resource.model.__table__, line.__table__
     parties, products = registry.RESOURCES[f"{party}s"].model.__table__, Product.__table__

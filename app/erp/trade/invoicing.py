@@ -1,33 +1,30 @@
 """What bills and invoices share, and the credits against them."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import floor
 from typing import Any, ClassVar, Literal
 
-from flask import url_for
-from sqlalchemy import ColumnElement, Select, and_, or_, select
+from sqlalchemy import Select, select
 
 from app.erp.ledger import register
-from app.erp.ledger.documents import VOID, ApprovedDocument, PostedDocument
+from app.erp.ledger.documents import PostedDocument
 from app.erp.ledger.models import RETURN, ZERO, TaxEntry, Transaction
 from app.erp.tax.rates import TaxCode
 from app.erp.tax.terms import BY_BUYER, RELIEVED, TaxRow, treatment_of
 from app.erp.tax.totals import line_amount
 from app.erp.trade import fakturs, fields, pricing
 from app.erp.trade.fakturs import record_faktur as record_faktur
-from app.erp.trade.pricing import Priced
+from app.erp.trade.priced import FORM_TOTALS, TOTALS, Pricing
 from app.flows.approvals.approvable import APPROVED, POSTED
-from app.flows.documents.base import NextStep, line_problem
-from app.flows.documents.resource import DocumentResource
+from app.flows.documents.base import line_problem
+from app.flows.documents.parts import D
 from app.foundation.core.actor import Actor
-from app.foundation.core.db import session, words_in
-from app.foundation.core.errors import Invalid, invalid_field
+from app.foundation.core.db import session
+from app.foundation.core.errors import invalid_field
 from app.foundation.core.formatting import format_money, format_number
-from app.foundation.core.i18n import Label, _, _l
+from app.foundation.core.i18n import _, _l
 from app.foundation.core.money import plain, round_half_up
 from app.foundation.crud.fields import Day, Field, Flag, Lines, LongText, Money, Text
 
@@ -96,99 +93,6 @@ def invoicing_fields(*for_faktur: Field) -> tuple[Field, ...]:
     )
 
 
-class InvoicingResource(Priced, ApprovedDocument):
-    paid_through: ClassVar[str]  # the key of the resource that settles it
-    pay_label: ClassVar[Label]
-    source = "order"
-    approval_is_conditional = True
-    submit_label = _l("Post")
-    actions = (
-        *DocumentResource.actions,
-        replace(VOID, obstacle=register.why_not_voidable),
-        fakturs.RECORD_FAKTUR,
-    )
-
-    def matching(self, term: str) -> list[ColumnElement[bool]]:
-        usual, numbers = super().matching(term), words_in(term, [fakturs.numbers_as_text(self.model)])
-        return [or_(and_(*usual), and_(*numbers))] if term.strip().isdigit() else usual
-
-    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
-        super().before_save(actor, record, adding)
-        fakturs.place_number(record)
-
-    def recheck(self, actor: Actor, document: Any) -> None:
-        super().recheck(actor, document)
-        fakturs.place_number(document)
-
-    def form_fields(self, actor: Actor, record: Any = None) -> list[Field]:
-        keeps_books = actor.can("journal_entries", "post")
-        return [one for one in super().form_fields(actor, record) if keeps_books or one.name != "is_opening"]
-
-    def complete_heading(self, actor: Actor, document: Any) -> None:
-        if document.is_opening:
-            actor.require("journal_entries", "post", document)
-        if document.order and document.order.party is not document.party:
-            side = "supplier" if hasattr(document, "supplier") else "customer"
-            raise invalid_field(
-                side,
-                _(
-                    "%(number)s is with %(name)s.",
-                    number=document.order.number,
-                    name=str(document.order.party),
-                ),
-            )
-        document.due_date = document.due_date or document.document_date + timedelta(
-            days=document.party.payment_terms
-        )
-        if document.due_date < document.document_date:
-            raise invalid_field("due_date", _("This cannot be before the document's date."))
-        has_more = any(
-            line.tax_code
-            or line.source_line
-            or getattr(line, "product", None)
-            or getattr(line, "withholding_code", None)
-            for line in document.lines
-        )
-        if document.is_opening and (document.order or has_more):
-            raise Invalid(_("An opening balance has no order, products or taxes."))
-
-    def is_open(self) -> ColumnElement[bool]:
-        return super().is_open() | self.model.transaction.has(Transaction.balance != 0)
-
-    def unpost(self, document: Any) -> None:
-        register.require_unsettled(document)
-
-    def related(self, actor: Actor, document: Any) -> list[Any]:
-        found = super().related(actor, document)
-        settling = register.settled_by(document.transaction) if document.transaction else []
-        return found + [
-            one for one in settling if one not in found and actor.can(one.__tablename__, "read", one)
-        ]
-
-    def next_steps(self, actor: Actor, document: Any) -> list[NextStep]:
-        is_open = (
-            document.is_final
-            and document.transaction.balance
-            and actor.can(self.paid_through, "create", document)
-        )
-        pay = (
-            [NextStep(self.pay_label, url_for(f"{self.paid_through}.add", item=document.transaction.id))]
-            if is_open
-            else []
-        )
-        return [*pay, *super().next_steps(actor, document)]
-
-    def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
-        shown = super().shown_totals(document)
-        if document.is_final:
-            due, owed = document.transaction.final_amount, document.transaction.balance
-            rest = [(_("Paid or credited"), due - owed)] * (due != owed) + [(_("Still to pay"), owed)] * (
-                owed != document.total
-            )
-            shown += [(label, format_money(amount, document.currency)) for label, amount in rest]
-        return shown
-
-
 def credit_fields(source: Field, party: Field, line_model: Any, returned: Field) -> tuple[Field, ...]:
     children = (
         fields.SourceLine("source_line", _l("Item")),
@@ -240,8 +144,12 @@ def _taxes_within(
     return kept
 
 
-class CreditResource(Priced, PostedDocument):
+class CreditResource(PostedDocument[D]):
     """It takes back some of a bill's or an invoice's lines, at that document's tax rates."""
+
+    parts = (Pricing,)
+    totals: ClassVar[Sequence[str]] = TOTALS
+    form_totals = FORM_TOTALS
 
     def credited(self, document: Any) -> Any:
         return getattr(document, self.source)

@@ -6,6 +6,7 @@ from sqlalchemy import CheckConstraint, Numeric, String, Text
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Mapped, declared_attr, mapped_column, relationship
 
+from app.erp.catalog.models import Customer, Supplier
 from app.erp.ledger.documents import VOIDABLE_STATUSES
 from app.erp.ledger.models import ZERO, Transaction
 from app.erp.tax.terms import TaxRow
@@ -51,6 +52,13 @@ class Invoicing(Discounted, Approvable):
     # By tax code. Codes that are on one faktur have the same number.
     faktur_numbers: Mapped[dict[str, str] | None] = mapped_column(JSONB(none_as_null=True))
     is_opening: Mapped[bool] = mapped_column(default=False)
+
+    if TYPE_CHECKING:  # each side has its own
+        order: Mapped[Any]
+        lines: Mapped[list[Any]]
+
+        @property
+        def party(self) -> Supplier | Customer: ...
 
     @declared_attr
     def transaction(cls) -> Mapped[Transaction | None]:

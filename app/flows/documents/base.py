@@ -1,8 +1,7 @@
 """What every document has: a number, a company, a draft that freezes, and perhaps a document it follows."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic
 
 from flask import g, request, url_for
 from markupsafe import Markup
@@ -14,6 +13,8 @@ from app.flows.approvals.progress import progress_of
 from app.flows.documents.attachments import LIMITS, attachments_of
 from app.flows.documents.comments import may_comment
 from app.flows.documents.in_use import naming
+from app.flows.documents.parts import D, Form, Part, Total
+from app.flows.documents.parts import NextStep as NextStep
 from app.flows.documents.printing import printout_of
 from app.flows.documents.printout import Printout
 from app.foundation.core import clock
@@ -107,13 +108,8 @@ def _require_no_deleted_on_lines(lines: Lines, document: Document) -> None:
                 raise line_problem(index, child.name, message, lines.name)
 
 
-@dataclass(frozen=True)
-class NextStep:
-    label: Label
-    address: str
-
-
-class BaseDocument(Resource):
+class BaseDocument(Resource, Generic[D]):
+    parts: ClassVar[Sequence[type[Part[Any]]]] = ()  # besides those of the classes that it derives from
     prefix: ClassVar[str]  # of its numbers
     digits: ClassVar[int] = 5
     placed = prints = guards_pickers = has_drafts = True
@@ -132,10 +128,36 @@ class BaseDocument(Resource):
     without_source: ClassVar[Label] = ""  # the button for one that follows nothing, if it may
     may_predate_source: ClassVar[bool] = False
 
-    def guard(self, actor: Actor, record: Any, action: str) -> None:
+    def __init__(self) -> None:
+        listed = (part for one in reversed(type(self).__mro__) for part in vars(one).get("parts", ()))
+        self.own_parts: list[Part[D]] = [part(self) for part in dict.fromkeys(listed)]
+        for part in self.own_parts:
+            part.share()
+        super().__init__()
+
+    def has_part(self, wanted: type[object]) -> bool:
+        return any(isinstance(part, wanted) for part in self.own_parts)
+
+    def before_write(self, actor: Actor) -> None:
+        for part in self.own_parts:
+            part.before_write()
+
+    def form_fields(self, actor: Actor, record: D | None = None) -> list[Field]:
+        fields = super().form_fields(actor, record)
+        for part in self.own_parts:
+            fields = part.form_fields(actor, fields)
+        return fields
+
+    def matching(self, term: str) -> list[ColumnElement[bool]]:
+        criteria = super().matching(term)
+        for part in self.own_parts:
+            criteria = part.matching(term, criteria)
+        return criteria
+
+    def guard(self, actor: Actor, record: D, action: str) -> None:
         require_status(record, DRAFT)
 
-    def before_save(self, actor: Actor, record: Any, adding: bool) -> None:
+    def before_save(self, actor: Actor, record: D, adding: bool) -> None:
         record.branch = record.branch or usual_branch(actor)  # for kinds that do not ask
         if record.branch is None:
             raise Conflict(_("There is no active branch. Ask an admin to add one."))
@@ -164,8 +186,10 @@ class BaseDocument(Resource):
             year = record.document_date.year
             serial = next_in_series(self.prefix, record.company_id, year)
             record.number = f"{self.prefix}-{record.company.code}-{year}-{serial:0{self.digits}}"
+        for part in self.own_parts:
+            part.after_complete(record)
 
-    def _require_fitting_source(self, actor: Actor, document: Any) -> None:
+    def _require_fitting_source(self, actor: Actor, document: D) -> None:
         source = getattr(document, self.source) if self.source else None
         if source is not None:
             records.read(registry.resource_of(type(source)), actor, source.id)
@@ -180,17 +204,18 @@ class BaseDocument(Resource):
                 raise invalid_field(
                     "document_date", _("This cannot be before %(number)s.", number=source.number)
                 )
-        for index, line in enumerate(document.lines if self.source else ()):
+        lines = self.declared("lines").read(document) if self.source else []
+        for index, line in enumerate(lines):
             if line.source_line and line.source_line.document is not source:
                 raise line_problem(index, "source_line", _("This is a line of another document."))
-            if line.source_line and line.source_line in (one.source_line for one in document.lines[:index]):
+            if line.source_line and line.source_line in (one.source_line for one in lines[:index]):
                 raise line_problem(index, "source_line", _("This is on the document twice."))
 
-    def complete(self, actor: Actor, document: Any) -> None:
+    def complete(self, actor: Actor, document: D) -> None:
         """Checks the content and sets `total`. Runs at each save, and again at submission or posting."""
         raise NotImplementedError
 
-    def recheck(self, actor: Actor, document: Document) -> None:
+    def recheck(self, actor: Actor, document: D) -> None:
         for field in self.fields:
             if (
                 isinstance(field, Reference)
@@ -203,10 +228,25 @@ class BaseDocument(Resource):
         self.require_added_values(document)
         self._require_fitting_source(actor, document)
         self.complete(actor, document)
+        for part in self.own_parts:
+            part.after_complete(document)
+
+    def before_post(self, document: D) -> None:
+        """Refuses a draft that events have overtaken."""
+
+    def post(self, document: D) -> None:
+        """For a type that can be voided: carries it out."""
+        raise NotImplementedError
+
+    def unpost(self, document: D) -> None:
+        """Refuses a voiding that later documents rule out, and undoes what only this type keeps."""
+        for part in self.own_parts:
+            part.unpost(document)
 
     def is_open(self) -> ColumnElement[bool]:
         """The criterion for those that still have something to happen to them."""
-        return self.model.status.in_((DRAFT, PENDING))
+        also = (criterion for part in self.own_parts for criterion in part.also_open())
+        return or_(self.model.status.in_((DRAFT, PENDING)), *also)
 
     def uses_of(self, record: MasterRecord) -> list[ColumnElement[bool]]:
         """A criterion for each way in which one of these, or one of its lines, can name the record."""
@@ -262,9 +302,9 @@ class BaseDocument(Resource):
     def source_column(self) -> Column[Any]:
         return self.model.__table__.c[f"{self.source}_id"]
 
-    def related(self, actor: Actor, document: Any) -> list[Any]:
+    def related(self, actor: Actor, document: D) -> list[Document]:
         """The documents that followed it, as far as this person may see them."""
-        return [
+        followed = [
             found
             for other in self.followers()
             if actor.can(other.key, "read")
@@ -274,10 +314,15 @@ class BaseDocument(Resource):
                 .order_by(other.model.created_at)
             )
         ]
+        more = (one for part in self.own_parts for one in part.related(actor, document))
+        return followed + [one for one in more if one not in followed]
 
-    def next_steps(self, actor: Actor, document: Any) -> list[NextStep]:
-        return [
-            NextStep(other.follow_label, url_for(f"{other.key}.add", **{other.source: document.id}))
+    def address_to_follow(self, source: Document) -> str:
+        return f"{url_for(f'{self.key}.add')}?{self.source}={source.id}"
+
+    def next_steps(self, actor: Actor, document: D) -> list[NextStep]:
+        return [step for part in self.own_parts for step in part.next_steps(actor, document)] + [
+            NextStep(other.follow_label, other.address_to_follow(document))
             for other in self.followers()
             if document.is_final
             and actor.can(other.key, "create", document)
@@ -293,25 +338,34 @@ class BaseDocument(Resource):
 
     def line_notes(self, actor: Actor, line: Any) -> Iterable[str]:
         """The small print under a line's description."""
-        return ()
+        return [note for part in self.own_parts for note in part.line_notes(line)]
 
-    def shown_totals(self, document: Any) -> list[tuple[Label, str]]:
+    def shown_totals(self, document: D) -> list[Total]:
         fields: list[Any] = [self.field(name) for name in self.totals]
-        return [
+        own = [
             (one.label, one.display(document))
             for one in fields
             if one and (one.name == "total" or one.read(document))
         ]
+        return [
+            *(row for part in self.own_parts for row in part.above_total(document)),
+            *own,
+            *(row for part in self.own_parts for row in part.below_total(document)),
+        ]
 
-    def live_totals(self, actor: Actor, form: Any, stored: Any) -> dict[str, Any]:
+    def live_totals(self, actor: Actor, form: Form, stored: D | None) -> dict[str, Any]:
         """What the form shows under its lines, and as `amounts` beside each."""
-        return {}
+        return {
+            name: shown
+            for part in self.own_parts
+            for name, shown in part.live_totals(actor, form, stored).items()
+        }
 
-    def printout(self, document: Any) -> Printout:
+    def printout(self, document: D) -> Printout:
         return printout_of(self, document)
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
-        return {
+    def page_context(self, actor: Actor, record: D) -> dict[str, Any]:
+        context: dict[str, object] = {
             "progress": progress_of(actor, record),
             "attachments": attachments_of(record),
             "attachment_limits": LIMITS,
@@ -323,6 +377,9 @@ class BaseDocument(Resource):
             "cards": [],  # templates of what a module shows under the document
             "more_related": None,  # and of what it adds to the related documents
         }
+        for part in self.own_parts:
+            part.add_to_page(actor, record, context)
+        return context
 
 
 DOCUMENT_TYPES: View[BaseDocument] = View(lambda entry: entry if isinstance(entry, BaseDocument) else None)

@@ -1,13 +1,14 @@
 """The declaration of a document that is submitted and approved."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, ClassVar
 
 from markupsafe import Markup
 from sqlalchemy import and_, or_, true
 from sqlalchemy.orm import selectinload
+from typing_extensions import TypeVar
 
 from app.flows.approvals import approvals
 from app.flows.approvals.approvable import DRAFT, PENDING, Approvable
@@ -16,6 +17,7 @@ from app.flows.approvals.rounds import ApprovalFlow
 from app.flows.bpmn.kinds import Variable
 from app.flows.documents.attachments import attachments_of
 from app.flows.documents.base import BaseDocument, DocumentStatus, usual_branch
+from app.flows.documents.cautions import Caution
 from app.flows.documents.changes import changes_in_round
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
@@ -23,12 +25,13 @@ from app.foundation.core.encryption import masked
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_duration
 from app.foundation.core.i18n import Label, _, _l
-from app.foundation.crud import registry
 from app.foundation.crud.fields import Computed, Field
 from app.foundation.crud.resource import Action
 from app.people.tenants.settings import configuration
 
 __all__ = ["COMMON_VARIABLES", "Caution", "DocumentResource", "DocumentStatus", "Whereabouts", "usual_branch"]
+
+A = TypeVar("A", bound=Approvable, default=Approvable)
 
 COMMON_VARIABLES = {
     "total": Variable(
@@ -85,39 +88,7 @@ class Whereabouts(Computed):
         )
 
 
-@dataclass(frozen=True)
-class Caution:
-    """Something that an approver should know. It never stops a document."""
-
-    text: str
-    about: Any = None  # a record to link to
-    cites: Callable[[], Sequence[Any]] = tuple  # other documents whose numbers or amounts it gives away
-
-    def as_seen_by(self, actor: Actor) -> "Caution":
-        """Someone whose role is limited learns that there is a warning, and nothing of other places."""
-        cited = (
-            one
-            for one in (self.about, *(self.cites() if actor.limits else ()))
-            if isinstance(one, Approvable)
-        )
-        if all(
-            (one.__tablename__, "read") not in actor.limits or actor.can(one.__tablename__, "read", one)
-            for one in cited
-        ):
-            return self
-        return Caution(
-            _("A warning involves documents of another branch. Someone who sees both can read it.")
-        )
-
-    def address_for(self, actor: Actor) -> str | None:
-        if isinstance(self.about, Approvable) and not actor.can(
-            self.about.__tablename__, "read_all", self.about
-        ):
-            return None
-        return registry.address_of(self.about, actor)
-
-
-class DocumentResource(BaseDocument):
+class DocumentResource(BaseDocument[A]):
     variables: ClassVar[Mapping[str, Variable]] = {}  # what flows can read, besides the common ones
     approver: ClassVar[str | None] = None  # the role in its first flow; None: onboarding chooses the routing
     approval_is_conditional: ClassVar[bool] = False
@@ -184,14 +155,14 @@ class DocumentResource(BaseDocument):
         criteria = or_(and_(own, self.model.requester_id == actor.user_id), everyones, approving)
         return [] if criteria.compare(true()) else [criteria]
 
-    def is_own(self, actor: Actor, record: Any) -> bool:
+    def is_own(self, actor: Actor, record: A) -> bool:
         return record.requester_id == actor.user_id and actor.can(self.key, "read", record)
 
-    def shared_by(self, actor: Actor, document: Approvable) -> bool:
+    def shared_by(self, actor: Actor, document: A) -> bool:
         """Whether they may work on it although someone else made it."""
         return actor.can(self.key, "read_all", document)
 
-    def guard(self, actor: Actor, record: Any, action: str) -> None:
+    def guard(self, actor: Actor, record: A, action: str) -> None:
         if record.status == PENDING:
             raise Conflict(
                 _(
@@ -201,33 +172,43 @@ class DocumentResource(BaseDocument):
             )
         super().guard(actor, record, action)
 
-    def before_submit(self, actor: Actor, document: Approvable) -> None:
+    def before_submit(self, actor: Actor, document: A) -> None:
+        for part in self.own_parts:
+            part.before_submit(document)
         self.recheck(actor, document)
 
-    def needs_approval(self, document: Any) -> bool:
+    def needs_approval(self, document: A) -> bool:
         """Asked at submission. If not, it is approved at once and no flow runs."""
-        return True
+        return all(part.needs_approval(document) for part in self.own_parts)
 
-    def after_submit(self, actor: Actor, document: Any) -> None:
+    def after_submit(self, actor: Actor, document: A) -> None:
         """May still refuse, now that the document counts as pending."""
+        for part in self.own_parts:
+            part.after_submit(actor, document)
 
     def before_deciding(self) -> None:
         """Takes any lock that must come before the document's own."""
+        for part in self.own_parts:
+            part.before_deciding()
 
-    def before_approval(self, document: Any) -> None:
+    def before_approval(self, document: A) -> None:
         """Refuses an approval of what is no longer what was submitted."""
+        for part in self.own_parts:
+            part.before_approval(document)
 
-    def unfit_approvers(self, document: Any) -> Collection[int]:
+    def unfit_approvers(self, document: A) -> Collection[int]:
         """Who else may not approve it, besides those whom segregation of duties rules out."""
         return ()
 
-    def after_approval(self, document: Any) -> None:
+    def after_approval(self, document: A) -> None:
         """Carries it out. A refusal here stops the flow as an incident, and the decision is kept."""
+        for part in self.own_parts:
+            part.after_approval(document)
 
-    def after_refusal(self, document: Any) -> None:
+    def after_refusal(self, document: A) -> None:
         """Runs once it is rejected or cancelled."""
 
-    def warnings(self, document: Any, version: FlowVersion) -> Iterator[Caution]:
+    def warnings(self, document: A, version: FlowVersion) -> Iterator[Caution]:
         """The cheapest first: submission only asks whether there is one."""
         if version.published_by_id in document.contributor_ids:
             yield Caution(
@@ -236,8 +217,10 @@ class DocumentResource(BaseDocument):
                     name=str(version.published_by),
                 )
             )
+        for part in self.own_parts:
+            yield from part.warnings(document)
 
-    def snapshot(self, document: Approvable) -> dict[str, Any]:
+    def snapshot(self, document: A) -> dict[str, Any]:
         content = {field.name: field.to_json(field.read(document)) for field in self.compared_fields()}
         secret = {field.name for field in self.sensitive_fields()}
         content |= {name: masked(content[name] or "") for name in secret & content.keys()}
@@ -246,7 +229,7 @@ class DocumentResource(BaseDocument):
     def compared_fields(self) -> list[Field]:
         return [field for field in self.all_fields() if not field.readonly or field.name == "total"]
 
-    def page_context(self, actor: Actor, record: Any) -> dict[str, Any]:
+    def page_context(self, actor: Actor, record: A) -> dict[str, Any]:
         context = super().page_context(actor, record)
         progress = context["progress"]
         reviews = record.status == PENDING and (progress.own_seats or actor.can(self.key, "read_all", record))

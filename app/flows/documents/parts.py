@@ -1,0 +1,123 @@
+"""What several types of document have in common. A type lists its parts, and each is asked in that order."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, Protocol
+
+from sqlalchemy import ColumnElement
+from typing_extensions import TypeVar
+from werkzeug.datastructures import MultiDict
+
+from app.flows.approvals.approvable import Document
+from app.flows.documents.cautions import Caution
+from app.flows.documents.models import DocumentLine
+from app.foundation.core.actor import Actor
+from app.foundation.core.i18n import Label
+from app.foundation.crud.fields import Field
+
+D = TypeVar("D", bound=Document, default=Document)
+D_contra = TypeVar("D_contra", bound=Document, contravariant=True)
+Form = MultiDict[str, str]
+Total = tuple[Label, str]
+
+
+@dataclass(frozen=True)
+class NextStep:
+    label: Label
+    address: str
+
+
+class Declaration(Protocol[D_contra]):
+    """What a part can ask of the type that lists it."""
+
+    model: ClassVar[Any]
+
+    @property
+    def form_totals(self) -> Sequence[str]: ...
+
+    def declared(self, name: str) -> Any: ...
+
+    def post(self, document: D_contra) -> None: ...
+
+
+class Part(Generic[D]):
+    """Each hook runs within the type's own of that name, or as its comment says."""
+
+    # Methods that the type has too. One that the type defines takes the place of the part's.
+    shared: ClassVar[Sequence[str]] = ()
+
+    def __init__(self, kind: Declaration[D]) -> None:
+        self.kind = kind
+
+    def share(self) -> None:
+        for name in self.shared:
+            giver, taker = (self.kind, self) if hasattr(self.kind, name) else (self, self.kind)
+            setattr(taker, name, getattr(giver, name))
+
+    # Writing
+
+    def before_write(self) -> None:
+        pass
+
+    def form_fields(self, actor: Actor, fields: list[Field]) -> list[Field]:
+        return fields
+
+    def live_totals(self, actor: Actor, form: Form, stored: D | None) -> dict[str, object]:
+        return {}
+
+    def after_complete(self, document: D) -> None:
+        """Runs at each save, and again at submission or posting."""
+
+    # Approving and voiding
+
+    def before_submit(self, document: D) -> None:
+        pass
+
+    def needs_approval(self, document: D) -> bool:
+        """One part that says no is enough."""
+        return True
+
+    def after_submit(self, actor: Actor, document: D) -> None:
+        pass
+
+    def before_deciding(self) -> None:
+        pass
+
+    def before_approval(self, document: D) -> None:
+        pass
+
+    def after_approval(self, document: D) -> None:
+        pass
+
+    def unpost(self, document: D) -> None:
+        pass
+
+    # Finding and showing
+
+    def matching(self, term: str, usual: list[ColumnElement[bool]]) -> list[ColumnElement[bool]]:
+        return usual
+
+    def also_open(self) -> Iterable[ColumnElement[bool]]:
+        """Criteria that keep a document open after its approval."""
+        return ()
+
+    def warnings(self, document: D) -> Iterable[Caution]:
+        return ()
+
+    def line_notes(self, line: DocumentLine) -> Iterable[str]:
+        return ()
+
+    def above_total(self, document: D) -> Iterable[Total]:
+        return ()
+
+    def below_total(self, document: D) -> Iterable[Total]:
+        return ()
+
+    def related(self, actor: Actor, document: D) -> Iterable[Document]:
+        return ()
+
+    def next_steps(self, actor: Actor, document: D) -> Iterable[NextStep]:
+        return ()
+
+    def add_to_page(self, actor: Actor, document: D, context: dict[str, object]) -> None:
+        pass
