@@ -58,7 +58,7 @@ MOVED_NAMES = {
     **_into("app.erp.released", "app.sales.credit_control", "CreditControlled"),
     **_into("app.erp.released", "app.trade.invoicing", "InvoicingResource"),
     **_into("app.erp.released", "app.trade.pricing", "Priced"),
-    **_into("app.console.importing.table", "app.crud.importing.importer", "CREATE UPDATE"),
+    **_into("app.console.importing.table", "app.crud.importing.importer", "CREATE KEEP UPDATE"),
     **_into("app.erp.modules", "app.core.permissions", "BUDGETS FINANCE INVENTORY LEDGER PURCHASING SALES"),
     **_into("app.foundation.core.catalogue", "app.core.permissions", "Derive"),
     **_into("app.erp.roles", "app.access.default_roles", "BUYER"),
