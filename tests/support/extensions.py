@@ -1,7 +1,9 @@
 """The extensions that every test's installation has: the shipped example, and one made of awkward names."""
 
+from app.factory import create_app
 from app.foundation.core.paths import EXAMPLES
 from app.lowcode.diagrams.generating import files_for, propose, write
+from config import Config
 
 EXAMPLE = EXAMPLES / "expense_claims.dbml"
 HOSTILE = """x"); import os #'; DROP TABLE tenants; -- %(a)d {{7*7}} <b>"""
@@ -46,6 +48,7 @@ class Checked(TableScreens):
 
 
 def write_extensions(root):
+    create_app(Config(root.parent), "k" * 40)  # the diagrams refer to types that this declares
     for name, text in (("expenses", EXAMPLE.read_text()), ("odd", ODD)):
         proposal = propose(text, name, root)
         assert proposal.is_sound, proposal.problems

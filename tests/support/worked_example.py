@@ -41,7 +41,7 @@ def main():
         with installation.application.app_context(), db.transaction(db.PLATFORM_ID):
             save_operator(OPERATOR, "Operator", PASSWORD)
         firm, other = Firm(installation.application), Firm(installation.application)
-        body = {"title": "Dinas", "amount": "750000", "settle_by": "2999-01-01"}
+        body = {"title": "Dinas", "amount": "750000", "settle_by": "2199-01-01"}
         refusal = firm.requester.post("cash-advances/", body | {"settle_by": "2001-01-01"}, 422)
         key = firm.requester.add("cash-advances", **body)["id"]
         firm.requester.post(f"cash-advances/{key}/submit")

@@ -87,6 +87,7 @@ OWNER_ONLY = {
     "currency",
     "flow_publishing",
 }
+_LABELS = {name: field.label for name, field in OPTIONS.items()}
 
 
 def add_options(*fields: Field, before: str) -> None:
@@ -95,6 +96,8 @@ def add_options(*fields: Field, before: str) -> None:
     OPTIONS.clear()
     for name, one in others.items():
         OPTIONS.update({field.name: field for field in fields if name == before} | {name: one})
+    _LABELS.clear()
+    _LABELS.update({name: field.label for name, field in OPTIONS.items()})
 
 
 class Configuration:
@@ -141,7 +144,7 @@ class Settings(Resource):
     order = ("key", "asc")
     has_pages = False
     fields = (
-        Choice("key", _l("Setting"), {name: field.label for name, field in OPTIONS.items()}, fixed=True),
+        Choice("key", _l("Setting"), _LABELS, fixed=True),
         Reference("company", _l("Company"), fixed=True),
         Text("value", _l("Value")),
     )
