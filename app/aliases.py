@@ -53,6 +53,12 @@ MOVED_MODULES = {
 }
 # A name that has left its module.
 MOVED_NAMES = {
+    **_into("app.erp.purchasing.credits", "app.purchasing.bills", "CREDITS Credits"),
+    **_into(
+        "app.flows.documents.heading",
+        "app.documents.base",
+        "DocumentStatus SourceDocument branch_field date_field number_field",
+    ),
     **_into("app.erp.released", "app.ledger.documents", "ApprovedDocument"),
     **_into("app.erp.released", "app.purchasing.budgeting", "Budgeted"),
     **_into("app.erp.released", "app.sales.credit_control", "CreditControlled"),

@@ -26,7 +26,7 @@ from app.erp.purchasing.models import PurchaseRequest
 from app.erp.purchasing.requests import PURCHASE_REQUESTS
 from app.erp.tax.totals import line_amount
 from app.flows.approvals.approvable import DRAFT, POSTED
-from app.flows.documents.base import usual_branch
+from app.flows.documents.heading import usual_branch
 from app.foundation.core.db import session
 from app.foundation.core.errors import Invalid
 from app.foundation.core.formatting import format_money, format_number

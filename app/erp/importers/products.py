@@ -17,7 +17,7 @@ from app.erp.importers.columns import INACTIVE, SKU, STATUS, TAX, UNIT, MasterDa
 from app.erp.importers.programs import codes_of
 from app.erp.ledger.posting import lock_books
 from app.erp.tax.rates import as_percent, shares_on
-from app.flows.documents.base import usual_branch
+from app.flows.documents.heading import usual_branch
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session

@@ -25,14 +25,8 @@ from app.erp.ledger import posting, register
 from app.erp.ledger.documents import PostedDocument
 from app.erp.ledger.models import ADJUSTMENT, ZERO
 from app.erp.modules import INVENTORY
-from app.flows.documents.base import (
-    DocumentStatus,
-    as_inputs,
-    branch_field,
-    date_field,
-    line_problem,
-    number_field,
-)
+from app.flows.documents.base import as_inputs, line_problem
+from app.flows.documents.heading import DocumentStatus, branch_field, date_field, number_field
 from app.flows.documents.views import DocumentView
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session

@@ -13,7 +13,7 @@ from app.erp.ledger import documents
 from app.erp.ledger.chart import seed_books
 from app.erp.ledger.models import ZERO
 from app.erp.ledger.posting import lock_books
-from app.flows.documents.base import usual_branch
+from app.flows.documents.heading import usual_branch
 from app.foundation.core.actor import Actor, Level
 from app.foundation.core.db import current_tenant_id, session
 from app.foundation.core.errors import invalid_field

@@ -10,7 +10,7 @@ from app.erp.ledger.chart import CONTROLLED, GROUPS, TYPE_LABELS, USUAL_GROUPS, 
 from app.erp.ledger.models import ASSET, Account, BankAccount, JournalLine
 from app.erp.ledger.posting import lock_books
 from app.erp.modules import FINANCE, LEDGER
-from app.flows.documents.base import usual_branch
+from app.flows.documents.heading import usual_branch
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, invalid_field

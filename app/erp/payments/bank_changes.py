@@ -14,7 +14,7 @@ from app.erp.trade import fields
 from app.flows.approvals.approvable import PENDING
 from app.flows.approvals.models import FlowVersion
 from app.flows.bpmn.kinds import Variable
-from app.flows.documents.base import DocumentStatus, number_field
+from app.flows.documents.heading import DocumentStatus, number_field
 from app.flows.documents.resource import Caution, DocumentResource, Whereabouts
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session

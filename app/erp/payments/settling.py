@@ -17,7 +17,8 @@ from app.erp.modules import FINANCE
 from app.erp.trade import fields
 from app.flows.approvals.approvable import PENDING
 from app.flows.approvals.models import FlowVersion
-from app.flows.documents.base import DocumentStatus, as_inputs, date_field, line_problem, number_field
+from app.flows.documents.base import as_inputs, line_problem
+from app.flows.documents.heading import DocumentStatus, date_field, number_field
 from app.flows.documents.resource import A, Caution, DocumentResource, Whereabouts
 from app.flows.documents.views import DocumentView
 from app.foundation.core import clock

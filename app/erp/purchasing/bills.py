@@ -1,4 +1,4 @@
-"""Suppliers' bills, and their credits. A bill that matches is posted at once; any other needs approval."""
+"""Suppliers' bills. One that matches is posted at once; any other needs approval."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -14,15 +14,13 @@ from app.erp.ledger.chart import account_for
 from app.erp.ledger.documents import VOIDABLE_PERMISSIONS, Posting
 from app.erp.ledger.models import PURCHASE, ZERO, Account
 from app.erp.modules import FINANCE
-from app.erp.purchasing import accrual, budgeting, matching, standing, withheld
+from app.erp.purchasing import accrual, budgeting, matching, withheld
 from app.erp.purchasing.limits import within_limits
 from app.erp.purchasing.models import (
     BillLine,
     OrderLine,
     PurchaseOrder,
     SupplierBill,
-    SupplierCredit,
-    SupplierCreditLine,
 )
 from app.erp.purchasing.ordering import unit_of
 from app.erp.settings import trade_settings
@@ -33,7 +31,8 @@ from app.erp.trade.settled import INVOICING_ACTIONS, Settlement, complete_headin
 from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
 from app.flows.approvals.models import FlowVersion
 from app.flows.bpmn.kinds import Variable
-from app.flows.documents.base import SourceDocument, line_problem
+from app.flows.documents.base import line_problem
+from app.flows.documents.heading import SourceDocument
 from app.flows.documents.resource import Caution, DocumentResource
 from app.foundation.core.actor import Actor
 from app.foundation.core.db import session
@@ -41,19 +40,19 @@ from app.foundation.core.errors import Conflict, invalid_field
 from app.foundation.core.formatting import format_money, format_number
 from app.foundation.core.i18n import _, _l, in_all_languages, localized
 from app.foundation.core.money import CURRENCIES, round_money
-from app.foundation.crud.fields import Flag, Lines, Money, Reference, Text
+from app.foundation.crud.fields import Lines, Money, Reference, Text
 from app.people.access.default_roles import FINANCE_APPROVER
 
 
-def _withheld_field() -> Money:
+def withheld_field() -> Money:
     return Money("withheld_total", _l("Withheld"), readonly=True)
 
 
-def _tax_kind(bill: SupplierBill) -> str:
+def tax_kind(bill: SupplierBill) -> str:
     return register.INPUT if bill.reclaims_tax else register.NOT_CREDITED
 
 
-def _cost_account(line: BillLine) -> Account | str:
+def cost_account(line: BillLine) -> Account | str:
     """For stocked goods, what the receipt did not already put into stock is a price difference."""
     if line.document.is_opening:
         return "opening"
@@ -198,7 +197,7 @@ class Bills(DocumentResource[SupplierBill]):
             section=_l("Lines"),
         ),
         *fields.total_fields(),
-        _withheld_field(),
+        withheld_field(),
     )
 
     def open_sources(self) -> Select[PurchaseOrder]:
@@ -280,7 +279,7 @@ class Bills(DocumentResource[SupplierBill]):
         for line in document.lines:
             if line.source_line:
                 line.accrued = accrual.accrue(line.source_line, billed=line.quantity)
-            legs += [("accrued", -line.accrued), (_cost_account(line), line.net + line.accrued)]
+            legs += [("accrued", -line.accrued), (cost_account(line), line.net + line.accrued)]
         kept_back = [] if document.withholds_at_payment else document.withholdings
         transaction = invoicing.enter(
             document,
@@ -297,7 +296,7 @@ class Bills(DocumentResource[SupplierBill]):
         ]
         posting.post_document(document, legs)
         if not document.is_opening:
-            invoicing.note_taxes(transaction, document, _tax_kind(document), document.taxes)
+            invoicing.note_taxes(transaction, document, tax_kind(document), document.taxes)
             invoicing.note_taxes(transaction, document, register.WITHHELD, kept_back)
 
     def unpost(self, document: SupplierBill) -> None:
@@ -328,74 +327,4 @@ class Bills(DocumentResource[SupplierBill]):
         return {**context, "warnings": context["warnings"] or found}
 
 
-class Credits(invoicing.CreditResource[SupplierCredit]):
-    model = SupplierCredit
-    key = "supplier_credits"
-    module = FINANCE
-    icon = "file-circle-minus"
-    name = _l("Supplier credit")
-    plural = _l("Supplier credits")
-    purpose = _l("What a supplier takes off a bill, for goods that went back or for a lower price.")
-    add_label = follow_label = _l("Record a credit")
-    prefix = "SC"
-    actions = within_limits(invoicing.CreditResource.actions)
-    source = "bill"
-    facts = ("supplier", "bill", "document_date", "faktur_number", "goods_returned", "notes")
-    totals = Bills.totals
-    fields = (
-        *invoicing.credit_fields(
-            SourceDocument("bill", _l("Supplier bill"), lookup="number", fixed=True),
-            Reference("supplier", _l("Supplier"), readonly=True, filtered=True),
-            SupplierCreditLine,
-            Flag(
-                "goods_returned",
-                _l("The quantity is no longer billed"),
-                hint=_l(
-                    "For goods that went back or never came. Off for a lower price: then enter the"
-                    " reduction per unit."
-                ),
-            ),
-        ),
-        _withheld_field(),
-    )
-
-    def price_like(self, document: SupplierCredit, original: SupplierBill) -> None:
-        document.supplier, document.supplier_id = original.supplier, original.supplier_id
-        document.prices_include_tax = original.prices_include_tax
-        pricing.price(document, buyer=original, day=original.document_date)
-
-    def complete(self, actor: Actor, document: SupplierCredit) -> None:
-        super().complete(actor, document)
-        withheld.give_back(document)
-
-    def post(self, document: SupplierCredit) -> None:
-        legs: list[posting.Leg] = []
-        for line in document.lines:
-            if document.goods_returned and (ordered := line.source_line.source_line):
-                line.accrued = accrual.accrue(ordered, billed=-line.quantity)
-            legs += [("accrued", -line.accrued), (_cost_account(line.source_line), line.accrued - line.net)]
-        transaction = self.take_off(document, _tax_kind(document.bill), document.withheld_total)
-        legs += [
-            ("input_tax", -document.tax_total * document.bill.reclaims_tax),
-            *withheld.legs(document.withholdings, -1),
-        ]
-        posting.post_document(document, [*legs, ("payable", transaction.final_amount)])
-        invoicing.note_taxes(transaction, document, register.WITHHELD, document.withholdings, -1)
-
-    def unpost(self, document: SupplierCredit) -> None:
-        standing.require_voidable(document.bill, document)
-        super().unpost(document)
-        for line in document.lines:
-            if document.goods_returned and (ordered := line.source_line.source_line):
-                again = select(SupplierBill.number).where(
-                    SupplierBill.lines.any(BillLine.source_line_id == ordered.id),
-                    SupplierBill.status.in_((PENDING, APPROVED)),
-                    SupplierBill.submitted_at > document.created_at,
-                )
-                if numbers := session.scalars(again).all():
-                    raise Conflict(_("Void %(numbers)s first.", numbers=", ".join(numbers)))
-                accrual.undo(ordered, line.accrued, billed=-line.quantity)
-                matching.require_arrived(ordered)
-
-
-BILLS, CREDITS = Bills(), Credits()
+BILLS = Bills()

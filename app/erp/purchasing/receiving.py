@@ -27,7 +27,8 @@ from app.erp.settings import trade_settings
 from app.erp.trade import checks, fields, units
 from app.erp.trade.closing import require_not_closed
 from app.flows.approvals.approvable import APPROVED
-from app.flows.documents.base import SourceDocument, line_problem
+from app.flows.documents.base import line_problem
+from app.flows.documents.heading import SourceDocument
 from app.foundation.core.actor import Actor
 from app.foundation.core.errors import Conflict
 from app.foundation.core.formatting import format_number

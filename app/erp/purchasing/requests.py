@@ -18,7 +18,8 @@ from app.erp.trade.closing import CLOSE, close
 from app.erp.trade.priced import FORM_TOTALS, TOTALS, Pricing
 from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
 from app.flows.approvals.models import FlowVersion
-from app.flows.documents.base import DocumentStatus, NextStep, branch_field, number_field
+from app.flows.documents.base import NextStep
+from app.flows.documents.heading import DocumentStatus, branch_field, number_field
 from app.flows.documents.resource import Caution, DocumentResource, Whereabouts
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor

@@ -4,9 +4,10 @@ from app.erp.ledger.breaches import add_rule
 from app.erp.ledger.verify import add_check
 from app.erp.modules import PURCHASING
 from app.erp.purchasing.accrual import accruals_agree
-from app.erp.purchasing.bills import BILLS, CREDITS
+from app.erp.purchasing.bills import BILLS
 from app.erp.purchasing.breaches import billed_past_closing, over_ordered, passed_budgets, wrong_withholding
 from app.erp.purchasing.budgets import BUDGET_LIST
+from app.erp.purchasing.credits import CREDITS
 from app.erp.purchasing.orders import PURCHASE_ORDERS
 from app.erp.purchasing.receiving import RECEIPTS, RETURNS, arrival_breaches
 from app.erp.purchasing.requests import PURCHASE_REQUESTS

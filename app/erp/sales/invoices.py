@@ -23,7 +23,8 @@ from app.erp.trade.priced import FORM_TOTALS, TOTALS
 from app.erp.trade.settled import INVOICING_ACTIONS, Settlement, complete_heading
 from app.flows.approvals.approvable import APPROVED
 from app.flows.approvals.models import FlowVersion
-from app.flows.documents.base import SourceDocument, line_problem
+from app.flows.documents.base import line_problem
+from app.flows.documents.heading import SourceDocument
 from app.flows.documents.printout import Printout
 from app.flows.documents.resource import Caution, DocumentResource
 from app.foundation.core.actor import Actor

@@ -31,7 +31,8 @@ from app.erp.trade.closing import CLOSE, require_not_closed
 from app.erp.trade.priced import FORM_TOTALS, TOTALS
 from app.erp.trade.progress import Progress
 from app.flows.approvals.approvable import APPROVED, DRAFT, PENDING
-from app.flows.documents.base import SourceDocument, line_problem
+from app.flows.documents.base import line_problem
+from app.flows.documents.heading import SourceDocument
 from app.flows.documents.printout import Printout
 from app.flows.documents.resource import Caution, DocumentResource
 from app.foundation.core.actor import Actor

@@ -12,7 +12,7 @@ from app.erp.tax.terms import uncharged_by_faktur_code
 from app.erp.tax.totals import line_amount
 from app.erp.trade.models import Discounted
 from app.flows.bpmn.kinds import Variable
-from app.flows.documents.base import DocumentStatus, branch_field, date_field, number_field
+from app.flows.documents.heading import DocumentStatus, branch_field, date_field, number_field
 from app.flows.documents.resource import Whereabouts
 from app.foundation.core.errors import Invalid
 from app.foundation.core.formatting import format_number

@@ -19,7 +19,7 @@ from app.erp.trade.fields import ProductChoice, uncharged_tax
 from app.erp.trade.models import Discounted, DiscountedLine, Totalled
 from app.erp.trade.pricing import amount_of, price
 from app.flows.approvals.approvable import Document
-from app.flows.documents.base import usual_branch
+from app.flows.documents.heading import usual_branch
 from app.flows.documents.models import DocumentLine
 from app.flows.documents.parts import Form, Part, Total
 from app.foundation.core import clock

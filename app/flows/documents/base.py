@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, Generic
 
-from flask import g, request, url_for
-from markupsafe import Markup
+from flask import url_for
 from sqlalchemy import Column, ColumnElement, Select, false, or_, select
 
-from app.flows.approvals.approvable import DRAFT, PENDING, STATUS_TONES, STATUSES, Document
+from app.flows.approvals.approvable import DRAFT, PENDING, Document
 from app.flows.approvals.approvals import require_status
 from app.flows.approvals.progress import progress_of
 from app.flows.documents.attachments import LIMITS, attachments_of
 from app.flows.documents.comments import may_comment
+from app.flows.documents.heading import usual_branch
 from app.flows.documents.in_use import naming
 from app.flows.documents.parts import D, Form, Part, Total
 from app.flows.documents.parts import NextStep as NextStep
@@ -22,75 +22,13 @@ from app.foundation.core.actor import Actor
 from app.foundation.core.catalogue import View
 from app.foundation.core.db import session
 from app.foundation.core.errors import Conflict, Invalid, invalid_field
-from app.foundation.core.i18n import Label, _, _l
-from app.foundation.core.memo import remembered
+from app.foundation.core.i18n import Label, _
 from app.foundation.core.models import MasterRecord
 from app.foundation.core.numbering import next_in_series
 from app.foundation.crud import records, registry
-from app.foundation.crud.fields import Day, Field, Lines, Reference, Status, Text, badge
+from app.foundation.crud.fields import Field, Lines, Reference
 from app.foundation.crud.resource import Resource
-from app.people.tenants.models import Branch, Company
 from app.people.tenants.settings import configuration
-
-
-def usual_branch(actor: Actor) -> Branch | None:
-    """Their own, or the oldest. Someone whose roles are limited gets one where those apply."""
-    theirs = frozenset(
-        key for pair, places in actor.limits.items() if pair[1:] == ("create",) for key in places.branches
-    )
-
-    def load() -> Any:
-        usable = (
-            select(Branch.id).join(Branch.company).where(*registry.usable(Branch), *registry.usable(Company))
-        )
-        first = (Branch.id.not_in(theirs), Branch.id != actor.branch_id, Branch.created_at)
-        return session.scalar(usable.order_by(*first).limit(1))
-
-    key = remembered(("usual branch", theirs, actor.branch_id), load)
-    return key and session.get(Branch, key)
-
-
-class DocumentStatus(Status):
-    def __init__(self) -> None:
-        super().__init__("status", _l("Status"), STATUSES, STATUS_TONES)
-
-    def bind(self, model: Any) -> None:
-        super().bind(model)
-        self.choices = model.statuses
-
-    def show(self, value: Any, record: Any) -> Markup | str:
-        if getattr(record, "is_returned", False):
-            return badge(_("Needs revision"), "attention")
-        return (
-            badge(_("Closed"), "neutral")
-            if getattr(record, "closed_at", None)
-            else super().show(value, record)
-        )
-
-
-class SourceDocument(Reference):
-    """Chosen before the form opens, since the lines come from it."""
-
-    widget = "source"
-
-
-def number_field() -> Field:
-    return Text("number", _l("Number"), listed=True, readonly=True)
-
-
-def date_field(label: Label = _l("Date")) -> Field:
-    """Left empty, it is today in the company's time zone."""
-    return Day("document_date", label, listed=True, filtered=True, required=False)
-
-
-def _branches_to_offer() -> list[Any]:
-    """Those where the person may add the kind of document whose form is asking."""
-    places = g.actor.limits.get((request.blueprint, "create"))
-    return [Branch.company.has(Company.is_active), *([Branch.id.in_(places.branches)] if places else [])]
-
-
-def branch_field(label: Label = _l("Branch"), **options: Any) -> Field:
-    return Reference("branch", label, default=usual_branch, offered=_branches_to_offer, **options)
 
 
 def line_problem(index: int, field: str, message: str, lines: str = "lines") -> Invalid:

@@ -16,9 +16,10 @@ from app.flows.approvals.models import FlowVersion
 from app.flows.approvals.rounds import ApprovalFlow
 from app.flows.bpmn.kinds import Variable
 from app.flows.documents.attachments import attachments_of
-from app.flows.documents.base import BaseDocument, DocumentStatus, usual_branch
+from app.flows.documents.base import BaseDocument
 from app.flows.documents.cautions import Caution
 from app.flows.documents.changes import changes_in_round
+from app.flows.documents.heading import DocumentStatus, usual_branch
 from app.foundation.core import clock
 from app.foundation.core.actor import Actor
 from app.foundation.core.encryption import masked

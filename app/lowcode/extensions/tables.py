@@ -12,7 +12,7 @@ from flask import g, url_for
 from sqlalchemy import select
 
 from app.flows.approvals.rounds import variable_of
-from app.flows.documents.base import DocumentStatus, branch_field, number_field
+from app.flows.documents.heading import DocumentStatus, branch_field, number_field
 from app.flows.documents.paper import Column
 from app.flows.documents.printing import facts_of, plain_text
 from app.flows.documents.printout import Printout
