@@ -32,8 +32,32 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+# What `--quick` runs: all that needs no database, and a few files of each group that do.
+QUICK = """
+    foundation/core foundation/audit/test_explorer foundation/web/test_safeguards foundation/mail
+    people/access/test_sod people/signin people/menus people/tenants
+    flows/bpmn/test_decisions flows/bpmn/test_engine flows/bpmn/test_feel flows/bpmn/test_nothing_ignored
+    flows/bpmn/test_table_checks flows/oracle/test_interpreter flows/approvals/test_reported_flows
+    flows/approvals/test_lock_waits flows/approvals/test_parallel flows/documents/test_in_use
+    flows/inbox/test_list flows/studio/test_simulation flows/governance
+    console/importing/test_values console/importing/test_accounts
+    erp/tax erp/ledger/test_journal erp/inventory/test_stock erp/purchasing/test_orders erp/payments
+    erp/sales erp/filings/test_fakturs
+    lowcode/custom_fields lowcode/diagrams/test_regenerating isolation/test_tables
+""".split()  # noqa: SIM905 - a list would take a line for each
+
+
 def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="a cut through every group")
     parser.addoption("--cluster", action="store_true", help="only isolation and races, on several nodes")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Not even imported, since that alone takes seconds."""
+    name = collection_path.relative_to(config.rootpath).as_posix().removeprefix("tests/")
+    if config.getoption("quick") and collection_path.name.startswith("test_"):
+        return not name.startswith(tuple(QUICK)) or None
+    return None
 
 
 def pytest_configure(config):
