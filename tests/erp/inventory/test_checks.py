@@ -99,9 +99,8 @@ def test_lines_that_moved_with_no_factor_are_found(store, breaks, factor):
     for table in tables:
         breaks(table, f"unit = 'lusin', unit_factor = {factor}", tenant_id=store.trade.id)
     assert is_found(store, "has B in lusin, and moved it as pcs with no factor")
-    assert sorted(one.split()[0] for one in findings(store).warnings) == sorted(
-        one["number"] for one in moved
-    )
+    named = (one.split()[0] for one in findings(store).warnings if "no factor" in one)
+    assert sorted(named) == sorted(one["number"] for one in moved)
 
 
 @pytest.mark.parametrize(

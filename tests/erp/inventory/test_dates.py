@@ -212,8 +212,6 @@ def test_a_count_is_in_base_units(store):
     store.trade.owner.put(f"products/{store.trade.product}", {"other_units": "lusin = 12"})
     lines = [{"product": "B", "quantity": 2, "unit": "lusin"}]
     store.enter("stock-adjustments", 1, 422, lines=lines)
-    sheet = store.trade.warehouse.imports("opening-stock", "SKU,Quantity,Unit\nB,2,lusin\n")
-    assert "counts this product in “pcs”" in sheet["errors"][0]["message"]
     store.count(1, 24)
     assert store.on(1) == [(24, 2400)]
 

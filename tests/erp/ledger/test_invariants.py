@@ -110,6 +110,7 @@ def test_the_books_hold_through_random_documents_returns_and_voids(application, 
             self.deliver("1", invoiced=False)
             self.backdate(1)
             self.amend(45, kept=inclusive)
+            self.amend(90, kept=True)
             self.delete(asked_for=inclusive)
             self.repair(credited=1, paid_first=True)
             self.spend_by_journal(45_000)

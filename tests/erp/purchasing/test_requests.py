@@ -210,6 +210,8 @@ def test_the_form_reads_indonesian_amounts_and_its_live_totals_match_what_is_sav
         "subtotal": "Rp13.750",
         "tax_total": "Rp1.513",
         "total": "Rp15.263",
+        "tax_note": "",
+        "units": {},
     }
     assert "Rp15.263" in text_of(pages.post("/purchase-requests/add", form, follow=True, then="submit"))
     assert [(one["status"], one["total"]) for one in firm.requester.all("purchase-requests")] == [
@@ -254,6 +256,7 @@ def test_tiers_in_rupiah_do_not_route_dollars(firm):
 def test_a_copy_is_a_new_draft_without_what_has_been_retired(firm):
     supplier = firm.owner.add("suppliers", name="Gone")["id"]
     original = firm.approved(supplier=supplier, notes="Why", lines=[{**LINE, "tax_code": "PPN"}])
+    firm.requester.post(f"purchase-requests/{original['id']}/close")
     firm.owner.delete(f"suppliers/{supplier}")
     copy = firm.requester.post(f"purchase-requests/{original['id']}/copy")["result"]
     assert (copy["status"], copy["supplier"], copy["total"], copy["notes"]) == ("draft", None, "1110", "Why")

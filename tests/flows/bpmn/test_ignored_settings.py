@@ -124,6 +124,7 @@ def test_shipped_flows_have_none(application):
     assert len(paths) >= 9
     for path in paths:
         kind = onboarding() if path.stem == "onboarding" else path.stem.rpartition("_")[0]
+        kind = "supplier_bills" if kind == "approval" else kind  # those for any kind of document
         assert found(path.read_bytes(), kind) == [], path.name
 
 

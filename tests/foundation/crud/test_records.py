@@ -61,6 +61,7 @@ def test_deleting_is_soft_and_frees_the_code(firm):
         "sku": "This is already in use."
     }
     request = firm.draft(lines=[{"product": "kopi-1", "description": "Kopi", "unit_price": 1}])
+    firm.requester.post(f"purchase-requests/{request['id']}/cancel")
     firm.owner.delete(f"products/{first}")
     firm.owner.get(f"products/{first}", 404)
     assert (
