@@ -81,9 +81,18 @@ def _suits_a_cluster(item):
     return is_wanted and not is_local
 
 
+def _turn(item):
+    """Tests that upgrade or sweep every tenant go first, while there are few.
+
+    The slow folders follow, so that the processes end together.
+    """
+    if item.path.stem in ("test_users", "test_deadlines", "test_saved_states"):
+        return 0
+    return 1 if item.path.parent.name in ("browser", "hosting", "isolation", "ledger") else 2
+
+
 def pytest_collection_modifyitems(config, items):
-    """The slow folders go first, so that the processes end together."""
-    items.sort(key=lambda item: item.path.parent.name not in ("browser", "hosting", "isolation", "ledger"))
+    items.sort(key=_turn)
     if config.getoption("cluster"):
         items[:] = filter(_suits_a_cluster, items)
 
