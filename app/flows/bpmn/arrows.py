@@ -5,6 +5,7 @@ A rejection or sending back ends the round, so an arrow that only an objection t
 
 import functools
 from collections.abc import Callable, Collection, Iterable
+from itertools import product
 
 from app.flows.bpmn import feel
 from app.flows.bpmn.diagram import CHOOSING, REQUESTER_LANE, Diagram, Edge, Node
@@ -16,24 +17,37 @@ UNDECIDED = ""  # nobody has answered a task yet, so `decision` is null
 Onward = Callable[[Node], Iterable[str]]
 
 
-def _truth(part: Expression, decision: str) -> bool | None:
+def _truths(part: Expression, decision: str) -> set[bool | None]:
+    """What a condition can come to when only the decision is known. None is FEEL's null."""
     if feel.names_in(part) <= {"decision"}:
-        return feel.value_of(part, {"decision": decision or None}) is True
+        value = feel.value_of(part, {"decision": decision or None})
+        return {value if isinstance(value, bool) else None}
     if part.data == "group" and len(part.children) == 1:
-        return _truth(part.children[0], decision)
+        return _truths(part.children[0], decision)
+    if part.data == "call" and part.children[0] == "not" and len(part.children) == 2:
+        return {None if one is None else not one for one in _truths(part.children[1], decision)}
+    if part.data == "choice":
+        asked = _truths(part.children[0], decision)
+        taken = {1 if one else 2 for one in asked}
+        return {one for branch in taken for one in _truths(part.children[branch], decision)}
     if part.data in ("conjunction", "disjunction"):
-        truths, decisive = {_truth(child, decision) for child in part.children}, part.data == "disjunction"
-        return decisive if decisive in truths else None if None in truths else not decisive
-    return None
+        decisive = part.data == "disjunction"
+        so_far: set[bool | None] = {not decisive}
+        for child in part.children:
+            pairs = product(so_far, _truths(child, decision))
+            so_far = {decisive if decisive in two else None if None in two else not decisive for two in pairs}
+        return so_far
+    return {True, False, None}
 
 
 @functools.lru_cache(maxsize=4096)
 def holds(condition: str, decision: str) -> bool | None:
     """None if it depends on more than the decision."""
     try:
-        return _truth(feel.parse_expression(condition), decision) if condition else None
+        truths = _truths(feel.parse_expression(condition), decision) if condition else {True, False}
     except FlowError:
         return None
+    return None if True in truths and len(truths) > 1 else True in truths
 
 
 def edges_after(diagram: Diagram, node: Node, decision: str | None) -> list[Edge]:

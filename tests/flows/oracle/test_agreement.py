@@ -4,7 +4,7 @@ import pytest
 
 from tests.flows.oracle.comparison import Tally, compare
 
-SEEDS = range(600)
+SEEDS = (*range(600), 167_667)  # the last hides `decision` inside `not(… or …)` before an inclusive join
 # How many accepted flows must have each feature, at the least.
 LEAST_ACCEPTED = {
     100: (
