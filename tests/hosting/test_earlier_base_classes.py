@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from app.console.importing import importer
 from app.erp.ledger.documents import Posting
 from app.erp.purchasing.bills import BILLS
 from app.erp.purchasing.budgeting import Budgeting
@@ -34,3 +35,11 @@ def test_parafs_own_types_still_count_as_those_classes_and_have_their_methods():
     assert [isinstance(PURCHASE_REQUESTS, base) for base in bases] == [True, True, False, False, False]
     assert BILLS.already_counted(None, None) == 0
     assert all(map(callable, (BILLS.sketch, BILLS.price_sketch, BILLS.complete_heading)))
+
+
+def test_an_importer_that_an_extension_only_makes_is_offered(monkeypatch):
+    monkeypatch.setattr(importer, "IMPORTERS", {})
+    with importer.adopting_importers():
+        importer.Importer("theirs")
+    importer.Importer("ours")
+    assert list(importer.IMPORTERS) == ["theirs"]

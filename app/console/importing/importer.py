@@ -1,7 +1,9 @@
 """The declaration of one kind of thing that can be imported."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +19,7 @@ from app.foundation.crud.resource import Resource
 from app.foundation.sheets.cells import Line
 
 IMPORTERS: dict[str, "Importer"] = {}
+_made: ContextVar[list["Importer"] | None] = ContextVar("importers made", default=None)
 
 
 @dataclass
@@ -53,6 +56,8 @@ class Importer:
 
     def __init__(self, key: str) -> None:
         self.key = key
+        if (made := _made.get()) is not None:
+            made.append(self)
 
     def columns(self) -> Sequence[Field]:
         return self.fields
@@ -121,6 +126,19 @@ def add_importer(importer: Importer) -> None:
     IMPORTERS[importer.key] = importer
     if importer.reads_exports:
         registry.IMPORTED.add(importer.resource.model)
+
+
+@contextmanager
+def adopting_importers() -> Iterator[None]:
+    """For an extension's own code, in which making an importer has always been enough to offer it."""
+    made: list[Importer] = []
+    token = _made.set(made)
+    try:
+        yield
+    finally:
+        _made.reset(token)
+    for importer in made:
+        add_importer(importer)
 
 
 def importer_for(resource: Resource, actor: Actor) -> "Importer | None":

@@ -11,7 +11,7 @@ from typing import Any
 
 from flask import Flask
 
-from app.console.importing.importer import Importer, add_importer
+from app.console.importing.importer import add_importer, adopting_importers
 from app.console.importing.records import RecordImporter
 from app.flows.documents.api import DocumentApi
 from app.flows.documents.views import DocumentView
@@ -73,8 +73,6 @@ def _adopt(made_by_hand: Iterable[object]) -> None:
     for one in made_by_hand:
         if isinstance(one, Resource):
             CATALOGUE.add(one)
-        elif isinstance(one, Importer):
-            add_importer(one)
 
 
 def _load(folder: Path) -> Extension:
@@ -85,7 +83,8 @@ def _load(folder: Path) -> Extension:
     spec.loader.exec_module(sys.modules[package])
     declarations = importlib.import_module(f"{package}.declarations")
     if (folder / "custom.py").exists():
-        _adopt(vars(importlib.import_module(f"{package}.custom")).values())
+        with adopting_importers():
+            _adopt(vars(importlib.import_module(f"{package}.custom")).values())
     add_module(declarations.MODULE)
     resources = [_most_derived(one)() for one in declarations.TABLES]
     CATALOGUE.add(*resources)
